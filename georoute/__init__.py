@@ -1,0 +1,1 @@
+"""Balanced routes for several agents on real street networks."""
