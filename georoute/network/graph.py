@@ -1,0 +1,108 @@
+"""The street graph that every source becomes: plain arrays, for one profile.
+
+A *piece* is a street between two junctions. Piece `p` has two directed *edges*: `2 * p` runs along
+its points and `2 * p + 1` against them, so `edge ^ 1` is the way back and `edge >> 1` the piece.
+"""
+
+import hashlib
+from dataclasses import dataclass, fields
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+# What the search pays to enter a restricted edge from one that is not. It is never reported.
+ENTRY_PENALTY_DM = 50_000
+ENTRY_PENALTY_DS = 6_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StreetGraph:
+    """The streets that one kind of agent may use.
+
+    Each piece is open in at least one direction. It may be a loop, and several may join the same
+    two junctions. A barrier that blocks the agent is already cut: the pieces on its sides end at
+    separate junctions.
+    """
+
+    # For each piece.
+    ends: NDArray[np.int32]  # (pieces, 2): the junctions at its first and last point
+    point_start: NDArray[np.int64]  # its points are points[point_start[p] : point_start[p + 1]]
+    can_stop: NDArray[np.bool_]  # false on motorways, in tunnels, on ferries and the like
+    name: NDArray[np.int32]  # index into names
+    highway: NDArray[np.int32]  # index into highways
+
+    # For each edge.
+    is_open: NDArray[np.bool_]
+    length_dm: NDArray[np.int32]  # decimetres on the ellipsoid; at least 1, and equal both ways
+    time_ds: NDArray[np.int32]  # tenths of a second; at least 1
+    restricted: NDArray[np.bool_]  # for access only (destination, private): see ENTRY_PENALTY_DM
+
+    # For each junction.
+    delay_ds: NDArray[np.int32]  # true time lost in passing through it: a gate or a signal
+
+    points: NDArray[np.float64]  # (points, 2): longitude and latitude, both ends of each piece too
+
+    # No path may hold banned_edges[banned_start[b] : banned_start[b + 1]] in a row. Two edges make
+    # a banned turn (or U-turn); more make a restriction through via ways. All of them are open.
+    banned_start: NDArray[np.int64]
+    banned_edges: NDArray[np.int32]
+
+    names: tuple[str, ...]  # "" for a street with no name
+    highways: tuple[str, ...]  # OpenStreetMap's classes, such as "residential", and "ferry"
+    profile: str
+    attribution: str = ""
+    notes: tuple[str, ...] = ()  # whole sentences that the user should see
+
+    @property
+    def piece_count(self) -> int:
+        return len(self.ends)
+
+    @property
+    def junction_count(self) -> int:
+        return len(self.delay_ds)
+
+    @property
+    def tail(self) -> NDArray[np.int32]:
+        """The junction that each edge leaves."""
+        return self.ends.reshape(-1)
+
+    @cached_property
+    def head(self) -> NDArray[np.int32]:
+        """The junction that each edge reaches."""
+        return self.ends[:, ::-1].flatten()
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north."""
+        lon, lat = self.points.T
+        return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of all the arrays: graphs that share it give the same paths."""
+        digest = hashlib.sha256()
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, np.ndarray):
+                digest.update(f"{field.name}{value.shape}".encode())
+                digest.update(value.tobytes())
+        return digest.hexdigest()[:32]
+
+    def edge_points(self, edge: int) -> NDArray[np.float64]:
+        """The points of an edge, in the order of travel."""
+        piece = edge >> 1
+        points = self.points[self.point_start[piece] : self.point_start[piece + 1]]
+        return points[::-1] if edge & 1 else points
+
+    def banned_sequences(self) -> list[tuple[int, ...]]:
+        """Each banned sequence of edges."""
+        edges = self.banned_edges.tolist()
+        return [tuple(edges[start:end]) for start, end in pairwise(self.banned_start.tolist())]
+
+    def __repr__(self) -> str:
+        return (
+            f"<StreetGraph for {self.profile}: {self.junction_count:,} junctions, "
+            f"{self.piece_count:,} pieces>"
+        )
