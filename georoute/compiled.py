@@ -36,13 +36,26 @@ def kernel(function: Function) -> Function:
     It counts no references, which would otherwise cost more than the work in a small function
     that takes a tuple of arrays.
     """
-    return cast(Function, numba.njit(**_OPTIONS, _nrt=False, no_cpython_wrapper=True)(function))
+    return _kernel(function, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
     """Compile a kernel into each of its callers, to save passing its arguments."""
-    options = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(**options)(function))
+    return _kernel(function, forceinline=True)
+
+
+def _kernel(function: Function, *, forceinline: bool) -> Function:
+    options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": forceinline}
+    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    template = dispatcher.get_call_template
+    # numba would compile a copy for each width of integer and each constant that it is given.
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(_widened, args)), kws)
+    return cast(Function, dispatcher)
+
+
+def _widened(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.bitwidth < 64 else kind
 
 
 @functools.cache

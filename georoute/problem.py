@@ -7,6 +7,7 @@ agent's *route* is all its trips; it has one unless `Limits.turnaround` allows m
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -25,9 +26,48 @@ class Agent:
 
     depot: int
     start: int | None = None
-    """Where its first trip begins, if not at the depot."""
+    """Where it is now, if it is under way. It then makes its first trip even with no stops."""
     release: float = 0.0
     """Cost already spent when it sets out. It counts towards `longest` if the agent is used."""
+    end: int | None = None
+    """Where its last trip ends, if not at the depot."""
+    capacity: int | None = None
+    """The most demand on one trip."""
+    shift: tuple[float, float] = (0.0, math.inf)
+    """When it may leave, and when it must be home."""
+    speed: float = 1.0
+    """Its travel takes the durations divided by this."""
+    skills: int = 0
+    """A bit for each skill that it has."""
+
+
+@dataclass(frozen=True)
+class Need:
+    """What a stop asks of the agent that serves it. Times are in the unit of the durations."""
+
+    demand: int = 0
+    service: float = 0.0
+    opens: float = 0.0
+    closes: float = math.inf
+    """The latest start of service."""
+    priority: int = 0
+    """If not all stops fit, one of higher priority comes before any number of lower ones."""
+    skills: int = 0
+
+
+_NO_NEED = Need()
+
+
+@dataclass(frozen=True)
+class Call:
+    """An agent at one place of a trip."""
+
+    place: int
+    arrival: float
+    waiting: float
+    departure: float
+    load: int
+    """What is on board as it leaves."""
 
 
 @dataclass(frozen=True)
@@ -36,10 +76,11 @@ class Limits:
 
     max_stops: int | None = None
     max_duration: float | None = None
+    """Travel and service, without waiting."""
     durations: NDArray[Any] | None = None
-    """The matrix that `max_duration` is measured on, if not the costs."""
+    """Travel times, if the costs are something else. Only travel then counts as cost."""
     turnaround: float | None = None
-    """If set, an agent makes as many trips as it needs, with this cost between two of them."""
+    """If set, an agent makes as many trips as it needs, with this time between two of them."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +88,7 @@ class Problem:
     """A routing problem on a matrix, which may be asymmetric and need not be a metric."""
 
     costs: NDArray[Any]
-    """Integer or floating; row = from. Time spent at a stop belongs in the legs that reach it."""
+    """Integer or floating, and not negative; row = from."""
     stops: Sequence[int]
     agents: Sequence[Agent]
     objective: Objective = "longest"
@@ -59,27 +100,68 @@ class Problem:
     owners: Mapping[int, int] = field(default_factory=dict)
     """The agent that a stop should stay with. Moving it away must save more than `move_cost`."""
     move_cost: float = 0.0
+    needs: Mapping[int, Need] = field(default_factory=dict)
+    twins: Mapping[int, int] = field(default_factory=dict)
+    """A second place at which a stop may be served: the same spot, passed the other way."""
 
-    def trip(self, agent: int, stops: Sequence[int], *, first: bool = True) -> "Trip":
-        """Return the trip on which an agent serves these stops, in this order."""
+    @cached_property
+    def _stop_of_twin(self) -> dict[int, int]:
+        return {twin: stop for stop, twin in self.twins.items()}
+
+    def stop_at(self, place: int) -> int:
+        """Return the stop that is served at a place."""
+        return self._stop_of_twin.get(place, place)
+
+    def trip(
+        self, agent: int, stops: Sequence[int], *, first: bool = True, last: bool = True
+    ) -> "Trip":
+        """Return the trip on which an agent serves these places, in this order."""
         who = self.agents[agent]
         start = who.start if first and who.start is not None else who.depot
-        places = (start, *map(int, stops), who.depot)
-        return Trip(agent, places, path_cost(self.costs, places))
+        end = who.end if last and who.end is not None else who.depot
+        places = (start, *map(int, stops), end)
+        pace = 1 / who.speed if self.limits.durations is None else 1
+        return Trip(agent, places, path_cost(self.costs, places) * pace)
+
+    def timetable(self, trips: Sequence["Trip"]) -> list[list[Call]]:
+        """Return the calls of each trip, with every agent leaving as early as it may."""
+        timed = self.limits.durations is None
+        durations = self.costs if self.limits.durations is None else self.limits.durations
+        ready: dict[int, float] = {}
+        table = []
+        for trip in trips:
+            who = self.agents[trip.agent]
+            clock = ready.get(trip.agent, max(who.shift[0], who.release if timed else 0.0))
+            needs = [self.needs.get(self.stop_at(place), _NO_NEED) for place in trip.stops]
+            load = sum(need.demand for need in needs)
+            calls = [Call(trip.places[0], clock, 0.0, clock, load)]
+            for leg, need in zip(pairwise(trip.places), [*needs, _NO_NEED], strict=True):
+                arrival = clock + path_cost(durations, leg) / who.speed
+                waiting = max(need.opens - arrival, 0.0)
+                clock, load = arrival + waiting + need.service, load - need.demand
+                calls.append(Call(leg[1], arrival, waiting, clock, load))
+            ready[trip.agent] = clock + (self.limits.turnaround or 0.0)
+            table.append(calls)
+        return table
 
     def route_costs(self, trips: Sequence["Trip"]) -> dict[int, float]:
-        """Return when each agent that is used gets home, with its release and turnarounds."""
+        """Return what `longest` measures for each agent used: when it gets home, or how far."""
+        timed = self.limits.durations is None
+        if timed and (self.needs or any(agent.shift[0] for agent in self.agents)):
+            table = zip(trips, self.timetable(trips), strict=True)
+            return {trip.agent: calls[-1].arrival for trip, calls in table}
+        turnaround = (self.limits.turnaround or 0.0) if timed else 0.0
         finish: dict[int, float] = {}
         for trip in trips:
             if trip.agent in finish:
-                finish[trip.agent] += (self.limits.turnaround or 0.0) + trip.cost
+                finish[trip.agent] += turnaround + trip.cost
             else:
                 finish[trip.agent] = self.agents[trip.agent].release + trip.cost
         return finish
 
     def solution(self, trips: Sequence["Trip"], **extras: Any) -> "Solution":
         """Return these trips with their figures. Stops on none of them are unserved."""
-        served = {stop for trip in trips for stop in trip.stops}
+        served = {self.stop_at(place) for trip in trips for place in trip.stops}
         return Solution(
             trips=tuple(sorted(trips, key=lambda trip: trip.agent)),
             longest=max(self.route_costs(trips).values(), default=0.0),
@@ -123,7 +205,7 @@ class Search:
 
     time_limit: float | None = None
     iterations: int | None = None
-    """Search steps in all. With the same seed they give the same solution on any machine."""
+    """Search steps in all. With the same seed they give the same solution on any number of threads."""
     seed: int = 0
     threads: int | None = None
     on_progress: Callable[[float, float], None] | None = None

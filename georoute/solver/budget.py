@@ -1,0 +1,45 @@
+"""Time or steps to spend. The search is written once against either."""
+
+import threading
+import time
+from dataclasses import dataclass, field
+
+STEPS_PER_SECOND = 300_000
+"""About what one core does. It sizes the search; the clock alone ends it."""
+
+
+@dataclass
+class Budget:
+    """An allowance, counted by the clock if `in_seconds`, and otherwise in steps."""
+
+    amount: float
+    in_seconds: bool
+    cancelled: threading.Event = field(default_factory=threading.Event)
+    deadline: float = float("inf")
+    steps: float = 0.0
+    began: float = field(default_factory=lambda: CLOCK())
+
+    @property
+    def progress(self) -> float:
+        """The share spent, which is 1 once the search is cancelled or past its deadline."""
+        now = CLOCK()
+        if self.amount <= 0 or self.cancelled.is_set() or now >= self.deadline:
+            return 1.0
+        return min((now - self.began if self.in_seconds else self.steps) / self.amount, 1.0)
+
+    @property
+    def is_spent(self) -> bool:
+        return self.progress >= 1
+
+    def steps_in(self, threads: int) -> float:
+        """Estimate how many steps the whole allowance buys."""
+        return self.amount * STEPS_PER_SECOND * threads if self.in_seconds else self.amount
+
+    def part(self, steps: float) -> "Budget":
+        """Return an allowance of so many steps for one thread, ending no later than this one."""
+        deadline = self.began + self.amount if self.in_seconds else self.deadline
+        amount = steps / STEPS_PER_SECOND if self.in_seconds else steps
+        return Budget(amount, self.in_seconds, self.cancelled, min(deadline, self.deadline))
+
+
+CLOCK = time.monotonic

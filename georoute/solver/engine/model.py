@@ -1,0 +1,265 @@
+"""Translate a problem into the engine's arrays, and its solutions back into trips."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from georoute.problem import NO_PATH, Agent, Need, Problem, Trip
+from georoute.solver.engine.neighbours import find_neighbours
+from georoute.solver.engine.state import (
+    AGENT,
+    NEED,
+    NOBODY,
+    NODE,
+    RUN,
+    TIMES,
+    TRIP,
+    UNSERVED,
+    Array,
+    State,
+)
+
+_NEIGHBOURS = 48
+_ROWS_AT_ONCE = 256
+_UNLIMITED = 2**62
+
+
+class Model:
+    """A problem as the engine sees it. It is only read, so threads share one."""
+
+    def __init__(self, problem: Problem, pool: Executor) -> None:
+        self.problem = problem
+        self.stop_count = len(problem.stops)
+        twins = [problem.twins[stop] for stop in problem.stops if stop in problem.twins]
+        ends = {p for a in problem.agents for p in (a.depot, a.start, a.end) if p is not None}
+        self.places = np.array([*problem.stops, *twins, *sorted(ends)], dtype=np.int64)
+        """The problem's place for each row of the engine's matrices."""
+        first_end = self.stop_count + len(twins)
+        self._row_of_stop = {int(p): row for row, p in enumerate(self.places[:first_end])}
+        self._row_of_end = {int(p): first_end + i for i, p in enumerate(self.places[first_end:])}
+        self.costs, self.scale = _scaled(problem.costs, self.places, pool)
+        self.symmetric = not twins and _is_symmetric(self.costs)
+        self.into = self.costs if self.symmetric else np.ascontiguousarray(self.costs.T)
+        self.durations, self.time_scale = self.costs, self.scale
+        if problem.limits.durations is not None:
+            self.durations, self.time_scale = _scaled(problem.limits.durations, self.places, pool)
+            self.durations[self.costs == NO_PATH] = NO_PATH
+        self.has_gaps = bool(self.durations.max() == NO_PATH)
+        self._ways = np.tile(np.arange(len(self.places)), (2 if twins else 1, 1))
+        for stop, twin in problem.twins.items():
+            if stop in self._row_of_stop:
+                self._ways[-1, self._row_of_stop[stop]] = self._row_of_stop[twin]
+        self._near_by_row = self._find_neighbours(pool)
+        self.allow_trips(1 if problem.limits.turnaround is None else 3)
+
+    def allow_trips(self, slots: int) -> None:
+        """Give each agent room for this many trips. Earlier states and routes no longer fit."""
+        self.slots = slots
+        self._trips, self._nodes = self._trips_and_nodes()
+        self.near = self._near_by_row[self._nodes["place"]]
+        self.needs = self._needs()
+        self._agents = self._agent_records()
+        self._run = self._run_record()
+
+    def new_state(self) -> State:
+        """Return a state, to be loaded before use."""
+        shared = (self.costs, self.into, self.durations, self.near, self.needs)
+        times = np.zeros(len(self._nodes), TIMES)
+        own = (self._nodes.copy(), times, self._trips.copy(), self._agents.copy(), self._run.copy())
+        return State(*shared, *own)
+
+    def empty_order(self) -> Array:
+        """Return the order that serves no stop."""
+        return 2 * np.roll(np.arange(len(self._nodes), dtype=np.int32), -self.stop_count)
+
+    def stretches(self, order: Array) -> list[Array]:
+        """Return the coded stops of each trip, empty ones too."""
+        depots = np.flatnonzero(order >> 1 >= self.stop_count)
+        return [order[a + 1 : b] for a, b in zip(depots[::2], depots[1::2], strict=True)]
+
+    def trips(self, order: Array) -> list[Trip]:
+        trips = []
+        for slot, codes in enumerate(self.stretches(order)):
+            if len(codes) or self._trips["begun"][slot]:
+                agent, index = divmod(slot, self.slots)
+                places = self.places[self._ways[-(codes & 1), codes >> 1]].tolist()
+                last = index == self.slots - 1
+                trips.append(self.problem.trip(agent, places, first=index == 0, last=last))
+        return trips
+
+    def visits(self, trips: Sequence[Trip]) -> tuple[list[int], list[int]]:
+        """Return the problem's stops on these trips as nodes, each once, and the slot of each."""
+        slots: dict[int, int] = {}
+        made: Counter[int] = Counter()
+        for trip in trips:
+            if trip.agent < len(self.problem.agents):
+                slot = trip.agent * self.slots + min(made[trip.agent], self.slots - 1)
+                made[trip.agent] += 1
+                for stop in map(self.problem.stop_at, trip.stops):
+                    if stop in self._row_of_stop:
+                        slots.setdefault(self._row_of_stop[stop], slot)
+        return list(slots), list(slots.values())
+
+    def depot_rows(self) -> Array:
+        """Return the row of each agent's depot."""
+        return np.array([self._row_of_end[agent.depot] for agent in self.problem.agents])
+
+    def _find_neighbours(self, pool: Executor) -> Array:
+        count = len(self.places)
+        near = np.zeros((count, max(min(_NEIGHBOURS, self.stop_count - 1), 1)), np.uint32)
+
+        def fill(first: int) -> None:
+            rows = np.empty((3, self.stop_count), np.int32)
+            end = min(first + _ROWS_AT_ONCE, count)
+            find_neighbours(self.costs, self.into, self._ways, near, rows, first, end)
+
+        list(pool.map(fill, range(0, count, _ROWS_AT_ONCE)))
+        return near
+
+    def _trips_and_nodes(self) -> tuple[Array, Array]:
+        stops, agents = self.stop_count, self.problem.agents
+        trips = np.zeros(len(agents) * self.slots, TRIP)
+        trips["agent"] = np.repeat(np.arange(len(agents)), self.slots)
+        ends = np.repeat(self.depot_rows(), 2 * self.slots).reshape(len(agents), -1)
+        for number, agent in enumerate(agents):
+            if agent.start is not None:
+                ends[number, 0] = self._row_of_end[agent.start]
+                trips["begun"][number * self.slots] = 1
+            if agent.end is not None:
+                ends[number, -1] = self._row_of_end[agent.end]
+                # Without this, leaving the last trip empty would save the way to the end.
+                if self.slots > 1 and self.costs[ends[number, -2], ends[number, -1]]:
+                    trips["begun"][(number + 1) * self.slots - 1] = 1
+        nodes = np.zeros(stops + 2 * len(trips), NODE)
+        nodes["place"] = np.concatenate([np.arange(stops), ends.ravel()])
+        nodes["twin"] = self._ways[-1, nodes["place"]]
+        nodes["trip"][:stops] = UNSERVED
+        nodes["trip"][stops:] = np.repeat(np.arange(len(trips)), 2)
+        nodes["next"] = np.arange(1, len(nodes) + 1)
+        return trips, nodes
+
+    def _needs(self) -> Array:
+        problem, scale = self.problem, self.time_scale
+        needs = np.zeros(len(self._nodes), NEED)
+        needs["close"], needs["owner"], needs["worth"] = math.inf, NOBODY, 1.0
+        for stop, owner in problem.owners.items():
+            if stop in self._row_of_stop:
+                needs["owner"][self._row_of_stop[stop]] = owner
+        if problem.needs:
+            given = [problem.needs.get(stop, Need()) for stop in problem.stops]
+            own = needs[: self.stop_count]
+            own["demand"] = [need.demand for need in given]
+            own["service"] = [math.ceil(need.service * scale) for need in given]
+            own["open"] = [need.opens * scale for need in given]
+            own["close"] = [need.closes * scale for need in given]
+            own["skills"] = [need.skills for need in given]
+            own["worth"] = _worths([need.priority for need in given])
+        return needs
+
+    def _agent_records(self) -> Array:
+        timed = self.problem.limits.durations is None
+        records = np.zeros(len(self.problem.agents), AGENT)
+        kinds: dict[Agent, int] = {}
+        for number, agent in enumerate(self.problem.agents):
+            record = records[number]
+            record["first_trip"], record["end_trip"] = (
+                number * self.slots,
+                (number + 1) * self.slots,
+            )
+            record["release"] = agent.release * self.scale
+            record["shift_start"] = max(agent.shift[0], agent.release * timed) * self.time_scale
+            record["shift_end"] = agent.shift[1] * self.time_scale
+            record["pace"] = 1 / agent.speed
+            record["rate"] = 1 / agent.speed if timed else 1.0
+            record["capacity"] = _UNLIMITED if agent.capacity is None else agent.capacity
+            record["skills"] = agent.skills
+            record["kind"] = number if self.problem.owners else kinds.setdefault(agent, number)
+        records["weight"], records["base"] = 1.0, math.inf
+        return records
+
+    def _run_record(self) -> Array:
+        problem, limits = self.problem, self.problem.limits
+        records = np.zeros(1, RUN)
+        run = records[0]
+        run["stop_count"], run["idle"] = self.stop_count, len(problem.agents)
+        run["balanced"] = problem.objective == "longest" and (
+            len(problem.agents) > 1 or bool(self.needs["open"].any()) or self.slots > 1
+        )
+        run["symmetric"], run["timed"] = self.symmetric, limits.durations is None
+        run["windows"] = self.needs["open"].any() or np.isfinite(self.needs["close"]).any()
+        run["max_stops"] = _UNLIMITED if limits.max_stops is None else limits.max_stops
+        longest = math.inf if limits.max_duration is None else limits.max_duration
+        run["max_duration"] = longest * self.time_scale
+        run["turnaround"] = (limits.turnaround or 0.0) * self.time_scale
+        # Under `longest`, the energy counts the objective once for each agent.
+        times = len(problem.agents) if run["balanced"] else 1
+        run["move_cost"] = problem.move_cost * self.scale * times
+        run["idle_cost"] = 2.0**44 if problem.use_all else 0.0
+        plain = all(
+            replace(agent, start=None, end=None, release=0.0) == Agent(agent.depot)
+            for agent in problem.agents
+        )
+        trip_limits = (limits.max_stops, limits.max_duration, limits.turnaround)
+        run["limited"] = bool(
+            not plain
+            or self.has_gaps
+            or problem.needs
+            or problem.owners
+            or any(limit is not None for limit in trip_limits)
+        )
+        return records
+
+
+def _worths(priorities: Sequence[int]) -> list[float]:
+    """Make each priority outweigh all lower stops together, as far as a float stays exact."""
+    counts = Counter(priorities)
+    most_growth = (2.0**50 / len(priorities)) ** (1 / max(len(counts) - 1, 1))
+    worth, below, step = {}, 0.0, 1.0
+    for priority in sorted(counts):
+        step = min(below + 1, step * most_growth)
+        worth[priority] = float(math.floor(step))
+        below += worth[priority] * counts[priority]
+    return [worth[priority] for priority in priorities]
+
+
+def _scaled(matrix: Array, places: Array, pool: Executor) -> tuple[Array, float]:
+    """Return part of a matrix in whole units of at most 2**29, and the units to one of its own.
+
+    The scale is a power of two and values are rounded up, so whole numbers stay exact, and what
+    keeps a limit here keeps it in the original.
+    """
+    gap = np.inf if matrix.dtype.kind == "f" else NO_PATH
+    chunks = [slice(i, i + _ROWS_AT_ONCE) for i in range(0, len(places), _ROWS_AT_ONCE)]
+
+    def block(chunk: slice) -> tuple[Array, Array]:
+        values = matrix[places[chunk]].take(places, axis=1)
+        values[places[chunk, None] == places] = 0
+        gaps = values == gap
+        values[gaps] = 0
+        return values, gaps
+
+    largest: Any = max(pool.map(lambda chunk: block(chunk)[0].max(), chunks))
+    scale = 2.0 ** (29 - math.frexp(largest or 1)[1])
+    scaled = np.empty((len(places), len(places)), np.int32)
+
+    def fill(chunk: slice) -> None:
+        values, gaps = block(chunk)
+        scaled[chunk] = np.ceil(values * scale)
+        scaled[chunk][gaps] = NO_PATH
+
+    list(pool.map(fill, chunks))
+    return scaled, scale
+
+
+def _is_symmetric(matrix: Array) -> bool:
+    size = _ROWS_AT_ONCE
+    return all(
+        np.array_equal(matrix[i : i + size, j : j + size], matrix[j : j + size, i : i + size].T)
+        for i in range(0, len(matrix), size)
+        for j in range(i, len(matrix), size)
+    )

@@ -1,0 +1,63 @@
+"""Move solutions between the search's state and `Routes`."""
+
+from georoute.compiled import compiled, kernel
+from georoute.solver.engine.links import clear_trip, coded, fill_trip, meets_limits
+from georoute.solver.engine.schedule import reschedule
+from georoute.solver.engine.state import UNSERVED, Array, Routes, State, start_of
+
+
+@compiled
+def load(state: State, order: Array) -> None:
+    run, position = state.run[0], 0
+    for trip in range(len(state.trips)):
+        clear_trip(state, trip)
+    for trip in range(len(state.trips)):
+        end = position + 1
+        while order[end] >> 1 < run.stop_count:
+            end += 1
+        fill_trip(state, trip, order, position + 1, end)
+        position = end + 1
+    run.shortfall = 0.0
+    for index in range(position, len(order)):
+        state.nodes[order[index] >> 1].trip = UNSERVED
+        run.shortfall += state.needs[order[index] >> 1].worth
+    for agent in range(len(state.agents) if run.windows else 0):
+        reschedule(state, agent)
+
+
+@compiled
+def keeps_limits(state: State) -> bool:
+    holds = True
+    for trip in range(len(state.trips) if state.run[0].limited else 0):
+        holds &= meets_limits(state, trip)
+    return holds
+
+
+@kernel
+def keep_if_best(state: State, best: Routes) -> bool:
+    """Write the solution over `best` if it scores better."""
+    run, longest, total = state.run[0], 0.0, 0.0
+    for number in range(len(state.agents)):
+        agent = state.agents[number]
+        total += agent.rate * agent.cost
+        longest = max(longest, agent.finish if agent.used else 0.0)
+    strays = run.strays * run.move_cost
+    objective = longest + strays / len(state.agents) if run.balanced else total + strays
+    idle = float(run.idle) if run.idle_cost > 0 else 0.0
+    score = (run.shortfall, idle, objective, total if run.balanced else longest)
+    if not score < (best.score[0], best.score[1], best.score[2], best.score[3]):
+        return False
+    for index in range(len(score)):
+        best.score[index] = score[index]
+    position = 0
+    for trip in range(len(state.trips)):
+        at = start_of(state, trip)
+        for _ in range(state.trips[trip].size - state.trips[trip].begun + 2):
+            best.order[position] = coded(state, at)
+            position += 1
+            at = state.nodes[at].next
+    for stop in range(run.stop_count if position < len(best.order) else 0):
+        if state.nodes[stop].trip == UNSERVED:
+            best.order[position] = coded(state, stop)
+            position += 1
+    return True

@@ -1,0 +1,157 @@
+"""One thread's solution, and the things that can be done to it."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from georoute.solver.engine import steps
+from georoute.solver.engine.crossover import Differences
+from georoute.solver.engine.exchange import LINK, MOST_LINKS, Chain
+from georoute.solver.engine.layout import COUNTS, CUT, MOST_CUTS, PATH, PIECE, Layout
+from georoute.solver.engine.model import Model
+from georoute.solver.engine.ruin import MOST_REMOVED
+from georoute.solver.engine.state import REMOVAL, Array, Routes, Scratch
+from georoute.solver.engine.store import keeps_limits, load
+import os
+
+
+def P(name, default):
+    return float(os.environ.get(name, default))
+
+
+# The share of the energy that is total cost while the longest route is the aim.
+_THRIFT = P("THRIFT", 0.05)
+
+
+class Member(NamedTuple):
+    """A solution in the population, with the prices that keep its routes even."""
+
+    routes: Routes
+    weights: Array
+
+    @property
+    def score(self) -> tuple[float, ...]:
+        return tuple(self.routes.score.tolist())
+
+
+class Worker:
+    """Holds a current solution, and the best one that it has passed through since `begin`."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.state = model.new_state()
+        self.run = self.state.run[0]
+        self.balanced = bool(self.run["balanced"])
+        self.run["breadth"] = P("BREADTH", 20 if self.run["limited"] else 8)
+        self.run["ruin_size"] = P("RUIN", 15)
+        nodes = len(self.state.nodes)
+        self._scratch = _new_scratch(nodes, len(self.state.agents))
+        self._layout = _new_layout(nodes)
+        self._chain = Chain(
+            np.zeros(MOST_LINKS + 1, LINK), np.zeros(nodes, np.int32), np.zeros(nodes, np.bool_)
+        )
+        self._differences = Differences(
+            links=np.full((2, 2 * nodes, 2), -1, np.int32),
+            walk=np.zeros(2 * nodes + 1, np.int32),
+            walked_at=np.full((2, 2 * nodes), -1, np.int32),
+            ports=np.zeros(nodes - model.stop_count, np.int32),
+        )
+        self.begin(None, np.random.default_rng(0))
+
+    def begin(self, member: Member | None, random: np.random.Generator) -> None:
+        """Take up a member, or no routes at all. Nothing done before has any effect after."""
+        self.random = random
+        self.run["random"] = random.integers(1, 2**63)
+        self.run["thrift"], self.run["stiffness"] = _THRIFT if self.balanced else 1.0, 0.0
+        self.state.agents["weight"] = 1.0 if member is None else member.weights
+        self.state.agents["base"] = 0.0
+        load(self.state, self.model.empty_order() if member is None else member.routes.order)
+        self.forget_best()
+
+    def forget_best(self) -> None:
+        self._best = Routes(np.zeros(len(self.state.nodes), np.int32), np.full(4, math.inf))
+
+    def best(self) -> Member:
+        self.anneal(0, 0.0, 0.0)
+        routes = Routes(self._best.order.copy(), self._best.score.copy())
+        return Member(routes, self.state.agents["weight"].copy())
+
+    def current(self) -> Member:
+        best = self._best
+        self.forget_best()
+        member, self._best = self.best(), best
+        return member
+
+    def aim_at(self, finish: float, softness: float, thrift: float) -> None:
+        """Strain against one finish for all agents, until a step with a softness is taken."""
+        order = self.current().routes.order
+        self.run["thrift"], self.run["stiffness"] = thrift, 0.5 / softness
+        self.state.agents["base"] = finish
+        load(self.state, order)
+
+    def serve(
+        self, stops: Sequence[int] | Array, trips: Sequence[int] | Array | None = None
+    ) -> None:
+        """Add unserved stops: each at the end of its trip if it fits there, or at its best spot."""
+        slots = np.full(len(stops), steps.NOWHERE) if trips is None else trips
+        steps.serve(self.state, self._scratch, np.array(stops, np.int64), np.array(slots, np.int64))
+
+    def keeps_limits(self) -> bool:
+        return keeps_limits(self.state)
+
+    def unserved(self) -> Array:
+        return np.flatnonzero(self.state.nodes["trip"][: self.model.stop_count] < 0)
+
+    def anneal(
+        self, count: int, temperature: float, softness: float, learning: float = 0.0
+    ) -> None:
+        softness = softness if self.balanced else 0.0
+        steps.anneal(self.state, self._scratch, self._best, count, temperature, softness, learning)
+
+    def descend(self, depth: int, searches: int, share: float = 1.0) -> None:
+        """Make exchanges that gain, starting from a share of the nodes."""
+        nodes = len(self.state.nodes)
+        starts = self.random.permutation(nodes)[: math.ceil(share * nodes)]
+        self._chain.pending[: len(starts)] = starts
+        self._chain.is_pending[:] = False
+        self._chain.is_pending[starts] = True
+        steps.exchange(
+            self.state, self._layout, self._chain, len(starts), depth, self._may_reverse(), searches
+        )
+
+    def cross(self, other: Member) -> tuple[int, int]:
+        """Take what is better in another solution. Return the changes, and the legs unshared."""
+        if self.run["shortfall"] or other.score[0]:
+            return 0, self.model.stop_count
+        order = other.routes.order
+        return steps.cross(self.state, self._layout, self._differences, order, self._may_reverse())
+
+    def _may_reverse(self) -> bool:
+        return self.model.symmetric or bool(self.random.random() < 0.5)
+
+
+def _new_scratch(nodes: int, agents: int) -> Scratch:
+    return Scratch(
+        removals=np.zeros(MOST_REMOVED, REMOVAL),
+        queue=np.zeros(MOST_REMOVED, REMOVAL),
+        anchors=np.zeros(4 * MOST_REMOVED, np.uint32),
+        spares=np.zeros(agents, np.int32),
+        spots=np.zeros(nodes + 12 * MOST_REMOVED, np.uint32),
+    )
+
+
+def _new_layout(nodes: int) -> Layout:
+    return Layout(
+        order=np.zeros(nodes, np.int32),
+        forward=np.zeros(nodes, np.int64),
+        backward=np.zeros(nodes, np.int64),
+        mate=np.arange(2 * nodes, dtype=np.int32) ^ 1,
+        rank=np.full(nodes, -1, np.int32),
+        cuts=np.zeros(MOST_CUTS, CUT),
+        pieces=np.zeros(2 * MOST_CUTS, PIECE),
+        paths=np.zeros(MOST_CUTS, PATH),
+        codes=np.zeros(nodes + 2 * MOST_CUTS, np.int32),
+        counts=np.zeros(1, COUNTS),
+    )
