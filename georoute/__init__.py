@@ -1,1 +1,32 @@
 """Balanced routes for several agents on real street networks."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from georoute.errors import DownloadError, GeorouteError, InfeasibleError, InputError
+from georoute.report import GeorouteWarning
+
+if TYPE_CHECKING:
+    from georoute.network import load_network as load_network
+
+__version__ = "0.1.0"
+
+# Each is imported when first used, so that `import georoute` is instant.
+_MODULE_OF = {
+    "load_network": "network",
+}
+
+__all__ = ["DownloadError", "GeorouteError", "GeorouteWarning", "InfeasibleError", "InputError"]
+__all__ += _MODULE_OF
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

@@ -1,0 +1,62 @@
+"""Find the commands, run one, and turn its failure into a message and an exit status."""
+
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import georoute
+from georoute import report
+from georoute.cli.terminal import Terminal
+from georoute.errors import GeorouteError, InputError
+
+_LISTED_FIRST = ("demo", "plan", "replan", "solve", "fly", "cover", "matrix")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # A stop's name may not fit the code page.
+    terminal = Terminal()
+    try:
+        with report.listening(terminal):
+            _app()(arguments, prog_name="georoute")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except GeorouteError as error:
+        terminal.fail(str(error))
+        return error.exit_status
+    except OSError as error:
+        terminal.fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+        return InputError.exit_status
+    return 0
+
+
+def _app() -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback(help=georoute.__doc__)(_common_options)
+    found = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
+    for name in sorted(found, key=lambda name: (*_LISTED_FIRST, name).index(name)):
+        module = import_module(f"{__package__}.{name}")
+        if hasattr(module, "command"):
+            app.command(name)(module.command)
+    return app
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"georoute {georoute.__version__}")
+        raise typer.Exit
+
+
+def _common_options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass

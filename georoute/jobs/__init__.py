@@ -1,0 +1,1 @@
+"""Whole jobs, from what the user has to a result. One pipeline a file, and the steps they share."""

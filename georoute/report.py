@@ -1,0 +1,88 @@
+"""Tell whoever runs a job how it is going, from any layer, with no argument passed down.
+
+The command line listens with a terminal. In Python, stages and notes go to the `georoute` logger
+and warnings to the `warnings` module. Report from the thread that runs the job.
+"""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+
+_log = logging.getLogger("georoute")
+
+
+class GeorouteWarning(UserWarning):
+    """The job went on, but its result may not be what was wanted."""
+
+
+class Listener:
+    """Receives the reports. A subclass shows them in its own way."""
+
+    @contextmanager
+    def stage(self, title: str) -> Iterator[None]:
+        _log.info("%s", title)
+        yield
+
+    def progress(self, share: float | None, detail: str) -> None:
+        pass
+
+    def note(self, message: str) -> None:
+        _log.info("%s", message)
+
+    def warn(self, message: str) -> None:
+        warnings.warn(message, GeorouteWarning, stacklevel=4)
+
+
+_DEFAULT = Listener()
+_listener: ContextVar[Listener] = ContextVar("listener", default=_DEFAULT)
+_transcripts: ContextVar[tuple[list[str], ...]] = ContextVar("transcripts", default=())
+
+
+def stage(title: str) -> AbstractContextManager[None]:
+    """Name the step that runs inside a `with` block."""
+    return _listener.get().stage(title)
+
+
+def progress(share: float | None = None, detail: str = "") -> None:
+    """Say how far the stage is, from 0 to 1. The last detail stays beside its title."""
+    _listener.get().progress(share, detail)
+
+
+def note(message: str) -> None:
+    """Tell of a choice made for the user, in a whole sentence."""
+    _record(message)
+    _listener.get().note(message)
+
+
+def warn(message: str) -> None:
+    """Tell of something that the user should look into, in a whole sentence."""
+    _record(message)
+    _listener.get().warn(message)
+
+
+def _record(message: str) -> None:
+    for messages in _transcripts.get():
+        messages.append(message)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Send the reports made inside a `with` block to this listener."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def transcript() -> Iterator[list[str]]:
+    """Also gather the notes and warnings made inside a `with` block, to keep them with a plan."""
+    messages: list[str] = []
+    token = _transcripts.set((*_transcripts.get(), messages))
+    try:
+        yield messages
+    finally:
+        _transcripts.reset(token)
