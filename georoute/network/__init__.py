@@ -1,8 +1,11 @@
 """Any source of streets, as one graph in arrays."""
 
 from collections.abc import Callable
+from pathlib import Path
 
+from georoute.errors import InputError
 from georoute.network.graph import StreetGraph
+from georoute.network.profiles import profile_named
 
 __all__ = ["StreetGraph", "load_network"]
 
@@ -17,4 +20,9 @@ def load_network(
     """
     if isinstance(source, StreetGraph):
         return source
-    raise NotImplementedError
+    from georoute.network.osm import read_osm
+
+    path = Path(str(source))
+    if not path.is_file():
+        raise InputError(f"There is no network file {path}.")
+    return read_osm(path, profile_named(profile), path.name)

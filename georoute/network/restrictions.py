@@ -1,0 +1,136 @@
+"""Turn restrictions: from OpenStreetMap's relations to banned sequences of edges."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from georoute.network.profiles import Profile
+from georoute.network.tags import Tags, first
+
+Path = tuple[int, ...]
+
+_MOVES = ("left_turn", "right_turn", "straight_on", "u_turn")
+_KINDS = {f"{rule}_{move}" for rule in ("no", "only") for move in _MOVES} | {"no_entry", "no_exit"}
+
+
+class Restriction(NamedTuple):
+    """A relation that binds the agent, by the ids of its members."""
+
+    kind: str
+    from_ways: list[int]
+    via_nodes: list[int]
+    via_ways: list[int]
+    to_ways: list[int]
+
+
+def read_restriction(
+    tags: Tags, members: Iterable[tuple[str, str, int]], profile: Profile
+) -> Restriction | None:
+    """The restriction that a relation puts on the agent, if any. A member is (role, type, id)."""
+    kind = first(tags, profile.restriction_keys)
+    if not kind and first(tags, tuple(f"{key}:conditional" for key in profile.restriction_keys)):
+        kind = "conditional"
+    exempt = {mode.strip() for mode in tags.get("except", "").replace(",", ";").split(";")}
+    binding_types = ("restriction", *profile.restriction_keys)
+    if not kind or tags.get("type") not in binding_types or exempt & set(profile.access_keys):
+        return None
+    ids = defaultdict(list)
+    for role, member_type, member in members:
+        ids[role, member_type].append(member)
+    return Restriction(kind, ids["from", "w"], ids["via", "n"], ids["via", "w"], ids["to", "w"])
+
+
+class Edges(NamedTuple):
+    """Where each edge of a graph came from."""
+
+    way: NDArray[np.int64]
+    tail_node: NDArray[np.int64]
+    is_open: NDArray[np.bool_]
+
+
+def banned_paths(restrictions: Sequence[Restriction], edges: Edges) -> tuple[list[Path], int]:
+    """The sequences of edges that no path may hold, and how many restrictions were of no use."""
+    streets = _Streets(restrictions, edges)
+    banned: set[Path] = set()
+    only: dict[Path, set[int]] = defaultdict(set)
+    skipped = 0
+    for rule in restrictions:
+        paths = streets.paths(rule) if _is_well_formed(rule) else []
+        skipped += not paths
+        if rule.kind.startswith("no_"):
+            banned.update(paths)
+        else:
+            for path in paths:
+                for length in range(1, len(path)):
+                    only[path[:length]].add(path[length])
+    for start, allowed in only.items():
+        exits = streets.leaving[streets.head(start[-1])]
+        banned.update((*start, edge) for edge in exits if edge not in allowed)
+    return sorted(banned), skipped
+
+
+def _is_well_formed(rule: Restriction) -> bool:
+    return (
+        rule.kind in _KINDS
+        and (len(rule.from_ways) == 1 or rule.kind == "no_entry")
+        and (len(rule.to_ways) == 1 or rule.kind == "no_exit")
+        and len(rule.via_nodes) == (0 if rule.via_ways else 1)
+    )
+
+
+class _Streets:
+    """The open edges on and beside the ways that restrictions name."""
+
+    def __init__(self, rules: Sequence[Restriction], edges: Edges) -> None:
+        named = [way for rule in rules for way in rule.from_ways + rule.via_ways + rule.to_ways]
+        self.edges = edges
+        self.leaving: dict[int, list[int]] = defaultdict(list)
+        self.on_way: dict[int, list[int]] = defaultdict(list)
+        nodes = edges.tail_node[np.isin(edges.way, named)]
+        for edge in np.flatnonzero(np.isin(edges.tail_node, nodes) & edges.is_open).tolist():
+            self.leaving[int(edges.tail_node[edge])].append(edge)
+            self.on_way[int(edges.way[edge])].append(edge)
+
+    def head(self, edge: int) -> int:
+        return int(self.edges.tail_node[edge ^ 1])
+
+    def paths(self, rule: Restriction) -> list[Path]:
+        """Each way to drive from a restriction's `from`, through its `via`, onto its `to`."""
+        paths: list[Path] = [(edge,) for way in rule.from_ways for edge in self.on_way[way]]
+        if rule.via_nodes:
+            paths = [path for path in paths if self.head(path[0]) == rule.via_nodes[0]]
+        # Mappers list via ways in any order, so each step takes whichever comes next.
+        for _ in set(rule.via_ways):
+            paths = [
+                path + self._rest_of_way(edge)
+                for path in paths
+                for edge in self._onto(path, rule.via_ways)
+                if self.edges.way[edge] not in self.edges.way[list(path[1:])]
+            ]
+        paths = [(*path, edge) for path in paths for edge in self._onto(path, rule.to_ways)]
+        if rule.kind.endswith("u_turn") and rule.via_nodes and rule.from_ways == rule.to_ways:
+            return [path for path in paths if path[0] == path[1] ^ 1]
+        # A two-way street that runs on through the via leaves it unclear which side is meant.
+        is_unclear = len(paths) > len(rule.from_ways) * len(rule.to_ways)
+        return [] if is_unclear and not self._has_ring(rule) else paths
+
+    def _has_ring(self, rule: Restriction) -> bool:
+        ways = (self.on_way[way] for way in rule.from_ways + rule.to_ways)
+        return any(
+            self.edges.tail_node[edges[0] & ~1] == self.edges.tail_node[edges[-1] | 1]
+            for edges in ways
+        )
+
+    def _onto(self, path: Path, ways: list[int]) -> list[int]:
+        return [edge for edge in self.leaving[self.head(path[-1])] if self.edges.way[edge] in ways]
+
+    def _rest_of_way(self, edge: int) -> Path:
+        # The pieces of a way are numbered in its own order.
+        step = -2 if edge & 1 else 2
+        path = [edge]
+        while path[-1] + step in self._onto((path[-1],), [int(self.edges.way[edge])]):
+            path.append(path[-1] + step)
+        return tuple(path)

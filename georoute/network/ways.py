@@ -1,0 +1,173 @@
+"""Collect the ways of any source, and cut them into the pieces of a street graph."""
+
+from array import array
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from georoute.errors import InputError
+from georoute.network.geometry import line_lengths_m
+from georoute.network.graph import StreetGraph
+from georoute.network.profiles import WAY_KEYS, Profile, Street
+from georoute.network.restrictions import Edges, Restriction, banned_paths
+from georoute.network.tags import Tags
+
+OSM_CREDIT = "© OpenStreetMap contributors"
+_LARGEST_COST = 2**30
+
+
+class Ways:
+    """The streets of a source: chains of nodes, which join where they share one."""
+
+    def __init__(self, profile: Profile, label: str) -> None:
+        self.profile = profile
+        self.label = label  # what messages call the source
+        self.nodes = array("q")
+        self.coordinates = array("d")  # longitude and latitude of each of nodes; NaN if unknown
+        self.restrictions: list[Restriction] = []
+        self._ids = array("q")
+        self._sizes = array("q")
+        self._kinds = array("i")
+        self._name_numbers = array("i")
+        self._streets: dict[Street, int] = {}
+        self._names = {"": 0}
+        self._judged: dict[tuple[tuple[str, str], ...], Street | None] = {}
+        self._blocked: list[int] = []
+        self._delays_ds: dict[int, int] = {}
+
+    def judge(self, tags: Tags) -> Street | None:
+        """How the agent may use a way with these tags, or None if it may not."""
+        telling = tuple([tag for tag in tags.items() if tag[0] in WAY_KEYS])
+        if telling not in self._judged:
+            self._judged[telling] = self.profile.street(dict(telling))
+        return self._judged[telling]
+
+    def add(
+        self, street: Street, name: str, nodes: Iterable[int], points: bytes, way_id: int = 0
+    ) -> None:
+        """Add a way. `points` holds a longitude and a latitude for each node, as doubles."""
+        self.nodes.extend(nodes)
+        self.coordinates.frombytes(points)
+        self._ids.append(way_id)
+        self._sizes.append(len(points) // 16)
+        self._kinds.append(self._streets.setdefault(street, len(self._streets)))
+        self._name_numbers.append(self._names.setdefault(name, len(self._names)))
+
+    def add_node(self, node: int, tags: Tags) -> None:
+        """Note a node that may be a barrier, a gate or a signal."""
+        delay_s = self.profile.delay_s(tags)
+        if delay_s is None:
+            self._blocked.append(node)
+        elif delay_s:
+            self._delays_ds[node] = round(10 * delay_s)
+
+    def graph(self, attribution: str = "") -> StreetGraph:
+        """Cut the ways at each junction, barrier and gap."""
+        nodes = np.frombuffer(self.nodes, np.int64)
+        points = np.frombuffer(self.coordinates).reshape(-1, 2)
+        way = np.repeat(np.arange(len(self._sizes), dtype=np.int32), self._sizes)
+        is_known = np.isfinite(points).all(axis=1)
+        taken, start = _cut(nodes, way, is_known, [*self._blocked, *self._delays_ds])
+        if not len(taken):
+            raise InputError(
+                f"{self.label} has no street that the {self.profile.name} profile may use. "
+                "Check that it holds streets with their nodes, or choose another profile."
+            )
+        end_places = np.column_stack([taken[start[:-1]], taken[start[1:] - 1]])
+        end_nodes, way, points = nodes[end_places], way[end_places[:, 0]], points[taken]
+        ends, delay_ds = self._junctions(end_nodes)
+
+        kind = np.asarray(self._kinds)[way]
+        highway, kmh, restricted, can_stop, duration_s = map(
+            np.array, zip(*self._streets, strict=True)
+        )
+        highways, highway = np.unique(highway, return_inverse=True)
+        length_m = line_lengths_m(points, start)
+        is_open = (kmh[kind] > 0).ravel()
+        time_s = _times_s(length_m, way, kmh[kind], duration_s[kind])
+
+        edges = Edges(np.asarray(self._ids)[way].repeat(2), end_nodes.ravel(), is_open)
+        banned, skipped = banned_paths(self.restrictions, edges)
+        return StreetGraph(
+            ends=ends,
+            point_start=start,
+            can_stop=can_stop[kind],
+            name=np.asarray(self._name_numbers, np.int32)[way],
+            highway=highway[kind].astype(np.int32),
+            is_open=is_open,
+            length_dm=tenths(length_m).repeat(2),
+            time_ds=tenths(time_s).ravel(),
+            restricted=restricted[kind].ravel(),
+            delay_ds=delay_ds,
+            points=points,
+            banned_start=np.cumsum([0, *map(len, banned)], dtype=np.int64),
+            banned_edges=np.array([edge for path in banned for edge in path], np.int32),
+            names=tuple(self._names),
+            highways=tuple(highways.tolist()),
+            profile=self.profile.name,
+            attribution=attribution,
+            notes=self._notes(len(np.unique(nodes[~is_known])), skipped),
+        )
+
+    def _junctions(
+        self, end_nodes: NDArray[np.int64]
+    ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        is_blocked = np.isin(end_nodes, self._blocked)
+        passable, numbers = np.unique(end_nodes[~is_blocked], return_inverse=True)
+        ends = np.empty(end_nodes.shape, np.int32)
+        ends[~is_blocked] = numbers
+        ends[is_blocked] = len(passable) + np.arange(is_blocked.sum())
+        delay_ds = np.zeros(ends.max() + 1, np.int32)
+        slow = np.flatnonzero(np.isin(passable, list(self._delays_ds)))
+        delay_ds[slow] = [self._delays_ds[node] for node in passable[slow].tolist()]
+        return ends, delay_ds
+
+    def _notes(self, missing: int, skipped: int) -> tuple[str, ...]:
+        notes = []
+        if missing:
+            notes.append(f"Streets are cut where {self.label} lacks their nodes ({missing:,}).")
+        if skipped:
+            notes.append(
+                f"Turn restrictions skipped: {skipped:,} of {len(self.restrictions):,}. They are "
+                "conditional, incomplete, or on streets that are absent or closed."
+            )
+        return tuple(notes)
+
+
+def tenths(values: NDArray[np.float64]) -> NDArray[np.int32]:
+    """Metres or seconds as the whole, positive costs of a graph."""
+    costs: NDArray[np.int32] = np.rint(10 * values).clip(1, _LARGEST_COST).astype(np.int32)
+    return costs
+
+
+def _cut(
+    nodes: NDArray[np.int64], way: NDArray[np.int32], is_known: NDArray[np.bool_], marked: list[int]
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The places in `nodes` of each piece's points, and where each piece starts among them."""
+    is_step = (way[1:] == way[:-1]) & is_known[1:] & is_known[:-1]
+    is_kept = is_known.copy()
+    is_kept[1:] &= ~(is_step & (nodes[1:] == nodes[:-1]))
+    kept = np.flatnonzero(is_kept)
+    nodes = nodes[kept]
+    arrives = np.append(False, is_step)[kept]
+    leaves = np.roll(arrives, -1)
+
+    ordered = np.sort(nodes[arrives | leaves])
+    shared = np.append(ordered[1:][ordered[1:] == ordered[:-1]], np.array(marked, np.int64))
+    splits = arrives & leaves & np.isin(nodes, shared)
+    copies = (arrives | leaves).astype(np.int64) + splits
+    last_copy = np.cumsum(copies) - 1
+    taken = kept.repeat(copies)
+    return taken, np.append(last_copy[splits | (leaves & ~arrives)], len(taken))
+
+
+def _times_s(
+    length_m: NDArray[np.float64],
+    way: NDArray[np.int32],
+    kmh: NDArray[np.float64],
+    duration_s: NDArray[np.float64],
+) -> NDArray[np.float64]:
+    by_speed = 3.6 * length_m[:, None] / np.where(kmh > 0, kmh, kmh.max(axis=1, keepdims=True))
+    share_of_way = length_m / np.maximum(np.bincount(way, length_m)[way], 1e-9)
+    return np.where(duration_s[:, None] > 0, (duration_s * share_of_way)[:, None], by_speed)
