@@ -1,0 +1,6 @@
+"""The result of every job: its parts, its files and its check."""
+
+from georoute.plans.model import Plan
+from georoute.plans.parts import Agent, Layer, Leg, PlannedStop, Route, Visit
+
+__all__ = ["Agent", "Layer", "Leg", "Plan", "PlannedStop", "Route", "Visit"]

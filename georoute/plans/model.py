@@ -1,0 +1,150 @@
+"""The plan: who goes where, when and along which line."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from georoute.plans.parts import Agent, Layer, PlannedStop, Route
+
+if TYPE_CHECKING:
+    import folium
+    import geopandas
+
+    from georoute.network import StreetGraph
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Plan:
+    """Routes for a fleet, with all that is needed to show, save, check and change them."""
+
+    trips: Sequence[Route]
+    """By agent, and each agent's in order."""
+    places: Sequence[PlannedStop]
+    """Every stop, depot and centre, served or not."""
+    agents: Sequence[Agent]
+    objective: str = "longest"
+    cost: str = "time"
+    """What `longest` and `total` measure: "time" or "distance"."""
+    lower_bound: float = 0.0
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    """Further entries of the summary."""
+    travel: str = "streets"
+    """"streets", "air", or "matrix" for a plan with no geography."""
+    clock_s: float | None = None
+    """The time of day at 0 on the plan's clock, if the plan has times of day."""
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    title: str = ""
+    attribution: str = ""
+    layers: Sequence[Layer] = ()
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    """More files for the folder, by their path in it, such as "missions/1-1.plan"."""
+    pictures: Mapping[str, str] = field(default_factory=dict)
+    """Those of `files` that the map's page shows, by caption."""
+    network: "StreetGraph | None" = None
+    """The streets to draw under the routes."""
+    backdrop: Mapping[str, Any] | None = None
+    """Those streets as the map holds them. A loaded plan has these in place of `network`."""
+
+    @property
+    def geographic(self) -> bool:
+        return self.travel != "matrix"
+
+    @cached_property
+    def place(self) -> dict[str, PlannedStop]:
+        """Each place by its id."""
+        return {place.id: place for place in self.places}
+
+    @cached_property
+    def trips_of(self) -> dict[int, list[Route]]:
+        """The trips of each agent; none for one that stays home."""
+        trips: dict[int, list[Route]] = {agent.number: [] for agent in self.agents}
+        for trip in self.trips:
+            trips[trip.agent].append(trip)
+        return trips
+
+    @cached_property
+    def served(self) -> dict[str, tuple[Route, int]]:
+        """The trip that serves each stop, and its turn among its agent's stops, from 1."""
+        turns: Counter[int] = Counter()
+        served = {}
+        for trip in self.trips:
+            for id in trip.stops:
+                if self.place[id].role == "stop" and id not in served:
+                    turns[trip.agent] += 1
+                    served[id] = trip, turns[trip.agent]
+        return served
+
+    @property
+    def unserved(self) -> dict[str, str]:
+        """The reason for each stop that is left out, by id."""
+        return {
+            place.id: place.reason or "on no route"
+            for place in self.places
+            if place.role == "stop" and place.id not in self.served
+        }
+
+    @property
+    def longest(self) -> float:
+        """When the last agent is home, or the greatest distance that one agent covers."""
+        if self.cost == "time":
+            return max((trip.end_s or 0.0 for trip in self.trips), default=0.0)
+        distances = (math.fsum(t.distance_m for t in trips) for trips in self.trips_of.values())
+        return max(distances, default=0.0)
+
+    @property
+    def total(self) -> float:
+        """The time or the distance that all agents travel."""
+        return math.fsum(t.travel_s if self.cost == "time" else t.distance_m for t in self.trips)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The objective, its figures, and `gap`: the most that a better plan could gain."""
+        value = self.longest if self.objective == "longest" else self.total
+        return {
+            "objective": self.objective,
+            "cost": self.cost,
+            "longest": round(self.longest, 6),
+            "total": round(self.total, 6),
+            "lower_bound": round(self.lower_bound, 6),
+            "gap": round(max(1 - self.lower_bound / value, 0.0), 6) if value else 0.0,
+            **self.figures,
+        }
+
+    @property
+    def routes(self) -> "geopandas.GeoDataFrame":
+        """A row for each trip, as in routes.geojson."""
+        from georoute import export
+
+        return export.frame(self, "routes")
+
+    @property
+    def stops(self) -> "geopandas.GeoDataFrame":
+        """A row for each stop and depot, as in stops.geojson."""
+        from georoute import export
+
+        return export.frame(self, "stops")
+
+    def map(self, tiles: str | None = None) -> "folium.Map":
+        """Return a map that needs no network. `tiles` is a URL with {z}, {x} and {y} to show."""
+        from georoute import export
+
+        return export.folium_map(self, tiles)
+
+    def save(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the plan folder, all of it or nothing, and return its path."""
+        from georoute import export
+
+        return export.save(self, Path(folder))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Plan: {len(self.served):,} stops on {len(self.trips):,} routes, "
+            f"{len(self.unserved):,} unserved, longest {self.longest:,.1f}, total {self.total:,.1f}>"
+        )
