@@ -1,0 +1,118 @@
+"""The street metric: the best legal path between every two places."""
+
+import os
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from queue import SimpleQueue
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from georoute.errors import InfeasibleError, InputError
+from georoute.metric import dijkstra
+from georoute.metric.legs import Leg, Stretch, draw, street_names
+from georoute.metric.weighing import Cost, Weighing
+from georoute.metric.weights import CLOSED, LOWER, SHIFT, Table
+from georoute.network.graph import StreetGraph
+from georoute.network.snapping import Places
+from georoute.network.turn_graph import turn_graph
+
+__all__ = ["UNITS", "Cost", "Leg", "Matrices", "StreetMetric"]
+
+UNITS = 10
+"""Matrix units in a metre or a second."""
+
+_NO_MATRIX = np.empty((0, 0), np.int32)
+
+
+class Matrices(NamedTuple):
+    """Length and time along the same paths."""
+
+    distance_dm: NDArray[np.int32]
+    duration_ds: NDArray[np.int32]
+
+
+class StreetMetric:
+    """Costs and paths between places. The chosen cost obeys the triangle inequality exactly.
+
+    The whole set of places decides where a leg may turn round and which access-only streets are
+    open, so take a plan's matrix and its legs from the same metric.
+    """
+
+    def __init__(
+        self, graph: StreetGraph, places: Places, cost: Cost = "time", threads: int | None = None
+    ) -> None:
+        if cost not in ("time", "distance"):
+            raise InputError(f"The cost is {cost!r}. Choose time or distance.")
+        self.graph, self.places, self.cost = graph, places, cost
+        self._threads = threads or os.cpu_count() or 1
+        self._weighing = Weighing(graph, places, cost)
+
+    def matrix(self) -> NDArray[np.int32]:
+        """Return the costs in decimetres or tenths of a second; row = from; NO_PATH if none."""
+        return self._table(with_other=False).cost
+
+    def matrices(self) -> Matrices:
+        """Return both length and time along the paths that are best by the chosen cost."""
+        cost, other = self._table(with_other=True)
+        return Matrices(other, cost) if self.cost == "time" else Matrices(cost, other)
+
+    def legs(self, pairs: Iterable[tuple[int, int]]) -> list[Leg]:
+        """Return the leg for each pair of places. Its figures are those of the matrices."""
+        labels = dijkstra.new_labels(self._weighing.arcs)
+        rows = range(len(self.places))
+        return [self._leg(labels, rows[origin], rows[goal]) for origin, goal in pairs]
+
+    def _table(self, *, with_other: bool) -> Table:
+        count = len(self.places)
+        cost = np.empty((count, count), np.int32)
+        table = Table(cost, np.empty_like(cost) if with_other else _NO_MATRIX)
+        arcs, terminals = self._weighing.arcs, self._weighing.terminals
+        spare: SimpleQueue[dijkstra.Labels] = SimpleQueue()
+        for _ in range(self._threads):
+            spare.put(dijkstra.new_labels(arcs))
+
+        def fill(origin: int) -> None:
+            labels = spare.get()
+            dijkstra.search(arcs, terminals, labels, table, origin, -1)
+            spare.put(labels)
+
+        with ThreadPoolExecutor(self._threads) as pool:
+            list(pool.map(fill, range(count)))
+        return table
+
+    def _leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> Leg:
+        arcs, terminals = self._weighing.arcs, self._weighing.terminals
+        no_table = Table(_NO_MATRIX, _NO_MATRIX)
+        weight, entry = dijkstra.search(arcs, terminals, labels, no_table, origin, goal)
+        if weight >= CLOSED:
+            raise InfeasibleError(f"No street leads from place {origin} to place {goal}.")
+        stretches = self._stretches(labels, origin, goal, entry)
+        cost, other = (weight >> SHIFT) / UNITS, (weight & LOWER) / UNITS
+        return Leg(
+            line=draw(self.graph, self.places, origin, goal, stretches),
+            distance_m=other if self.cost == "time" else cost,
+            duration_s=cost if self.cost == "time" else other,
+            streets=street_names(self.graph, stretches),
+        )
+
+    def _stretches(
+        self, labels: dijkstra.Labels, origin: int, goal: int, entry: int
+    ) -> list[Stretch]:
+        terminals, turns = self._weighing.terminals, turn_graph(self.graph)
+        if entry < 0:
+            ahead = terminals.offset.item(goal) - terminals.offset.item(origin)
+            edge = 2 * terminals.piece.item(origin) + (ahead < 0)
+            return [Stretch(edge, origin, goal)] if ahead else []
+        link, path = dijkstra.trace(self._weighing.arcs, labels, terminals.entries.node[entry])
+        stretches = [Stretch(terminals.exits.edge.item(link), start=origin)]
+        for arc in path:
+            edge = turns.edge.item(arc)
+            if turns.turns_round[arc]:
+                place = self._weighing.turning_place.item(edge)
+                stretches += [Stretch(edge, end=place), Stretch(edge ^ 1, start=place)]
+            else:
+                stretches.append(Stretch(edge))
+        stretches.append(Stretch(terminals.entries.edge.item(entry), end=goal))
+        return [stretch for stretch in stretches if stretch.edge >= 0]

@@ -1,0 +1,94 @@
+"""Weigh the turn graph for one set of places, and join the places to it."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from georoute.metric.access import usable_edges
+from georoute.metric.weights import CLOSED, SHIFT, Arcs, Links, Terminals, Weights
+from georoute.network.graph import StreetGraph
+from georoute.network.ruler import Indices
+from georoute.network.snapping import Places
+from georoute.network.turn_graph import turn_graph
+
+Cost = Literal["time", "distance"]
+
+
+class Weighing:
+    """The arcs and terminals of one street metric.
+
+    The delay of a junction is paid on reaching it. Any leg may turn round at any place, or else a
+    detour by way of that place could be shorter than the direct leg.
+    """
+
+    def __init__(self, graph: StreetGraph, places: Places, cost: Cost) -> None:
+        self._graph, self._turns, self._cost = graph, turn_graph(graph), cost
+        length = graph.length_dm[2 * places.piece]
+        at_end = places.offset_dm == length
+        junction = graph.ends[places.piece, at_end.astype(np.int64)]
+        on_junction = (at_end | (places.offset_dm == 0)) & ~self._turns.has_rules[junction]
+        self._junction = np.where(on_junction & places.served, junction, -1)
+        inner = places.served & ~on_junction
+        usable = usable_edges(graph, places, inner)
+        self._whole = self._pack(graph.length_dm, graph.time_ds + graph.delay_ds[graph.head])
+
+        # Both edges under each place, and how far along them it lies.
+        edges = 2 * places.piece[:, None] + np.arange(2)
+        along = np.column_stack([places.offset_dm, length - places.offset_dm])
+        is_open = inner[:, None] & usable[edges]
+        lead = self._pack(along, graph.time_ds[edges] * along // length[:, None])
+        lead[~is_open] = CLOSED
+        row, edge = np.nonzero(is_open)[0], edges[is_open]
+
+        self.terminals = Terminals(
+            exits=self._links(
+                row, self._turns.exit_node[edge], edge, self._whole[edge] - lead[is_open]
+            ),
+            entries=self._entries(row, edge, lead[is_open]),
+            piece=np.where(inner, places.piece, -1),
+            offset=places.offset_dm,
+            lead=lead,
+        )
+        self.turning_place = np.full(len(usable), -1)
+        """For each edge, the first place on it, if an agent can turn round there."""
+        for side in (0, 1):
+            rows = np.flatnonzero(is_open.all(axis=1))
+            rows = rows[np.argsort(along[rows, side], kind="stable")]
+            entered, first = np.unique(edges[rows, side], return_index=True)
+            self.turning_place[entered] = rows[first]
+        self.arcs = self._arcs(usable, lead)
+
+    def _pack(self, length: NDArray[np.integer], time: NDArray[np.integer]) -> Weights:
+        upper, lower = (time, length) if self._cost == "time" else (length, time)
+        return (upper.astype(np.int64) << SHIFT) + lower.astype(np.int64)
+
+    def _arcs(self, usable: NDArray[np.bool_], lead: Weights) -> Arcs:
+        turns = self._turns
+        weight = np.where(usable[turns.edge] & ~turns.turns_round, self._whole[turns.edge], CLOSED)
+        arcs = np.flatnonzero(turns.turns_round & (self.turning_place[turns.edge] >= 0))
+        edge = turns.edge[arcs]
+        place, side = self.turning_place[edge], edge & 1
+        weight[arcs] = lead[place, side] + self._whole[edge ^ 1] - lead[place, side ^ 1]
+        return Arcs(turns.first_arc, turns.source, turns.target, weight)
+
+    def _entries(self, row: Indices, edge: Indices, lead: Weights) -> Links:
+        first = self._turns.first_entry[edge]
+        counts = self._turns.first_entry[edge + 1] - first
+        which = np.repeat(np.arange(len(edge)), counts)
+        entry = np.arange(len(which)) + (first - (counts.cumsum() - counts))[which]
+        return self._links(row[which], self._turns.entry_node[entry], edge[which], lead[which])
+
+    def _links(
+        self, row: Indices, node: NDArray[np.int32], edge: Indices, weight: Weights
+    ) -> Links:
+        """Group links by place, and add one for each place that is a junction."""
+        junctions = np.flatnonzero(self._junction >= 0)
+        row = np.concatenate([row, junctions])
+        order = np.argsort(row, kind="stable")
+        return Links(
+            first=np.searchsorted(row[order], np.arange(len(self._junction) + 1)),
+            node=np.concatenate([node, self._junction[junctions]])[order].astype(np.int32),
+            edge=np.concatenate([edge, np.full_like(junctions, -1)])[order].astype(np.int32),
+            weight=np.concatenate([weight, np.zeros_like(junctions)])[order],
+        )

@@ -1,0 +1,91 @@
+"""Group the streets into *islands*: within one, an agent can get from any stop to any other."""
+
+import numpy as np
+
+from georoute.errors import InputError
+from georoute.network.derived import per_graph
+from georoute.network.graph import StreetGraph
+from georoute.network.ruler import Floats, Indices, PieceFinder, ruler_of
+from georoute.network.turn_graph import turn_graph
+
+# An island below both limits is a scrap: a car park cut off by a bollard, or a mapping slip.
+_SCRAP_LENGTH_DM = 20_000
+_SCRAP_SHARE = 0.05
+
+
+class Islands:
+    """The island of each piece, or -1 where an agent cannot stop and come back."""
+
+    def __init__(self, graph: StreetGraph) -> None:
+        self.of_piece, self.passage = _label_pieces(graph)
+        pieces = np.flatnonzero(self.of_piece >= 0)
+        if not len(pieces):
+            raise InputError(
+                f"The network has no street on which an agent (profile {graph.profile}) can stop "
+                "and drive back to. Use a larger extract, or another profile."
+            )
+        self._ruler = ruler_of(graph)
+        self._length_dm = np.bincount(self.of_piece[pieces], graph.length_dm[2 * pieces])
+        self._everywhere = PieceFinder(self._ruler, pieces)
+
+    @property
+    def largest(self) -> int:
+        return int(self._length_dm.argmax())
+
+    def pieces(self, islands: Indices) -> Indices:
+        """Return the pieces of some islands."""
+        return np.flatnonzero(np.isin(self.of_piece, islands))
+
+    def nearest(
+        self, lonlat: Floats, islands: Indices | None = None
+    ) -> tuple[Indices, Indices, Floats]:
+        """Return piece, offset and metres of the nearest stopping place, on these islands."""
+        pieces, offsets, metres = self._everywhere.nearest(lonlat)
+        if islands is not None:
+            astray = ~np.isin(self.of_piece[pieces], islands)
+            if astray.any():
+                finder = PieceFinder(self._ruler, self.pieces(islands))
+                pieces[astray], offsets[astray], metres[astray] = finder.nearest(lonlat[astray])
+        return pieces, offsets, metres
+
+    def homes(self, lonlat: Floats, max_snap: float) -> Indices:
+        """Return the island on which a depot at each position would stand, or -1.
+
+        It is the nearest one, but a scrap only where nothing better is within `max_snap`.
+        """
+        limit = min(_SCRAP_LENGTH_DM, _SCRAP_SHARE * self._length_dm.max())
+        homes = np.full(len(lonlat), -1)
+        for choice in (np.flatnonzero(self._length_dm >= limit), None):
+            homeless = np.flatnonzero(homes < 0)
+            pieces, _, metres = self.nearest(lonlat[homeless], choice)
+            homes[homeless] = np.where(metres <= max_snap, self.of_piece[pieces], -1)
+        return homes
+
+    def favourite(self, lonlat: Floats, max_snap: float) -> int:
+        """Return the island that is home to most of these positions; of equals, the largest."""
+        homes = self.homes(lonlat, max_snap)
+        votes = np.bincount(homes[homes >= 0], minlength=len(self._length_dm))
+        return int(np.lexsort((self._length_dm, votes))[-1])
+
+
+def _label_pieces(graph: StreetGraph) -> tuple[Indices, Indices]:
+    """Return each piece's island, and an arc within that island which would pass a stop on it."""
+    turns = turn_graph(graph)
+    component = turns.components(~turns.turns_round)
+    via_stop = turns.target == turns.exit_node[turns.edge ^ turns.turns_round]
+    inside = component[turns.source] == component[turns.target]
+    arcs = np.flatnonzero(via_stop & inside & graph.can_stop[turns.edge >> 1])
+    # Restrictions can put the two directions of a piece on two islands. The larger one gets it.
+    labels = component[turns.source[arcs]]
+    arcs = arcs[np.lexsort((labels, -np.bincount(component)[labels]))]
+    pieces, first = np.unique(turns.edge[arcs] >> 1, return_index=True)
+    of_piece, passage = np.full((2, graph.piece_count), -1)
+    passage[pieces] = arcs[first]
+    of_piece[pieces] = np.unique(component[turns.source[arcs[first]]], return_inverse=True)[1]
+    return of_piece, passage
+
+
+@per_graph
+def islands_of(graph: StreetGraph) -> Islands:
+    """Return the islands of a street graph."""
+    return Islands(graph)
