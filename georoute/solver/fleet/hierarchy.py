@@ -1,0 +1,197 @@
+"""Search the layouts and the local routes together, for the objective over both levels.
+
+The engine prices a layout with a short search. A forecast from the best routes so far picks which
+layout to price next. A tiny problem has all its layouts tried.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from georoute.errors import InfeasibleError
+from georoute.problem import Agent, Limits, Problem, Search, Trip
+from georoute.solver.depots import between
+from georoute.solver.fleet.forecast import Forecast
+from georoute.solver.fleet.layouts import Layout, Layouts
+from georoute.solver.fleet.model import Deployment, Fleet, Method
+from georoute.solver.fleet.purse import Purse
+from georoute.solver.solving import solve
+
+_TINY_STOPS = 9
+_TINY_LAYOUTS = 1000
+_LAYOUT_SHARE = 0.7
+_MOST_TRIALS = 60
+_TRIAL_STEPS_PER_STOP = 150
+
+
+def station(
+    problem: Problem, fleet: Fleet, search: Search, method: Method | None = None
+) -> Deployment:
+    """Return the best deployment found for a fleet of a given size."""
+    layouts = Layouts(problem, fleet)
+    few = list(islice(layouts.every(), _TINY_LAYOUTS + 1))
+    if len(few) == 1:
+        best = _deployment(layouts, few[0], search, method=method)
+        heavy = [trip.cost for trip in best.supply]
+        combine = max if problem.objective == "longest" else sum
+        return replace(best, lower_bound=combine([best.solution.lower_bound, *heavy]))
+    trials = _Trials(layouts, Purse(search, len(problem.stops)))
+    try:
+        if len(problem.stops) <= _TINY_STOPS and len(few) <= _TINY_LAYOUTS:
+            trials.try_all(few)
+        else:
+            trials.explore()
+        best = trials.finish(method)
+    except KeyboardInterrupt:
+        if trials.best is None:
+            raise
+        best = replace(trials.best, solution=replace(trials.best.solution, interrupted=True))
+    return replace(best, lower_bound=min(_lower_bound(best, fleet), best.objective))
+
+
+def rank(deployment: Deployment) -> tuple[list[int], float, float]:
+    """Order deployments by the stops left out, highest priority first, and then by cost."""
+    needs = deployment.problem.needs
+    left_out = (needs[s].priority if s in needs else 0 for s in deployment.solution.unserved)
+    second = deployment.total if deployment.problem.objective == "longest" else deployment.longest
+    return sorted(left_out, reverse=True), deployment.objective, second
+
+
+def _deployment(
+    layouts: Layouts,
+    layout: Layout,
+    search: Search,
+    start: Sequence[Trip] | None = None,
+    method: Method | None = None,
+) -> Deployment:
+    supply = layouts.supply_trips(layout)
+    if layouts.overtime(supply):
+        raise _no_supply()
+    local = layouts.local_problem(layout)
+    solution = method(local, search) if method else solve(local, search, start)
+    return Deployment(local, solution, tuple(sorted(layout.depots)), supply)
+
+
+def _no_supply() -> InfeasibleError:
+    return InfeasibleError(
+        "The heavy agents cannot supply every depot and return within the limits. "
+        "Raise --heavy-agents or --max-duration."
+    )
+
+
+class _Trials:
+    """Prices layouts, and keeps the best."""
+
+    def __init__(self, layouts: Layouts, purse: Purse) -> None:
+        self._layouts, self._purse = layouts, purse
+        self._stop_count = len(layouts.problem.stops)
+        self._tried: set[Layout] = set()
+        self._layout = Layout((), (), ())
+        self.best: Deployment | None = None
+
+    def _try(
+        self, layout: Layout, search: Search, start: Sequence[Trip] | None = None
+    ) -> Deployment | None:
+        self._tried.add(layout.key())
+        try:
+            found = _deployment(self._layouts, layout, search, start)
+        except InfeasibleError:
+            return None
+        if self.best is None or rank(found) < rank(self.best):
+            self.best, self._layout = found, layout
+        if found.solution.interrupted:
+            raise KeyboardInterrupt
+        return found
+
+    def try_all(self, every: Sequence[Layout]) -> None:
+        search = self._purse.steps_only(60 * self._stop_count**2)
+        for floor, layout in sorted((self._floor(layout), layout) for layout in every):
+            best = self.best
+            is_beaten = best and not best.solution.unserved and floor > best.objective
+            if is_beaten or (best and self._purse.is_late):
+                break
+            self._try(layout, search)
+
+    def _floor(self, layout: Layout) -> float:
+        """Return an objective that no routes that serve every stop beat under a layout."""
+        if self._layouts.overtime(supply := self._layouts.supply_trips(layout)):
+            return math.inf
+        local = self._layouts.local_problem(layout)
+        places = np.array([*layout.homes, *local.stops, *local.twins.values()])
+        paths = between(local.costs, places[:, None], places)
+        for via in range(len(places)):
+            paths = np.minimum(paths, paths[:, via, None] + paths[via])
+        agents = len(layout.homes)
+        trips = (paths + paths.T)[:agents, agents : agents + self._stop_count]
+        trips *= 0 if local.twins else 1 / max(local.agents[0].speed, 1)
+        heavy = [trip.cost for trip in supply]
+        if local.objective == "total":
+            return float(trips.min(axis=0).max(initial=0) + sum(heavy))
+        trips += np.array([agent.release for agent in local.agents])[:, None]
+        return float(max([trips.min(axis=0).max(initial=0), *heavy]))
+
+    def explore(self) -> None:
+        layouts, purse, random = self._layouts, self._purse, self._purse.random
+        least = _TRIAL_STEPS_PER_STOP * self._stop_count / max(purse.steps, 1)
+        share = min(max(least, _LAYOUT_SHARE / _MOST_TRIALS), _LAYOUT_SHARE / 4)
+        tries = min(150 * (layouts.depot_count + 1), int(purse.steps * share / 100) + 50)
+
+        def has_time(until: float) -> bool:
+            return 1 - purse.left + share <= until
+
+        # Routes hold a search to the layout that they were made for, so it begins from several.
+        for attempt in range(_MOST_TRIALS):
+            seed = int(random.integers(2**31))
+            layout = layouts.first(replace(purse.steps_only(200 * layouts.depot_count), seed=seed))
+            for _ in range(min(attempt, 2) * layouts.depot_count):
+                layout = layouts.neighbour(layout, random)
+            found = self._try(layout, purse.take(share))
+            if found and found.solution.trips:
+                forecast = Forecast(layouts, found.solution.trips)
+                layout = forecast.improve(layout, tries, random)
+                self._try(layout, purse.take(share), forecast.start(layout))
+            if not has_time(_LAYOUT_SHARE / 2):
+                break
+        while self.best and self.best.solution.trips and has_time(_LAYOUT_SHARE):
+            forecast = Forecast(layouts, self.best.solution.trips)
+            layout = forecast.improve(self._layout, tries, random)
+            for _ in range(50):
+                if layout.key() in self._tried:
+                    layout = layouts.neighbour(layout, random)
+            if layout.key() in self._tried:
+                break
+            self._try(layout, purse.take(share), forecast.start(layout))
+
+    def finish(self, method: Method | None) -> Deployment:
+        """Spend what is left on the routes of the best layout."""
+        if self.best is None:
+            raise _no_supply()
+        if method:
+            return _deployment(self._layouts, self._layout, self._purse.take(1), method=method)
+        is_tiny = self._stop_count <= _TINY_STOPS
+        search = self._purse.steps_only(20_000) if is_tiny else self._purse.take(1)
+        self._try(self._layout, search, self.best.solution.trips)
+        return self.best
+
+
+def _lower_bound(deployment: Deployment, fleet: Fleet) -> float:
+    """Bound every layout at once, by one depot that is as near to each stop as its nearest."""
+    problem = deployment.problem
+    served = [stop for stop in problem.stops if stop not in set(deployment.solution.unserved)]
+    if problem.twins or not served:
+        return 0.0
+    depots, places = np.array(fleet.depots), np.array([*served, served[0]])
+    costs = problem.costs[np.ix_(places, places)]
+    costs[-1] = problem.costs[np.ix_(depots, places)].min(axis=0)
+    costs[:, -1] = problem.costs[np.ix_(places, depots)].min(axis=1)
+    costs[-1, np.isin(places, depots)] = costs[np.isin(places, depots), -1] = 0
+    release = 0.0 if fleet.centre is None else between(problem.costs, fleet.centre, depots).min()
+    speed = max(problem.agents[0].speed, 1)
+    agents = [Agent(len(served), release=float(release), speed=speed)] * len(problem.agents)
+    limits = Limits(problem.limits.max_stops, turnaround=problem.limits.turnaround and 0.0)
+    relaxed = Problem(costs, range(len(served)), agents, problem.objective, limits=limits)
+    solution = solve(relaxed, Search(iterations=0))
+    return 0.0 if solution.unserved else solution.lower_bound

@@ -1,0 +1,88 @@
+"""What is known of a fleet, and what is decided about it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from georoute.errors import InputError
+from georoute.problem import Problem, Search, Solution, Trip
+
+Method = Callable[[Problem, Search], Solution]
+"""A way to find routes once every agent has its depot."""
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Agents that are all alike, and their depots. A place may be both a depot and a stop."""
+
+    depots: Sequence[int]
+    """The depots; or with `place`, the candidates for them."""
+    agents: int | None = 1
+    """None asks for the fewest that meet the limits."""
+    fixed: Mapping[int, int] = field(default_factory=dict)
+    """How many agents a depot has, where that is not for the solver to choose."""
+    place: int | None = None
+    centre: int | None = None
+    """Where the heavy agents start and end. They supply every depot."""
+    heavy_agents: int = 1
+    radial: bool = False
+    """Return to the depot after each stop."""
+
+    def __post_init__(self) -> None:
+        if self.agents is not None and self.agents < 1:
+            raise InputError(f"--agents is {self.agents}. Give 1 or more, or auto.")
+        if self.heavy_agents < 1:
+            raise InputError(f"--heavy-agents is {self.heavy_agents}. Give 1 or more.")
+        if self.place is not None:
+            self._check_placing(self.place)
+        if self.fixed:
+            self._check_fixed(sum(self.fixed.values()))
+
+    def _check_placing(self, count: int) -> None:
+        if not 1 <= count <= len(self.depots):
+            raise InputError(
+                f"--place-depots is {count}. Give 1 to {len(self.depots)}, the number of places "
+                "to choose from."
+            )
+        if self.agents is not None and self.agents < count:
+            raise InputError(f"{count} placed depots need an agent each. Raise --agents.")
+        if self.fixed:
+            raise InputError("The agents column cannot go with --place-depots. Leave one out.")
+
+    def _check_fixed(self, count: int) -> None:
+        if not self.free_depots and (self.agents != count or not count):
+            remedy = "Leave --agents out" if count else "Give a depot an agent"
+            raise InputError(f"The agents column gives the depots {count} agents in all. {remedy}.")
+        if self.agents is not None and self.agents < count:
+            raise InputError(f"The agents column asks for {count} agents. Raise --agents to that.")
+
+    @property
+    def free_depots(self) -> list[int]:
+        """The depots whose agents the solver chooses."""
+        return [depot for depot in self.depots if depot not in self.fixed]
+
+
+@dataclass(frozen=True)
+class Deployment:
+    """Routes on both levels."""
+
+    problem: Problem
+    """The lower level, with each agent at its depot and released when that is supplied."""
+    solution: Solution
+    depots: tuple[int, ...]
+    supply: tuple[Trip, ...] = ()
+    """The heavy agents' trips. These agents have numbers of their own, from 0."""
+    lower_bound: float = 0.0
+    """It holds over all the choices that the solver had, unlike that of `solution`."""
+
+    @property
+    def longest(self) -> float:
+        """When the last agent of either level is home."""
+        return max([self.solution.longest, *(trip.cost for trip in self.supply)])
+
+    @property
+    def total(self) -> float:
+        return self.solution.total + sum(trip.cost for trip in self.supply)
+
+    @property
+    def objective(self) -> float:
+        return self.longest if self.problem.objective == "longest" else self.total
