@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 
-from georoute.problem import Agent, Problem
 from georoute.solver.budget import Budget
 from georoute.solver.engine.model import Model
-from georoute.solver.engine.worker import Member, Worker, P
+from georoute.solver.engine.worker import Member, P, Worker
 from georoute.solver.starts import share_out
 
 _SLICES = 60
@@ -35,15 +33,6 @@ def measure(worker: Worker) -> Scale:
     leg = float(np.minimum(legs, 10 * np.quantile(legs[legs > 0], 0.75)).mean())
     agents = worker.state.agents
     return Scale(leg, max(float(agents["cost"][agents["used"] > 0].mean()), leg))
-
-
-def compile_all(pool: Executor) -> None:
-    """Compile the engine, or load it, before the clock starts."""
-    worker = Worker(Model(Problem(np.ones((3, 3)), [1, 2], [Agent(0)]), pool))
-    worker.serve(worker.unserved())
-    worker.descend(3, 1)
-    worker.cross(worker.best())
-    worker.keeps_limits()
 
 
 def make_room(model: Model) -> None:
@@ -79,22 +68,29 @@ def construct(worker: Worker, budget: Budget) -> None:
 
 def cool(worker: Worker, budget: Budget, heat: float, slack: float) -> None:
     """Anneal until a budget is spent, from a `heat` in legs and a `slack` in routes."""
+    if budget.is_spent:
+        return
     scale, stops = measure(worker), worker.model.stop_count
-    steps = int(np.clip(budget.steps_in(1) / _SLICES, 50, _MOST_STEPS_IN_A_SLICE))
-    learning = min(P("LR", 0.3) * (32 + len(worker.state.trips)) / stops, 0.1)
+    steps = int(np.clip(budget.steps_in(1) / _SLICES, 200, _MOST_STEPS_IN_A_SLICE))
+    learning = min(P("LR", 2) * (32 + len(worker.state.trips)) / stops, 0.1)
     soft, hard = max(slack * scale.route, scale.leg * 4), scale.leg * P("TAU1", 1)
-    cold = min(P("T1", 0.02), heat)
+    cold = min(P("T1", 0.08), heat)
     while (progress := budget.progress) < 1:
-        temperature = scale.leg * heat * (cold / heat) ** progress
-        softness = soft * (hard / soft) ** (progress ** P("POW", 3))
+        # At the end, routes with time to spare must stop straying above the longest one.
+        Q = P("Q", 0.12)
+        quench = P("QF", 0.003) ** max((progress - 1 + Q) / Q, 0.0)
+        progress = min(progress / (1 - Q), 1.0)
+        temperature = scale.leg * heat * (cold / heat) ** progress * math.sqrt(quench)
+        softness = soft * (hard / soft) ** (progress ** P("POW", 2)) * quench
         worker.anneal(steps, temperature, softness, learning)
-        worker.descend(int(P("DEPTH", 3)), 4 * stops, min(P("SWEEP", 0.1) * steps / stops, 1))
+        worker.descend(int(P("DEPTH", 3)), 4 * stops, min(P("SWEEP", 0.04) * steps / stops, 1))
         budget.steps += steps
 
 
 def found(worker: Worker, budget: Budget) -> Member:
     construct(worker, budget)
-    cool(worker, budget, P("T0", 1), P("TAU0", 0.5))
+    thorough = budget.steps_in(1) > 30 * worker.model.stop_count
+    cool(worker, budget, P("T0", 3) if thorough else 0.1, P("TAU0", 0.5))
     return worker.best()
 
 
@@ -104,18 +100,22 @@ def resume(worker: Worker, budget: Budget, visits: tuple[list[int], list[int]]) 
     worker.anneal(0, 0.0, measure(worker).route * 0.1)
     worker.serve(worker.unserved())
     worker.best()
-    cool(worker, budget, P("T0", 1), P("TAU0", 0.5))
+    cool(worker, budget, P("T0", 3), P("TAU0", 0.5))
     return worker.best()
 
 
 def breed(worker: Worker, budget: Budget, mates: Sequence[Member]) -> Member:
     """Take what is better in other solutions, and even out the routes again."""
-    scale = measure(worker)
-    worker.anneal(0, 0.0, max(scale.route * P("XTAU", 0.1), scale.leg))
+    if worker.balanced:
+        worker.anneal(0, 0.0, measure(worker).route * P("XTAU", 0.1))
     for mate in mates:
         worker.cross(mate)
         budget.steps += worker.model.stop_count // 8 + 20
-    cool(worker, budget, P("XT", 0.1), P("XTAU", 0.1))
+    if not budget.is_spent:
+        crossed = worker.current()
+        cool(worker, budget, P("XT", 0.3) * 2 ** worker.random.uniform(-1, 1), P("XTAU", 0.1))
+        # The heat mends some parts and spoils others; take the spoilt ones back.
+        worker.cross(crossed)
     return worker.best()
 
 

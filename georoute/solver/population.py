@@ -1,115 +1,54 @@
-"""The search as a whole: found several solutions, breed them, and start again while time lasts.
+"""Found several solutions, and breed them until they agree or the steps run out."""
 
-Every task has its own seed and reads only finished results, so the number of threads changes
-nothing but the speed.
-"""
-
-import math
-import queue
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future, wait
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from georoute.solver import annealing
-from georoute.solver.budget import Budget
-from georoute.solver.engine.model import Model
-from georoute.solver.engine.worker import Member, Worker, P
+from georoute.solver.engine.worker import Member, P
+from georoute.solver.team import Task, Team
 
-Task = Callable[[Worker, Budget], Member]
-
-
-class Team:
-    """Runs tasks on a pool of threads, within one budget."""
-
-    def __init__(
-        self,
-        model: Model,
-        pool: Executor,
-        threads: int,
-        budget: Budget,
-        seed: int,
-        report: Callable[[Member], None],
-    ) -> None:
-        self.model, self.threads, self.budget = model, threads, budget
-        self.random = np.random.default_rng(seed)
-        self._pool, self._report = pool, report
-        self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
-        for _ in range(threads):
-            self._idle.put(Worker(model))
-        self.best: Member | None = None
-
-    def steps_left(self) -> float:
-        return self.budget.steps_in(self.threads) * (1 - self.budget.progress)
-
-    def run(self, jobs: Sequence[tuple[Member | None, Task]], steps: float) -> list[Member]:
-        """Give each task its member and so many steps. Those that come too late are left out."""
-        seeds = self.random.integers(2**63, size=len(jobs))
-        results: list[tuple[Member, float] | None] = [None] * len(jobs)
-        waiting = iter(range(len(jobs)))
-
-        def work() -> None:
-            worker = self._idle.get()
-            try:
-                for index in waiting:
-                    if index and self.budget.is_spent:
-                        break
-                    member, task = jobs[index]
-                    worker.begin(member, np.random.default_rng(seeds[index]))
-                    part = self.budget.part(steps)
-                    results[index] = task(worker, part), part.steps
-            finally:
-                self._idle.put(worker)
-
-        self._wait([self._pool.submit(work) for _ in range(min(self.threads, len(jobs)))])
-        done = [result for result in results if result is not None]
-        self.budget.steps += sum(spent for _, spent in done)
-        members = [member for member, _ in done]
-        self.best = min([*([self.best] if self.best else []), *members], key=score)
-        self._report(self.best)
-        return members
-
-    def _wait(self, futures: list[Future[None]]) -> None:
-        while True:
-            try:
-                if not wait(futures, timeout=0.2).not_done:
-                    break
-                if self.best:
-                    self._report(self.best)
-            except KeyboardInterrupt:
-                self.budget.cancelled.set()
-        for future in futures:
-            future.result()
+_LARGEST_POPULATION = 400
 
 
-def score(member: Member) -> tuple[float, ...]:
-    return member.score
-
-
-def evolve(team: Team, steps: float, elders: Sequence[Member]) -> Member:
-    """Spend about so many steps on a new population, which takes in some older solutions."""
-    stops = team.model.stop_count
-    size = int(P("POP", 4))
-    members = team.run([(None, annealing.found)] * size, P("FS", 0.6) * steps / size)
-    members += elders
-    generations = int(P("GEN", 10))
-    for _ in range(generations):
-        if team.budget.is_spent:
+def evolve(team: Team, steps: float, found: Task, elders: Sequence[Member]) -> None:
+    """Spend about so many steps on a new population, which then takes in some older solutions."""
+    stops, floor = team.model.stop_count, team.steps_left() - steps
+    # With nothing to balance or to keep to, crossover alone does the work, and wants a crowd.
+    crowd = team.model.is_free
+    share = P("CFS", 0.4) if crowd else P("FS", 0.65)
+    each = stops * (P("CE", 6) if crowd else P("E", 1000))
+    size = int(np.clip(share * steps / each, 1, _LARGEST_POPULATION))
+    size = team.lanes * max(round(size / team.lanes), 1)
+    members = [*team.run([(None, found)] * size, share * steps / size), *elders]
+    generations = int(P("GEN", 8))
+    if crowd:
+        stalled = 0
+        while stalled < 4 and team.steps_left() > max(floor, 0):
+            before, members = members, _next_generation(team, members, 0, 1)
+            stalled = stalled + 1 if _ranks(before) == _ranks(members) else 0
+            stalled += 4 * (len(set(_ranks(members))) == 1)
+        members = sorted(members, key=Member.rank)[: team.lanes]
+    for left in range(generations, 0, -1):
+        spare = team.steps_left() - max(floor, 0)
+        if spare <= 0 or team.is_done:
             break
-        members = _next_generation(
-            team, members, (1 - P("FS", 0.6)) * steps / generations / len(members)
-        )
-    return min(members, key=score)
+        members = _next_generation(team, members, spare / left / len(members), int(P("MATES", 3)))
+        keep = team.lanes * max(round(len(members) * P("SHRINK", 0.8) / team.lanes - 0.01), 1)
+        members = sorted(members, key=Member.rank)[:keep]
 
 
-def _next_generation(team: Team, members: list[Member], steps: float) -> list[Member]:
+def _ranks(members: Sequence[Member]) -> list[tuple[float, ...]]:
+    return [member.rank() for member in members]
+
+
+def _next_generation(team: Team, members: list[Member], steps: float, mates: int) -> list[Member]:
+    """Let each member learn from others. Its child takes its place only if it is better."""
     jobs = []
     for index, member in enumerate(members):
-        others = (index + team.random.integers(1, len(members), 2)) % len(members)
+        others = (index + team.random.integers(1, max(len(members), 2), mates)) % len(members)
         jobs.append((member, partial(annealing.breed, mates=[members[other] for other in others])))
     children = team.run(jobs, steps)
-    return [
-        min(pair, key=score)
-        for pair in zip(children + members[len(children) :], members, strict=True)
-    ]
+    pairs = zip(children + members[len(children) :], members, strict=True)
+    return [min(pair, key=Member.rank) for pair in pairs]

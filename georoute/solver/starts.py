@@ -18,7 +18,7 @@ def share_out(model: Model, tour: Array, random: np.random.Generator) -> list[Ar
     tour = np.roll(tour, random.integers(len(tour)))
     legs = model.costs[tour, np.roll(tour, -1)].astype(np.float64)
     depots = model.depot_rows()
-    by_cutting = len(set(depots)) == 1 and random.random() < P("CUT", 0.5)
+    by_cutting = len(set(depots)) == 1 and random.random() < P("CUT", 0.4)
     cluster = _cut_tour if by_cutting else _grow_regions
     labels = cluster(model, tour, legs, random)
     return [_from_depot(model, tour[labels == agent], depot) for agent, depot in enumerate(depots)]

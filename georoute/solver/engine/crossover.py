@@ -89,7 +89,7 @@ def _match_depots(
     for anyhow in range(2):
         for index in range(count):
             offset = index + 2 * below(run, count)
-            for step in range(0, count if work.ports[index] == _NONE else 0):
+            for step in range(count if work.ports[index] == _NONE else 0):
                 here = stops + (offset + step) % count
                 alike = nodes[here].place == nodes[stops + index].place
                 facing = may_reverse or not step & 1

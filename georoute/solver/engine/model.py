@@ -43,6 +43,7 @@ class Model:
         self._row_of_stop = {int(p): row for row, p in enumerate(self.places[:first_end])}
         self._row_of_end = {int(p): first_end + i for i, p in enumerate(self.places[first_end:])}
         self.costs, self.scale = _scaled(problem.costs, self.places, pool)
+        self.is_exact = self.scale >= 1 and _is_whole(self.costs, int(self.scale))
         self.symmetric = not twins and _is_symmetric(self.costs)
         self.into = self.costs if self.symmetric else np.ascontiguousarray(self.costs.T)
         self.durations, self.time_scale = self.costs, self.scale
@@ -65,6 +66,8 @@ class Model:
         self.needs = self._needs()
         self._agents = self._agent_records()
         self._run = self._run_record()
+        self.is_balanced = bool(self._run["balanced"][0])
+        self.is_free = not (self.is_balanced or self._run["limited"][0])
 
     def new_state(self) -> State:
         """Return a state, to be loaded before use."""
@@ -81,6 +84,9 @@ class Model:
         """Return the coded stops of each trip, empty ones too."""
         depots = np.flatnonzero(order >> 1 >= self.stop_count)
         return [order[a + 1 : b] for a, b in zip(depots[::2], depots[1::2], strict=True)]
+
+    def served(self, order: Array) -> Array:
+        return np.sort(np.concatenate(self.stretches(order)) >> 1)
 
     def trips(self, order: Array) -> list[Trip]:
         trips = []
@@ -263,3 +269,7 @@ def _is_symmetric(matrix: Array) -> bool:
         for i in range(0, len(matrix), size)
         for j in range(i, len(matrix), size)
     )
+
+
+def _is_whole(matrix: Array, scale: int) -> bool:
+    return not any((row[row != NO_PATH] & min(scale - 1, NO_PATH)).any() for row in matrix)

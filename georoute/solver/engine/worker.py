@@ -1,6 +1,7 @@
 """One thread's solution, and the things that can be done to it."""
 
 import math
+import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,7 +15,6 @@ from georoute.solver.engine.model import Model
 from georoute.solver.engine.ruin import MOST_REMOVED
 from georoute.solver.engine.state import REMOVAL, Array, Routes, Scratch
 from georoute.solver.engine.store import keeps_limits, load
-import os
 
 
 def P(name, default):
@@ -22,7 +22,7 @@ def P(name, default):
 
 
 # The share of the energy that is total cost while the longest route is the aim.
-_THRIFT = P("THRIFT", 0.05)
+_THRIFT = P("THRIFT", 0.001)
 
 
 class Member(NamedTuple):
@@ -31,8 +31,7 @@ class Member(NamedTuple):
     routes: Routes
     weights: Array
 
-    @property
-    def score(self) -> tuple[float, ...]:
+    def rank(self) -> tuple[float, ...]:
         return tuple(self.routes.score.tolist())
 
 
@@ -43,9 +42,9 @@ class Worker:
         self.model = model
         self.state = model.new_state()
         self.run = self.state.run[0]
-        self.balanced = bool(self.run["balanced"])
-        self.run["breadth"] = P("BREADTH", 20 if self.run["limited"] else 8)
-        self.run["ruin_size"] = P("RUIN", 15)
+        self.balanced = model.is_balanced
+        self.run["breadth"] = P("BREADTH", 20 if self.run["limited"] else 6)
+        self.run["ruin_size"] = P("RUIN", 20)
         nodes = len(self.state.nodes)
         self._scratch = _new_scratch(nodes, len(self.state.agents))
         self._layout = _new_layout(nodes)
@@ -64,7 +63,7 @@ class Worker:
         """Take up a member, or no routes at all. Nothing done before has any effect after."""
         self.random = random
         self.run["random"] = random.integers(1, 2**63)
-        self.run["thrift"], self.run["stiffness"] = _THRIFT if self.balanced else 1.0, 0.0
+        self.run["thrift"], self.run["stiffness"] = P("THRIFT", 0.001) if self.balanced else 1.0, 0.0
         self.state.agents["weight"] = 1.0 if member is None else member.weights
         self.state.agents["base"] = 0.0
         load(self.state, self.model.empty_order() if member is None else member.routes.order)
@@ -123,7 +122,7 @@ class Worker:
 
     def cross(self, other: Member) -> tuple[int, int]:
         """Take what is better in another solution. Return the changes, and the legs unshared."""
-        if self.run["shortfall"] or other.score[0]:
+        if self.run["shortfall"] or other.rank()[0]:
             return 0, self.model.stop_count
         order = other.routes.order
         return steps.cross(self.state, self._layout, self._differences, order, self._may_reverse())

@@ -1,0 +1,41 @@
+"""Lower bounds: values that no solution can beat, on any matrix and under any limits."""
+
+import math
+
+import numpy as np
+
+from georoute.solver.bounds.held_karp import fleet_bound
+from georoute.solver.bounds.relaxation import Relaxation
+from georoute.solver.bounds.round_trip import farthest_round_trip
+from georoute.solver.engine.model import Model
+from georoute.solver.engine.state import Array
+
+
+def lower_bound(model: Model, served: Array, upper: float, reads: float) -> float:
+    """Bound the objective of every solution that serves these stops, in the engine's units.
+
+    `upper` is a known objective, and `reads` about how many matrix cells may be read.
+    """
+    if len(served) == 0:
+        return 0.0
+    relaxation = Relaxation(model, served)
+    bound = farthest_round_trip(relaxation)
+    if bound < upper:
+        bound = max(bound, fleet_bound(relaxation, upper, reads))
+    if _is_whole(model):
+        return math.ceil(bound / model.scale - 1e-6) * model.scale
+    # Scaling rounded each leg and each service up, by less than one unit.
+    return max(bound - 3 * len(served), 0.0)
+
+
+def _is_whole(model: Model) -> bool:
+    """Say whether every solution's objective is a whole number."""
+    problem = model.problem
+    times = [problem.limits.turnaround or 0]
+    times += [value for agent in problem.agents for value in (agent.release, agent.shift[0])]
+    times += [value for need in problem.needs.values() for value in (need.service, need.opens)]
+    return (
+        model.is_exact
+        and all(agent.speed == 1 for agent in problem.agents)
+        and bool(np.all(np.mod(times, 1) == 0))
+    )
