@@ -130,7 +130,7 @@ class Ways:
         if skipped:
             notes.append(
                 f"Turn restrictions skipped: {skipped:,} of {len(self.restrictions):,}. They are "
-                "conditional, incomplete, or on streets that are absent or closed."
+                "conditional or incomplete, or name a move that is not open anyway."
             )
         return tuple(notes)
 
