@@ -1,5 +1,7 @@
 """Small random street graphs, and a judge of paths that shares no code with the metric."""
 
+from itertools import pairwise
+
 import networkx as nx
 import numpy as np
 from streets import lonlat
@@ -112,7 +114,7 @@ def edges_driven(town, line):
     whole = {town.edge_points(edge).tobytes(): edge for edge in range(len(town.is_open))[::-1]}
     corners = {tuple(point) for point in town.points}
     driven = []
-    for start, end in zip(passed, passed[1:], strict=False):
+    for start, end in pairwise(passed):
         points = np.array([point for point in line[start : end + 1] if tuple(point) in corners])
         is_loop = tuple(points[0]) == tuple(points[-1])
         driven.append(None if is_loop else whole.get(points.tobytes()))
