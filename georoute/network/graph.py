@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 # What the search pays to enter a restricted edge from one that is not. It is never reported.
 ENTRY_PENALTY_DM = 50_000
-ENTRY_PENALTY_DS = 6_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -56,6 +56,7 @@ def read_lines(frame: Any, profile: Profile, label: str) -> StreetGraph:
         row, span = rows[number], slice(start[part], start[part + 1])
         if street := judge(ways, row.tags, row.oneway):
             street = at_speed(street, row.kmh if profile.name == "car" else None)
-            ways.add(street, street_name(row.tags), nodes[span].tolist(), points[span].tobytes())
+            ways.add(street, street_name(row.tags), span.stop - span.start)
+            ways.extend(nodes[span], points[span])
     is_osm = {"osm_id", "osmid"} & {str(name).lower() for name in getattr(frame, "columns", ())}
     return ways.graph(OSM_CREDIT if is_osm else "")

@@ -31,8 +31,8 @@ def load_network(source: object, profile: str = "car") -> StreetGraph:
 
         return read_lines(source, rules, "The GeoDataFrame")
     raise InputError(
-        "A network is a path, a preset, place:NAME, bbox:W,S,E,N, an osmnx graph or a "
-        f"GeoDataFrame of lines, not a {type(source).__name__}."
+        f"This {type(source).__name__} is not a network. Give a path, a preset, place:NAME, "
+        "bbox:W,S,E,N, an osmnx graph or a GeoDataFrame of lines."
     )
 
 

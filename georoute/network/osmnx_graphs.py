@@ -55,13 +55,14 @@ def read_graph(graph: Any, profile: Profile, label: str) -> StreetGraph:
                 key = (numbers[tail], numbers[head], line.tobytes())
                 pieces.setdefault(key, (street, street_name(data)))
 
-    next_node = len(numbers)
-    for (tail, head, points), (street, name) in pieces.items():
-        bends = range(next_node, next_node + len(points) // 16 - 2)
-        ways.add(street, name, [tail, *bends, head], points)
-        next_node = bends.stop
-    points = np.frombuffer(ways.coordinates).reshape(-1, 2)
-    points[:] = to_degrees(points, graph.graph.get("crs", "EPSG:4326"), label)
+    nodes: list[int] = []
+    for (tail, head, line_bytes), (street, name) in pieces.items():
+        size, first_bend = len(line_bytes) // 16, len(numbers) + len(nodes)
+        ways.add(street, name, size)
+        nodes += [tail, *range(first_bend, first_bend + size - 2), head]
+    points = np.frombuffer(b"".join(line_bytes for _, _, line_bytes in pieces)).reshape(-1, 2)
+    crs = graph.graph.get("crs", "EPSG:4326")
+    ways.extend(np.array(nodes, np.int64), to_degrees(points, crs, label))
     is_osm = any("osmid" in data for _, _, data in graph.edges(data=True))
     streets = ways.graph(OSM_CREDIT if is_osm else "")
     return replace(streets, notes=(_NO_RESTRICTIONS,)) if profile.name == "car" else streets

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from georoute import report
 from georoute.errors import InputError
@@ -64,7 +65,7 @@ def _read(path: Path, key: str, values: list[str]) -> tuple[list[Place], dict[st
     """The places that match, and how often each other value of the key occurs."""
     from osmium.filter import IdFilter, KeyFilter
 
-    from georoute.network.osm import open_osm, tags_of
+    from georoute.network.osm_file import open_osm, tags_of
 
     others: dict[str, int] = {}
     found: dict[str, tuple[dict[str, str], tuple[float, float] | None]] = {}
@@ -107,12 +108,11 @@ def _read(path: Path, key: str, values: list[str]) -> tuple[list[Place], dict[st
     return places, others
 
 
-def _point_on(outline: list[bytes]) -> tuple[float, float] | None:
+def _point_on(outline: list[NDArray[np.float64]]) -> tuple[float, float] | None:
     """A point inside the area that some lines enclose, or else halfway along them."""
     import shapely
 
-    lines = [np.frombuffer(line).reshape(-1, 2) for line in outline]
-    lines = [known for line in lines if len(known := line[np.isfinite(line[:, 0])])]
+    lines = [known for line in outline if len(known := line[np.isfinite(line[:, 0])])]
     if not lines:
         return None
     shape = shapely.MultiLineString([line.repeat(2, axis=0) for line in lines])

@@ -1,7 +1,6 @@
 """Collect the ways of any source, and cut them into the pieces of a street graph."""
 
 from array import array
-from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +22,8 @@ class Ways:
     def __init__(self, profile: Profile, label: str) -> None:
         self.profile = profile
         self.label = label  # what messages call the source
-        self.nodes = array("q")
-        self.coordinates = array("d")  # longitude and latitude of each of nodes; NaN if unknown
+        self._nodes = array("q")
+        self._coordinates = array("d")
         self.restrictions: list[Restriction] = []
         self._ids = array("q")
         self._sizes = array("q")
@@ -43,16 +42,17 @@ class Ways:
             self._judged[telling] = self.profile.street(dict(telling))
         return self._judged[telling]
 
-    def add(
-        self, street: Street, name: str, nodes: Iterable[int], points: bytes, way_id: int = 0
-    ) -> None:
-        """Add a way. `points` holds a longitude and a latitude for each node, as doubles."""
-        self.nodes.extend(nodes)
-        self.coordinates.frombytes(points)
+    def add(self, street: Street, name: str, size: int, way_id: int = 0) -> None:
+        """Add a way. It runs through the next `size` of the nodes that are given to `extend`."""
         self._ids.append(way_id)
-        self._sizes.append(len(points) // 16)
+        self._sizes.append(size)
         self._kinds.append(self._streets.setdefault(street, len(self._streets)))
         self._name_numbers.append(self._names.setdefault(name, len(self._names)))
+
+    def extend(self, nodes: NDArray[np.int64], points: NDArray[np.float64]) -> None:
+        """Add the nodes of ways, in order, each with its longitude and latitude, or else NaN."""
+        self._nodes.frombytes(nodes.tobytes())
+        self._coordinates.frombytes(points.tobytes())
 
     def add_node(self, node: int, tags: Tags) -> None:
         """Note a node that may be a barrier, a gate or a signal."""
@@ -64,8 +64,8 @@ class Ways:
 
     def graph(self, attribution: str = "") -> StreetGraph:
         """Cut the ways at each junction, barrier and gap."""
-        nodes = np.frombuffer(self.nodes, np.int64)
-        points = np.frombuffer(self.coordinates).reshape(-1, 2)
+        nodes = np.frombuffer(self._nodes, np.int64)
+        points = np.frombuffer(self._coordinates).reshape(-1, 2)
         way = np.repeat(np.arange(len(self._sizes), dtype=np.int32), self._sizes)
         is_known = np.isfinite(points).all(axis=1)
         taken, start = _cut(nodes, way, is_known, [*self._blocked, *self._delays_ds])
