@@ -67,7 +67,7 @@ class Ways:
         nodes = np.frombuffer(self._nodes, np.int64)
         points = np.frombuffer(self._coordinates).reshape(-1, 2)
         way = np.repeat(np.arange(len(self._sizes), dtype=np.int32), self._sizes)
-        is_known = np.isfinite(points).all(axis=1)
+        is_known = np.isfinite(points[:, 0])
         taken, start = _cut(nodes, way, is_known, [*self._blocked, *self._delays_ds])
         if not len(taken):
             raise InputError(
