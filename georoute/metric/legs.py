@@ -48,7 +48,7 @@ def draw(
         last = places.offset_dm.item(end) if end >= 0 else head
         parts.append(ruler_of(graph).between(edge >> 1, first, last))
         parts.append(places.lonlat[[end]] if end >= 0 else points[-1:])
-    line = np.concatenate([*parts, places.lonlat[[goal]]])
+    line: Floats = np.concatenate([*parts, places.lonlat[[goal]]])
     line = line[np.append(True, (line[1:] != line[:-1]).any(axis=1))]
     return line if len(line) > 1 else line[[0, 0]]
 

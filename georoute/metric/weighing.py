@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from georoute.metric.access import usable_edges
 from georoute.metric.weights import CLOSED, SHIFT, Arcs, Links, Terminals, Weights
 from georoute.network.graph import StreetGraph
-from georoute.network.ruler import Indices
+from georoute.network.islands import islands_of
+from georoute.network.ruler import Indices, ruler_of
 from georoute.network.snapping import Places
 from georoute.network.turn_graph import turn_graph
 
@@ -18,8 +19,8 @@ Cost = Literal["time", "distance"]
 class Weighing:
     """The arcs and terminals of one street metric.
 
-    The delay of a junction is paid on reaching it. Any leg may turn round at any place, or else a
-    detour by way of that place could be shorter than the direct leg.
+    The delay of a junction is paid on reaching it. Where an agent may turn round at a place, any
+    leg may, or else a detour by way of that place could be shorter than the direct leg.
     """
 
     def __init__(self, graph: StreetGraph, places: Places, cost: Cost) -> None:
@@ -36,24 +37,26 @@ class Weighing:
         # Both edges under each place, and how far along them it lies.
         edges = 2 * places.piece[:, None] + np.arange(2)
         along = np.column_stack([places.offset_dm, length - places.offset_dm])
-        is_open = inner[:, None] & usable[edges]
         lead = self._pack(along, graph.time_ds[edges] * along // length[:, None])
-        lead[~is_open] = CLOSED
-        row, edge = np.nonzero(is_open)[0], edges[is_open]
-
+        may_arrive, may_leave = _directions(graph, edges, along) & inner[:, None] & usable[edges]
+        leaving = edges[may_leave]
         self.terminals = Terminals(
             exits=self._links(
-                row, self._turns.exit_node[edge], edge, self._whole[edge] - lead[is_open]
+                np.nonzero(may_leave)[0],
+                self._turns.exit_node[leaving],
+                leaving,
+                self._whole[leaving] - lead[may_leave],
             ),
-            entries=self._entries(row, edge, lead[is_open]),
+            entries=self._entries(np.nonzero(may_arrive)[0], edges[may_arrive], lead[may_arrive]),
             piece=np.where(inner, places.piece, -1),
             offset=places.offset_dm,
             lead=lead,
+            may_leave=may_leave,
         )
         self.turning_place = np.full(len(usable), -1)
-        """For each edge, the first place on it, if an agent can turn round there."""
+        """For each edge, the first place on it at which an agent can turn round, or -1."""
         for side in (0, 1):
-            rows = np.flatnonzero(is_open.all(axis=1))
+            rows = np.flatnonzero(may_arrive[:, side] & may_leave[:, side ^ 1])
             rows = rows[np.argsort(along[rows, side], kind="stable")]
             entered, first = np.unique(edges[rows, side], return_index=True)
             self.turning_place[entered] = rows[first]
@@ -92,3 +95,18 @@ class Weighing:
             edge=np.concatenate([edge, np.full_like(junctions, -1)])[order].astype(np.int32),
             weight=np.concatenate([weight, np.zeros_like(junctions)])[order],
         )
+
+
+def _directions(graph: StreetGraph, edges: Indices, along: Indices) -> NDArray[np.bool_]:
+    """Return along which of its two edges each place may be reached, and along which left.
+
+    A ban on U-turns at a junction also holds on the last straight before it, so an agent leaves a
+    place there towards the junction. Where that would not do, as with a ban at both ends, the
+    places on the piece are served in one direction.
+    """
+    turns = turn_graph(graph)
+    onward = edges == turns.edge[islands_of(graph).passage[edges >> 1]]
+    no_u_turn = turns.no_u_turn[edges]
+    one_way = (no_u_turn & ~onward).any(axis=1, keepdims=True)
+    committed = (no_u_turn & (along > ruler_of(graph).last_bends(edges))).any(axis=1, keepdims=True)
+    return np.stack([onward | ~one_way, onward | ~(one_way | committed)])

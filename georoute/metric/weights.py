@@ -45,7 +45,8 @@ class Terminals(NamedTuple):
     entries: Links
     piece: NDArray[np.int64]  # -1 for a place on a junction, or off the streets
     offset: NDArray[np.int64]
-    lead: Weights  # (places, 2): from the start of each edge of the piece, or CLOSED
+    lead: Weights  # (places, 2): from the start of each edge of the piece
+    may_leave: NDArray[np.bool_]  # (places, 2): along each edge of the piece
 
 
 class Table(NamedTuple):
@@ -65,7 +66,7 @@ def direct_weight(terminals: Terminals, origin: int, goal: int) -> int:
     if terminals.offset[origin] == terminals.offset[goal]:
         return 0
     side = 1 if terminals.offset[goal] < terminals.offset[origin] else 0
-    if terminals.lead[goal, side] == CLOSED:
+    if not terminals.may_leave[origin, side]:
         return CLOSED
     return int(terminals.lead[goal, side] - terminals.lead[origin, side])
 

@@ -74,10 +74,12 @@ def _label_pieces(graph: StreetGraph) -> tuple[Indices, Indices]:
     component = turns.components(~turns.turns_round)
     via_stop = turns.target == turns.exit_node[turns.edge ^ turns.turns_round]
     inside = component[turns.source] == component[turns.target]
+    no_u_turn = turns.no_u_turn[turns.edge]
+    via_stop &= ~(turns.turns_round & (no_u_turn | turns.no_u_turn[turns.edge ^ 1]))
     arcs = np.flatnonzero(via_stop & inside & graph.can_stop[turns.edge >> 1])
     # Restrictions can put the two directions of a piece on two islands. The larger one gets it.
     labels = component[turns.source[arcs]]
-    arcs = arcs[np.lexsort((labels, -np.bincount(component)[labels]))]
+    arcs = arcs[np.lexsort((~no_u_turn[arcs], labels, -np.bincount(component)[labels]))]
     pieces, first = np.unique(turns.edge[arcs] >> 1, return_index=True)
     of_piece, passage = np.full((2, graph.piece_count), -1)
     passage[pieces] = arcs[first]

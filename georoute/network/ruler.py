@@ -77,6 +77,16 @@ class Ruler:
         inside: Floats = self._points[first : last + 1][(tape > low) & (tape < high)]
         return inside if start <= end else inside[::-1]
 
+    def last_bends(self, edges: Indices) -> Floats:
+        """Return how far along each edge its last point but one lies, in decimetres."""
+        pieces = edges >> 1
+        start, end = self._tape[self._first[pieces]], self._tape[self._last[pieces]]
+        forward = self._tape[self._last[pieces] - 1] - start
+        backward = end - self._tape[self._first[pieces] + 1]
+        share = np.where(edges & 1, backward, forward) / np.maximum(end - start, 1e-9)
+        along: Floats = share * self._length_dm[pieces]
+        return along
+
     def metres_apart(self, lonlat: Floats, others: Floats) -> Floats:
         """Return the distance between positions, to a millimetre over a few hundred metres."""
         apart = np.hypot(*(self._project(lonlat) - self._project(others)).T)

@@ -35,6 +35,7 @@ class TurnGraph:
     first_entry: NDArray[np.int32]  # into entry_node, as first_arc
     entry_node: NDArray[np.int32]  # the nodes from which the edge may be entered
     exit_node: NDArray[np.int32]  # where it leads from a stop on it, however the agent came there
+    no_u_turn: NDArray[np.bool_]  # whether turning back at its end is banned
 
     has_rules: NDArray[np.bool_]  # for each junction: whether a restriction runs through it
 
@@ -84,6 +85,7 @@ def turn_graph(graph: StreetGraph) -> TurnGraph:
         first_entry=_starts(entered, len(graph.is_open)),
         entry_node=entry_node.astype(np.int32),
         exit_node=rules.exit_node,
+        no_u_turn=rules.no_u_turn,
         has_rules=has_rules,
     )
 
@@ -109,7 +111,9 @@ class _Rules:
                 possible[edge].add(ban[position + 1 :])
         self.arrival_node = graph.head.copy()
         self.exit_node = graph.head.copy()
+        self.no_u_turn = np.zeros(len(graph.is_open), np.bool_)
         for edge in possible:
+            self.no_u_turn[edge] = (edge ^ 1,) in begun[edge]
             self.arrival_node[edge] = self._node(edge, begun[edge])
             # A leg knows nothing of the leg before it, so it must assume the worst.
             self.exit_node[edge] = self._node(edge, possible[edge])

@@ -11,7 +11,7 @@ from georoute.network.snapping import sample_points, snap
 from georoute.problem import NO_PATH
 
 
-def random_town(seed, *, size=12, bans=0, restricted=0.0):
+def random_town(seed, *, size=12, bans=0, u_turn_bans=True, restricted=0.0):
     """Bent streets between random junctions, with one-ways, loops, twins, delays and bans."""
     rng = np.random.default_rng(seed)
     ring = np.column_stack([np.arange(size), np.roll(np.arange(size), 1)])
@@ -30,6 +30,8 @@ def random_town(seed, *, size=12, bans=0, restricted=0.0):
         for _ in range(rng.choice([1, 1, 2, 3])):
             onward = np.flatnonzero(is_open & (tail == head[walk[-1]]))
             walk += [rng.choice(onward)] if len(onward) else []
+        if not u_turn_bans and walk[1:] == [walk[0] ^ 1]:
+            continue
         # The first piece stays free, so that every town has somewhere to stop.
         walks += [walk] if len(walk) > 1 and min(walk) > 1 else []
     return StreetGraph(

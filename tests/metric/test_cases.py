@@ -78,6 +78,16 @@ def test_any_leg_may_turn_round_at_a_stop():
     assert drawn(metric, 0, 1) == [(0, 0), (100, 0), (200, 0), (100, 0), (100, 100)]
 
 
+def test_a_ban_on_u_turns_holds_on_the_last_straight_before_the_junction():
+    streets = Streets("W-a-b-k-J-E")
+    approach = streets.way("WbJ")
+    streets.way("JE")
+    streets.restrict("no_u_turn", approach, "J", approach)
+    assert metres(measure(streets, "W", "a", "k")) == about(
+        [[0, 200, 600], [200, 0, 400], [1400, 1200, 0]]
+    )
+
+
 def test_a_stop_on_a_via_way_does_not_lift_the_ban():
     streets = Streets("""
         d-c-f

@@ -13,7 +13,7 @@ from georoute.problem import NO_PATH
 @pytest.mark.parametrize("bans", [0, 25])
 def test_equals_networkx(cost, bans):
     for seed in range(30):
-        town = random_town(seed, bans=bans)
+        town = random_town(seed, bans=bans, u_turn_bans=False)
         places = random_places(town, seed)
         matrix = StreetMetric(town, places, cost).matrix()
         assert np.array_equal(matrix, networkx_matrix(town, places, cost)), seed
