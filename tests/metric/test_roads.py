@@ -10,7 +10,9 @@ from georoute.network import load_network
 from georoute.network.snapping import snap
 
 
-@pytest.mark.parametrize("name", ["monaco_100", "andorra_300", "malta_300"])
+@pytest.mark.parametrize(
+    "name", ["monaco_100", "andorra_300", "malta_300", "milan_500", "porto_1000"]
+)
 def test_distances_agree_with_osrm(name, shared_data):
     graph = load_network(shared_data / "streets" / f"{name.split('_')[0]}.osm.pbf")
     points = np.loadtxt(
@@ -21,5 +23,7 @@ def test_distances_agree_with_osrm(name, shared_data):
     theirs = np.array(text.split("EDGE_WEIGHT_SECTION")[1].split()[: ours.size], float)
     pairs = ~np.eye(len(ours), dtype=bool).ravel()
     difference = abs(ours.ravel() - theirs)[pairs] / theirs[pairs].clip(1)
-    assert np.median(difference) <= 0.005
-    assert np.mean(difference <= 0.02) >= 0.9
+    median, close = np.median(difference), np.mean(difference <= 0.02)
+    print(f"{name}: median difference {median:.3%}, within 2%: {close:.1%}")
+    assert median <= 0.005
+    assert close >= 0.9
