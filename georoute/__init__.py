@@ -7,6 +7,8 @@ from georoute.errors import DownloadError, GeorouteError, InfeasibleError, Input
 from georoute.report import GeorouteWarning
 
 if TYPE_CHECKING:
+    from georoute.jobs.matrix import matrix as matrix
+    from georoute.jobs.streets import plan as plan
     from georoute.network import load_network as load_network
 
 __version__ = "0.1.0"
@@ -14,6 +16,8 @@ __version__ = "0.1.0"
 # Each is imported when first used, so that `import georoute` is instant.
 _MODULE_OF = {
     "load_network": "network",
+    "matrix": "jobs.matrix",
+    "plan": "jobs.streets",
 }
 
 __all__ = ["DownloadError", "GeorouteError", "GeorouteWarning", "InfeasibleError", "InputError"]

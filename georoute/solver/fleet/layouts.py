@@ -1,4 +1,4 @@
-"""A layout is all that is decided before the local routes: depots, their agents and their supply."""
+"""A layout is what comes before the local routes: the depots, their agents and their supply."""
 
 import math
 from collections.abc import Iterator

@@ -50,7 +50,7 @@ class _Sizes:
 
     def __init__(self, problem: Problem, fleet: Fleet, purse: Purse) -> None:
         self._problem, self._fleet, self._purse = problem, fleet, purse
-        self._servable = _servable(problem, fleet)
+        self._servable = servable(problem, fleet)
         given = max(sum(fleet.fixed.values()), fleet.place or 1)
         self._least = max(given, _counting_bound(problem, self._servable))
         self._most = given + len(self._servable)
@@ -108,7 +108,7 @@ class _Sizes:
         return final if method or rank(final) <= rank(known) else known
 
 
-def _servable(problem: Problem, fleet: Fleet) -> list[int]:
+def servable(problem: Problem, fleet: Fleet) -> list[int]:
     """Return the stops that an agent could serve if it had nothing else to do."""
     limits, agent = problem.limits, problem.agents[0]
     durations = problem.costs if limits.durations is None else limits.durations

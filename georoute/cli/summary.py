@@ -1,0 +1,108 @@
+"""The end of a command that makes a plan: save it, and show its agents and its files."""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.table import Table
+
+from georoute import report
+from georoute.cli.terminal import console
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan, Route
+
+_MOST_ROWS = 40
+
+
+def destination(out: Path | None, command: str) -> Path:
+    """Return the folder for a plan, once it is known that a plan may go there."""
+    from georoute.export import check_destination
+    from georoute.jobs.wording import free_id
+
+    if out is None:
+        taken = {path.name for path in Path("outputs").glob("*")}
+        out = Path("outputs", free_id(time.strftime(f"{command}-%Y%m%d-%H%M%S"), taken))
+    check_destination(out)
+    return out
+
+
+def deliver(plan: "Plan", folder: Path) -> None:
+    with report.stage("Writing files"):
+        plan.save(folder)
+    screen = console()
+    screen.print(_table(plan))
+    for line in _verdict(plan):
+        screen.print(line)
+    names = sorted(path.name + "/" * path.is_dir() for path in folder.glob("[!.]*"))
+    screen.print(f"\nWrote {folder}: {', '.join(names)}")
+    if "map.html" in names:
+        screen.print(f"Open {(folder / 'map.html').resolve().as_uri()}")
+
+
+def _table(plan: "Plan") -> Table:
+    working = [agent for agent in plan.agents if plan.trips_of[agent.number]]
+    rows = [_row(plan, plan.trips_of[agent.number]) for agent in working]
+    dull = {"Trips": {"1"}, "Leaves": {""}, "Home": {""}, "Time": {""}}
+    if len({row["From"] for row in rows}) < 2:
+        dull["From"] = {row["From"] for row in rows}
+    headings = [h for h in (rows[0] if rows else ()) if {row[h] for row in rows} != dull.get(h)]
+    table = Table("Agent", box=box.SIMPLE_HEAD)
+    for heading in headings:
+        table.add_column(heading, justify="left" if heading == "From" else "right")
+    for agent, row in list(zip(working, rows, strict=True))[:_MOST_ROWS]:
+        table.add_row(agent.title, *(row[heading] for heading in headings))
+    if len(rows) > _MOST_ROWS:
+        table.add_row(f"and {len(rows) - _MOST_ROWS:,} more")
+    return table
+
+
+def _row(plan: "Plan", trips: list["Route"]) -> dict[str, str]:
+    from georoute.export.wording import distance, duration
+    from georoute.jobs.ground import show_cost
+
+    length = sum(trip.distance_m for trip in trips)
+    role = "depot" if trips[0].level else "stop"
+    calls = sum(plan.place[id].role == role for trip in trips for id in trip.stops)
+    row = {"From": trips[0].stops[0], "Trips": str(len(trips)), "Stops": f"{calls:,}"}
+    if not plan.geographic:
+        return row | {"Cost": show_cost(plan, length)}
+    start, end = trips[0].start_s or 0.0, trips[-1].end_s or 0.0
+    is_staggered = any(trip.start_s for trip in plan.trips if trip.trip == 1)
+    return row | {
+        "Distance": distance(length),
+        "Time": duration(end - start),
+        "Leaves": _moment(plan, start) if is_staggered else "",
+        "Home": _moment(plan, end) if is_staggered else "",
+    }
+
+
+def _moment(plan: "Plan", seconds: float) -> str:
+    hours, minutes = divmod(round((seconds + (plan.clock_s or 0)) / 60), 60)
+    return f"{'+' * (plan.clock_s is None)}{hours}:{minutes:02}"
+
+
+def _verdict(plan: "Plan") -> list[str]:
+    from georoute.export.wording import distance
+    from georoute.jobs.ground import show_cost
+    from georoute.jobs.wording import counted
+
+    summary, wanted = plan.summary, len(plan.served) + len(plan.unserved)
+    longest, total = show_cost(plan, plan.longest), show_cost(plan, plan.total)
+    lines = [
+        f"Served {len(plan.served):,} of {counted(wanted, 'stop')}. "
+        f"Longest route {longest}; total {total}."
+    ]
+    if unused := sum(not trips for trips in plan.trips_of.values()):
+        lines.append(f"{counted(unused, 'agent')} unused.")
+    if "line_longest" in summary:
+        longest, total = distance(summary["line_longest"]), distance(summary["line_total"])
+        driven = distance(sum(trip.distance_m for trip in plan.trips))
+        lines.append(f"In straight lines: longest {longest}; total {total}, driven as {driven}.")
+    if plan.lower_bound:
+        what = "longest route" if plan.objective == "longest" else "total"
+        gain = f"No plan has a {what} under {show_cost(plan, plan.lower_bound)}"
+        proved = f"The {what} is proved to be the least possible."
+        lines.append(f"{gain} (gap {summary['gap']:.1%})." if summary["gap"] else proved)
+    return lines

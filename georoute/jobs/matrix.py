@@ -1,0 +1,59 @@
+"""The cost of the best street path between every two stops."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from georoute import report
+from georoute.cache import replacing
+from georoute.errors import InputError
+from georoute.jobs.settings import StreetSettings, takes
+from georoute.jobs.survey import gather_stops, snap_stops, source_name
+from georoute.jobs.wording import counted, listed
+from georoute.metric.streets import UNITS, StreetMetric
+from georoute.problem import NO_PATH
+
+
+@takes(StreetSettings)
+def matrix(network: object, stops: object = None, **options: Any) -> NDArray[np.float64]:
+    """Return seconds or metres from each row to each, in the stops' order, depots included.
+
+    No path is `inf`. The arguments are those of `georoute.plan`.
+    """
+    return _measure(network, stops, StreetSettings(**options))
+
+
+def save_matrix(network: object, stops: object, path: Path, settings: StreetSettings) -> int:
+    """Write the matrix as .npy, or as .csv with numbers alone, and return its number of rows."""
+    kind = path.suffix.lower()
+    if kind not in (".npy", ".csv") or path.is_dir():
+        raise InputError(f"{path}: a matrix goes to a file whose name ends in .npy or .csv.")
+    if source_name(stops) == str(path.resolve()):
+        raise InputError(f"{path} holds the stops. Write the matrix to another file.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    costs = _measure(network, stops, settings)
+    with replacing(path) as draft, draft.open("wb") as file:
+        if kind == ".npy":
+            np.save(file, costs)
+        else:
+            np.savetxt(file, costs, "%.1f", ",")
+    return len(costs)
+
+
+def _measure(network: object, stops: object, settings: StreetSettings) -> NDArray[np.float64]:
+    graph, found = gather_stops(network, stops, settings)
+    if not found:
+        raise InputError("There are no stops. Give rows with id, lat and lon.")
+    places = snap_stops(graph, found, settings).places
+    lost = [f"{stop.label}: {why}" for stop, why in zip(found, places.reasons, strict=True) if why]
+    if len(lost) == len(found):
+        raise InputError(f"No stop is on these streets.{listed(lost)}")
+    if lost:
+        report.warn(f"No path leads to or from {counted(len(lost), 'row')}:{listed(lost)}")
+    with report.stage("Measuring paths"):
+        units = StreetMetric(graph, places, settings.cost, settings.threads).matrix()
+        costs = units / UNITS
+        costs[units == NO_PATH] = np.inf
+    return costs

@@ -1,0 +1,118 @@
+"""Plan routes on streets."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from georoute import report
+from georoute.jobs.ground import Ground
+from georoute.jobs.routing import route
+from georoute.jobs.settings import PlanSettings, takes
+from georoute.jobs.survey import (
+    Survey,
+    gather_stops,
+    given_points,
+    require_usable,
+    snap_stops,
+    source_name,
+    title_of,
+)
+from georoute.metric.lines import line_matrix, planar
+from georoute.metric.streets import UNITS, StreetMetric
+from georoute.plans import Leg, Plan, Route
+
+
+@takes(PlanSettings)
+def plan(
+    network: object,
+    stops: object = None,
+    *,
+    depot: object = None,
+    centre: object = None,
+    **options: Any,
+) -> Plan:
+    """Return balanced, legal routes that serve the stops.
+
+    `network` is a file of streets, a preset's name, "place:NAME", "bbox:W,S,E,N", an osmnx graph
+    or a GeoDataFrame of lines. `stops` is a file, a data frame, a list of (lat, lon),
+    "osm:amenity=cafe" or "random:N". `depot` is a (lat, lon), a list of them, a file or a data
+    frame; with none here or among the stops, a central one is chosen. `centre` supplies the depots.
+
+    Each other keyword is the option of that name in `georoute plan --help`. A stop that cannot be
+    served raises a GeorouteWarning, and is in `Plan.unserved` with its reason.
+
+        plan = georoute.plan("helsinki", "osm:amenity=cafe", agents=3, profile="foot")
+        plan.save("outputs/cafes")
+    """
+    settings = PlanSettings(**options)
+    with report.transcript() as notes:
+        given = given_points(centre, "centre") + given_points(depot, "depot")
+        survey = snap_stops(*gather_stops(network, stops, settings, given), settings)
+        require_usable(survey, spare_depots=settings.place_depots is not None)
+        result = on_streets(survey, settings, lambda ground: route(ground, settings))
+    inputs = {"network": source_name(network), "stops": source_name(stops)}
+    return replace(result, inputs=inputs, title=title_of(network), notes=notes)
+
+
+def on_streets(survey: Survey, settings: PlanSettings, solve: Callable[[Ground], Plan]) -> Plan:
+    """Measure the costs between the stops, and return the plan that `solve` makes from them."""
+    ground = street_ground(survey, settings)
+    result = solve(ground)
+    return _in_street_costs(result, ground, settings) if settings.metric == "line" else result
+
+
+def street_ground(survey: Survey, settings: PlanSettings) -> Ground:
+    """Return the stops with the costs that the search is to see, and legs along the streets."""
+    by_line = settings.metric == "line"
+    needs_durations = settings.max_duration is not None and (by_line or settings.cost != "time")
+    with report.stage("Measuring paths"):
+        metric = StreetMetric(survey.graph, survey.places, settings.cost, settings.threads)
+        costs, durations = metric.matrices() if needs_durations else (None, None)
+        if by_line:
+            costs = line_matrix(survey.places)
+        elif costs is None:
+            costs = metric.matrix()
+        report.progress(1, f"{len(costs):,} x {len(costs):,}{' straight lines' * by_line}")
+
+    def legs(pairs: list[tuple[int, int]]) -> list[Leg]:
+        return [
+            Leg(leg.distance_m, leg.duration_s, leg.line, leg.streets) for leg in metric.legs(pairs)
+        ]
+
+    blank = Plan(
+        trips=(),
+        places=survey.planned(),
+        agents=(),
+        cost="distance" if by_line else settings.cost,
+        network=survey.graph,
+        attribution=survey.graph.attribution,
+    )
+    return Ground(
+        blank=blank,
+        costs=costs,
+        legs=legs,
+        durations=durations,
+        units=UNITS,
+        minute=60 * UNITS,
+        coordinates=planar(survey.places.lonlat),
+    )
+
+
+def _in_street_costs(plan: Plan, ground: Ground, settings: PlanSettings) -> Plan:
+    """Restate a plan that was made on straight lines, and keep their figures beside it."""
+    row_at = {place.point: row for row, place in enumerate(ground.places)}
+
+    def straightened(trip: Route) -> Route:
+        rows = [row_at[plan.place[id].point] for id in trip.stops]
+        legs = [Leg(ground.costs[leg].item() / UNITS) for leg in pairwise(rows)]
+        return Route.along(trip.agent, trip.stops, legs, trip=trip.trip, level=trip.level)
+
+    straight = replace(plan, trips=[straightened(trip) for trip in plan.trips])
+    figures = {"line_longest": round(straight.longest, 1), "line_total": round(straight.total, 1)}
+    # No street is shorter than the line, and none is faster than the fastest.
+    graph, bound = plan.network, plan.lower_bound
+    if graph and settings.cost == "time":
+        bound /= float((graph.length_dm / graph.time_ds)[graph.is_open].max())
+    result = replace(plan, cost=settings.cost, figures={**plan.figures, **figures})
+    return replace(result, lower_bound=min(bound, result.summary[plan.objective]))

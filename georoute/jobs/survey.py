@@ -1,0 +1,186 @@
+"""The first steps of a job on streets: load the network, find the stops, and snap them."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from georoute import report
+from georoute.errors import InputError
+from georoute.inputs import Stop, read_point, read_stops
+from georoute.inputs.stops import unique
+from georoute.jobs.settings import StreetSettings
+from georoute.jobs.wording import counted, free_id, listed
+from georoute.network import StreetGraph, find_places, load_network, presets
+from georoute.network.snapping import Places, sample_points, snap
+from georoute.plans import PlannedStop
+
+MOST_STOPS = 30_000
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Stops on streets. Row `i` of `places`, and of every matrix, is `stops[i]`."""
+
+    graph: StreetGraph
+    stops: Sequence[Stop]
+    places: Places
+
+    def planned(self) -> list[PlannedStop]:
+        """Return the stops as a plan holds them."""
+        outcomes = zip(self.stops, self.places.snap_m.tolist(), self.places.reasons, strict=True)
+        return [
+            PlannedStop.of(stop, snap_m=None if reason else metres, reason=reason)
+            for stop, metres, reason in outcomes
+        ]
+
+
+def load_streets(network: object, settings: StreetSettings) -> StreetGraph:
+    with report.stage("Reading streets"):
+        graph = load_network(network, settings.profile)
+        report.progress(1, f"{graph.length_dm[::2].sum(dtype=np.int64) / 10_000:,.0f} km")
+    for note in graph.notes:
+        report.note(note)
+    return graph
+
+
+def gather_stops(
+    network: object, stops: object, settings: StreetSettings, more: Sequence[Stop] = ()
+) -> tuple[StreetGraph, list[Stop]]:
+    """Return the streets, and `more` followed by the stops that a STOPS argument stands for.
+
+    A file of stops is read first, since a fault in it should not wait for a download.
+    """
+    preset = presets().get(network) if isinstance(network, str) else None
+    if stops is None or (preset and isinstance(stops, str) and stops == network):
+        if not (preset and preset.stops):
+            raise InputError("Name the stops: a file, osm:KEY=VALUE or random:N.")
+        stops = preset.stops
+    kind, _, query = stops.partition(":") if isinstance(stops, str) else ("", "", "")
+    count = _sample_size(query) if kind == "random" else 0
+    found = [] if kind in ("osm", "random") else read_stops(stops)
+    graph = load_streets(network, settings)
+    if kind == "random":
+        found = sampled_stops(graph, count, settings, more)
+    elif kind == "osm":
+        with report.stage("Finding places"):
+            found = tagged_stops(network, query)
+    if len(found) > MOST_STOPS:
+        raise InputError(f"{len(found):,} stops are over the limit of {MOST_STOPS:,}. Split them.")
+    return graph, joined(more, found)
+
+
+def _sample_size(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and 0 < int(text) <= MOST_STOPS):
+        raise InputError(f"random:{text} needs a number of stops from 1 to {MOST_STOPS:,}.")
+    return int(text)
+
+
+def sampled_stops(
+    graph: StreetGraph, count: int, settings: StreetSettings, depots: Sequence[Stop] = ()
+) -> list[Stop]:
+    """Return stops drawn along the streets that are linked to the depots."""
+    points = sample_points(graph, count, settings.seed, lonlat(depots), settings.max_snap)
+    report.note("The stops are sampled along the streets. They are not real addresses.")
+    return [
+        Stop(str(number), lat, lon, f"Sampled stop {number}")
+        for number, (lon, lat) in enumerate(points.round(7).tolist(), 1)
+    ]
+
+
+def tagged_stops(network: object, query: str) -> list[Stop]:
+    """Return the places with a tag, such as "amenity=cafe"."""
+    return [Stop(p.id, p.lat, p.lon, p.name) for p in find_places(network, query)]
+
+
+def given_points(points: object, role: str) -> list[Stop]:
+    """Return depots or a centre given as one point, several points, a file or a data frame."""
+    if points is None:
+        return []
+    sources = list(points) if isinstance(points, list | tuple | np.ndarray) else [points]
+    if sources and isinstance(sources[0], Real):
+        sources = [points]
+    found = []
+    for number, source in enumerate(sources, 1):
+        if hasattr(source, "to_json") or _is_path(source):
+            found += [replace(stop, role=role) for stop in read_stops(source)]
+        else:
+            found.append(read_point(source, f"{role}-{number}" if len(sources) > 1 else role, role))
+    return found
+
+
+def _is_path(source: object) -> bool:
+    if isinstance(source, str):
+        return re.search(r"\.[A-Za-z]\w+$", source) is not None
+    return isinstance(source, os.PathLike)
+
+
+def joined(more: Sequence[Stop], stops: Sequence[Stop]) -> list[Stop]:
+    """Return both lists as one. An id in `more` gives way to the same in `stops`."""
+    taken, renamed = {stop.id for stop in stops}, []
+    for stop in more:
+        renamed.append(replace(stop, id=free_id(stop.id, taken)))
+        taken.add(renamed[-1].id)
+    return unique([*renamed, *stops])
+
+
+def lonlat(stops: Sequence[Stop]) -> NDArray[np.float64]:
+    return np.array([(stop.lon, stop.lat) for stop in stops], np.float64).reshape(-1, 2)
+
+
+def snap_stops(graph: StreetGraph, stops: Sequence[Stop], settings: StreetSettings) -> Survey:
+    """Put the stops on streets linked to the centre, or else to the depots."""
+    rows = {
+        role: [i for i, s in enumerate(stops) if s.role == role] for role in ("centre", "depot")
+    }
+    with report.stage("Snapping stops"):
+        places = snap(graph, lonlat(stops), rows["centre"] or rows["depot"], settings.max_snap)
+        wanted = np.array([stop.role == "stop" for stop in stops], np.bool_)
+        found = places.snap_m[wanted & places.served]
+        farthest = f"the farthest {found.max(initial=0):,.0f} m from its street"
+        report.progress(1, f"{len(found):,} of {counted(wanted.sum(), 'stop')}, {farthest}")
+    return Survey(graph, stops, places)
+
+
+def require_usable(survey: Survey, *, spare_depots: bool = False) -> None:
+    """Refuse a centre or a depot that is off the streets, and stops of which none is on them.
+
+    With `spare_depots`, the depots are candidates, and one is enough.
+    """
+    outcomes = list(zip(survey.stops, survey.places.reasons, strict=True))
+    remedy = "Check the coordinates and the network, or raise --max-snap."
+    for role in ("centre", "depot"):
+        own = [(stop, reason) for stop, reason in outcomes if stop.role == role]
+        for stop, reason in own:
+            if reason and not (spare_depots and role == "depot" and not all(r for _, r in own)):
+                raise stop.error(f"cannot be used: {reason}. {remedy}")
+    stops = [(stop, reason) for stop, reason in outcomes if stop.role == "stop"]
+    if not stops:
+        raise InputError("There are no stops to serve. Give rows with id, lat and lon.")
+    if all(reason for _, reason in stops):
+        lines = [
+            f"{stop.where}: {stop.label}: {reason}".removeprefix(": ") for stop, reason in stops
+        ]
+        raise InputError(f"No stop can be served. {remedy}{listed(lines)}")
+
+
+def source_name(source: object) -> str | None:
+    """Return what finds a network or stops again from any folder; None if it was in memory."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    path = Path(source).expanduser()
+    return str(path.resolve()) if path.is_file() else str(source)
+
+
+def title_of(network: object) -> str:
+    name = source_name(network) or ""
+    if name in presets():
+        return presets()[name].title
+    if name.startswith(("place:", "bbox:")):
+        return name.removeprefix("place:")
+    return Path(name).name.partition(".")[0].replace("_", " ").title()

@@ -1,0 +1,22 @@
+"""Small pieces of the jobs' messages."""
+
+from collections.abc import Container, Sequence
+from itertools import count
+
+_MOST_LINES = 8
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(lines: Sequence[str]) -> str:
+    """Return the first few lines, indented, to follow a sentence."""
+    rest = [f"and {len(lines) - _MOST_LINES:,} more"] if len(lines) > _MOST_LINES else []
+    return "".join(f"\n  {line}" for line in [*lines[:_MOST_LINES], *rest])
+
+
+def free_id(wanted: str, taken: Container[str]) -> str:
+    """Return an id, with a number added if it is taken."""
+    ids = (wanted if number == 1 else f"{wanted}-{number}" for number in count(1))
+    return next(id for id in ids if id not in taken)
