@@ -8,6 +8,7 @@ from georoute.report import GeorouteWarning
 
 if TYPE_CHECKING:
     from georoute.jobs.matrix import matrix as matrix
+    from georoute.jobs.replanning import replan as replan
     from georoute.jobs.streets import plan as plan
     from georoute.network import load_network as load_network
 
@@ -18,6 +19,7 @@ _MODULE_OF = {
     "load_network": "network",
     "matrix": "jobs.matrix",
     "plan": "jobs.streets",
+    "replan": "jobs.replanning",
 }
 
 __all__ = ["DownloadError", "GeorouteError", "GeorouteWarning", "InfeasibleError", "InputError"]

@@ -1,6 +1,7 @@
 """The end of a command that makes a plan: save it, and show its agents and its files."""
 
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,12 +29,12 @@ def destination(out: Path | None, command: str) -> Path:
     return out
 
 
-def deliver(plan: "Plan", folder: Path) -> None:
+def deliver(plan: "Plan", folder: Path, remarks: Sequence[str] = ()) -> None:
     with report.stage("Writing files"):
         plan.save(folder)
     screen = console()
     screen.print(_table(plan))
-    for line in _verdict(plan):
+    for line in [*_verdict(plan), *remarks]:
         screen.print(line)
     names = sorted(path.name + "/" * path.is_dir() for path in folder.glob("[!.]*"))
     screen.print(f"\nWrote {folder}: {', '.join(names)}")

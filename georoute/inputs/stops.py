@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
 from georoute.errors import InputError
@@ -50,10 +51,13 @@ class Stop:
         return InputError(message if self.where else message[0].upper() + message[1:])
 
 
-def read_stops(source: object) -> list[Stop]:
-    """Return the rows of a file, a data frame or a list of points, in order, with unique ids."""
-    rows = read_rows(source)
-    return unique(_stop(row, number) for number, row in enumerate(rows, 1))
+def read_stops(source: object, *, spare_ids: Iterable[str] | None = None) -> list[Stop]:
+    """Return the rows of a file, a data frame or a list of points, in order, with unique ids.
+
+    A row without an id gets its number, or its turn of `spare_ids`.
+    """
+    spares = spare_ids or map(str, count(1))
+    return unique(map(_stop, read_rows(source), spares))
 
 
 def read_point(point: object, id: str, role: str) -> Stop:
@@ -77,7 +81,7 @@ def unique(stops: Iterable[Stop]) -> list[Stop]:
     return list(by_id.values())
 
 
-def _stop(row: Row, number: int) -> Stop:
+def _stop(row: Row, spare_id: str) -> Stop:
     cells = dict(row.cells)
     given = {}
     for meaning, spellings in _HEADINGS.items():
@@ -90,7 +94,7 @@ def _stop(row: Row, number: int) -> Stop:
             "Name the columns in the first row: id, lat, lon."
         )
     role = _text(given.get("role")).casefold().replace("center", "centre") or "stop"
-    id = _text(given.get("id")) or str(number)
+    id = _text(given.get("id")) or spare_id
     stop = Stop(id, 0, 0, _text(given.get("name")), role, cells, row.where)
     if role not in ROLES:
         raise InputError(f"{row.where}: the role {role!r} is none of {', '.join(ROLES)}.")
