@@ -90,3 +90,13 @@ def cli(capsys, tmp_path, monkeypatch):
         return result
 
     return run
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI, a missing browser or tool is a failure. Only missing test data may skip a test."""
+    result = yield
+    is_skip = result.skipped and not hasattr(result, "wasxfail")
+    if os.environ.get("CI") and is_skip and "GEOROUTE_TEST_DATA" not in str(result.longrepr):
+        result.outcome, result.longrepr = "failed", f"No test may skip in CI: {result.longrepr}"
+    return result

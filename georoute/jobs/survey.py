@@ -16,8 +16,9 @@ from georoute.inputs import Stop, read_point, read_stops
 from georoute.inputs.stops import unique
 from georoute.jobs.settings import StreetSettings
 from georoute.jobs.wording import counted, free_id, listed
-from georoute.network import StreetGraph, find_places, load_network, presets
+from georoute.network import StreetGraph, find_places, load_network
 from georoute.network.snapping import Places, sample_points, snap
+from georoute.network.sources import preset_of
 from georoute.plans import PlannedStop
 
 MOST_STOPS = 30_000
@@ -56,7 +57,7 @@ def gather_stops(
 
     A file of stops is read first, since a fault in it should not wait for a download.
     """
-    preset = presets().get(network) if isinstance(network, str) else None
+    preset = preset_of(network)
     if stops is None or (preset and isinstance(stops, str) and stops == network):
         if not (preset and preset.stops):
             raise InputError("Name the stops: a file, osm:KEY=VALUE or random:N.")
@@ -178,9 +179,9 @@ def source_name(source: object) -> str | None:
 
 
 def title_of(network: object) -> str:
+    if preset := preset_of(network):
+        return preset.title
     name = source_name(network) or ""
-    if name in presets():
-        return presets()[name].title
     if name.startswith(("place:", "bbox:")):
         return name.removeprefix("place:")
     return Path(name).name.partition(".")[0].replace("_", " ").title()
