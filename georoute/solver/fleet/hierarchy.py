@@ -72,7 +72,20 @@ def _deployment(
         raise _no_supply()
     local = layouts.local_problem(layout)
     solution = method(local, search) if method else solve(local, search, start)
-    return Deployment(local, solution, tuple(sorted(layout.depots)), supply)
+    found = Deployment(local, solution, tuple(sorted(layout.depots)), supply)
+    has_slack = local.objective == "longest" and solution.longest < found.longest
+    if has_slack and not (method or solution.interrupted) and local.limits.durations is None:
+        return min(found, _using_slack(found, search), key=rank)
+    return found
+
+
+def _using_slack(found: Deployment, search: Search) -> Deployment:
+    """A heavy agent is the last one home, so the others may take until then to save on the total."""
+    local, solution = found.problem, found.solution
+    agents = [replace(a, shift=(a.shift[0], min(a.shift[1], found.longest))) for a in local.agents]
+    brief = Search(None, min(500 * len(local.stops), 30_000), search.seed, search.threads)
+    thrifty = solve(replace(local, agents=agents, objective="total"), brief, solution.trips)
+    return replace(found, solution=replace(thrifty, lower_bound=solution.lower_bound))
 
 
 def _no_supply() -> InfeasibleError:
