@@ -1,18 +1,24 @@
 """What one thread does to one solution: found it, anneal it, cross it and tidy it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from georoute.solver.budget import Budget
 from georoute.solver.engine.model import Model
-from georoute.solver.engine.worker import Member, P, Worker
+from georoute.solver.engine.worker import Member, Worker
 from georoute.solver.starts import share_out
 
+# Temperatures, in mean legs.
+_HOT, _WARM, _COLD = 3.0, 0.3, 0.08
+# The cost that raises an agent's price by 1, in mean routes; it ends at one leg.
+_LOOSE, _FIRM = 0.5, 0.1
+# At the very end, routes with time to spare must stop straying above the longest one.
+_QUENCH_SHARE, _QUENCH_DEPTH = 0.12, 0.003
 _SLICES = 60
-_MOST_STEPS_IN_A_SLICE = 20_000
+_STEPS_FOR_AN_EXCHANGE_SEARCH = 25
 
 
 class Scale(NamedTuple):
@@ -22,98 +28,33 @@ class Scale(NamedTuple):
     route: float
 
 
-def measure(worker: Worker) -> Scale:
-    nodes, stops = worker.state.nodes, worker.model.stop_count
-    served = nodes[:stops][nodes["trip"][:stops] >= 0]
-    inner = served["leg"][served["next"] < stops]
-    legs = (inner if inner.any() else served["leg"]).astype(np.float64)
-    if not legs.any():
-        return Scale(1.0, 1.0)
-    # A few huge legs, such as ferries, must not set the temperature for all the rest.
-    leg = float(np.minimum(legs, 10 * np.quantile(legs[legs > 0], 0.75)).mean())
-    agents = worker.state.agents
-    return Scale(leg, max(float(agents["cost"][agents["used"] > 0].mean()), leg))
-
-
-def make_room(model: Model) -> None:
-    """Allow more trips to each agent, until a first solution leaves every agent two to spare."""
-    while model.problem.limits.turnaround is not None and model.slots < model.stop_count + 2:
-        worker = Worker(model)
-        construct(worker, Budget(0, in_seconds=False))
-        if worker.state.agents["used"].max() * 1.2 + 2 <= model.slots:
-            return
-        model.allow_trips(min(math.ceil(1.6 * model.slots), model.stop_count + 2))
-
-
-def construct(worker: Worker, budget: Budget) -> None:
-    """Cluster the stops and build a tour in each cluster."""
-    model, stops = worker.model, worker.model.stop_count
-    order = worker.random.permutation(stops)
-    worker.serve(order[np.argsort(-model.needs["worth"][order], kind="stable")])
-    worker.descend(3, 20 * stops)
-    budget.steps += stops
-    if worker.balanced:
-        codes = worker.current().routes.order
-        tours = share_out(model, codes[codes >> 1 < stops] >> 1, worker.random)
-        worker.begin(None, worker.random)
-        for attempt in range(model.slots):
-            for agent, tour in enumerate(tours):
-                left = tour[worker.state.nodes["trip"][tour] < 0]
-                worker.serve(left, np.full(len(left), agent * model.slots + attempt))
-        worker.anneal(0, 0.0, measure(worker).route * 0.1)
-        worker.serve(worker.unserved())
-        worker.descend(3, 20 * stops)
-        budget.steps += 2 * stops
-
-
-def cool(worker: Worker, budget: Budget, heat: float, slack: float) -> None:
-    """Anneal until a budget is spent, from a `heat` in legs and a `slack` in routes."""
-    if budget.is_spent:
-        return
-    scale, stops = measure(worker), worker.model.stop_count
-    steps = int(np.clip(budget.steps_in(1) / _SLICES, 200, _MOST_STEPS_IN_A_SLICE))
-    learning = min(P("LR", 2) * (32 + len(worker.state.trips)) / stops, 0.1)
-    soft, hard = max(slack * scale.route, scale.leg * 4), scale.leg * P("TAU1", 1)
-    cold = min(P("T1", 0.08), heat)
-    while (progress := budget.progress) < 1:
-        # At the end, routes with time to spare must stop straying above the longest one.
-        Q = P("Q", 0.12)
-        quench = P("QF", 0.003) ** max((progress - 1 + Q) / Q, 0.0)
-        progress = min(progress / (1 - Q), 1.0)
-        temperature = scale.leg * heat * (cold / heat) ** progress * math.sqrt(quench)
-        softness = soft * (hard / soft) ** (progress ** P("POW", 2)) * quench
-        worker.anneal(steps, temperature, softness, learning)
-        worker.descend(int(P("DEPTH", 3)), 4 * stops, min(P("SWEEP", 0.04) * steps / stops, 1))
-        budget.steps += steps
-
-
 def found(worker: Worker, budget: Budget) -> Member:
-    construct(worker, budget)
-    thorough = budget.steps_in(1) > 30 * worker.model.stop_count
-    cool(worker, budget, P("T0", 3) if thorough else 0.1, P("TAU0", 0.5))
+    """Make a solution from nothing."""
+    _construct(worker, budget)
+    has_time_to_cool = budget.steps_in(1) > 30 * worker.model.stop_count
+    _cool(worker, budget, _HOT if has_time_to_cool else _COLD, _LOOSE)
     return worker.best()
 
 
 def resume(worker: Worker, budget: Budget, visits: tuple[list[int], list[int]]) -> Member:
     """Improve given trips, as `Model.visits` lists them."""
     worker.serve(*visits)
-    worker.anneal(0, 0.0, measure(worker).route * 0.1)
-    worker.serve(worker.unserved())
+    _serve_the_rest(worker)
     worker.best()
-    cool(worker, budget, P("T0", 3), P("TAU0", 0.5))
+    _cool(worker, budget, _HOT if worker.random.random() < 0.75 else _WARM, _LOOSE)
     return worker.best()
 
 
 def breed(worker: Worker, budget: Budget, mates: Sequence[Member]) -> Member:
     """Take what is better in other solutions, and even out the routes again."""
-    if worker.balanced:
-        worker.anneal(0, 0.0, measure(worker).route * P("XTAU", 0.1))
+    if worker.model.is_balanced:
+        worker.anneal(0, 0.0, _measure(worker).route * _FIRM)
     for mate in mates:
         worker.cross(mate)
         budget.steps += worker.model.stop_count // 8 + 20
     if not budget.is_spent:
         crossed = worker.current()
-        cool(worker, budget, P("XT", 0.3) * 2 ** worker.random.uniform(-1, 1), P("XTAU", 0.1))
+        _cool(worker, budget, _WARM * 2 ** worker.random.uniform(-1, 1), _FIRM)
         # The heat mends some parts and spoils others; take the spoilt ones back.
         worker.cross(crossed)
     return worker.best()
@@ -121,12 +62,86 @@ def breed(worker: Worker, budget: Budget, mates: Sequence[Member]) -> Member:
 
 def tidy(worker: Worker, budget: Budget) -> Member:
     """Shorten the total, without making the longest route longer."""
-    scale, stops = measure(worker), worker.model.stop_count
-    agents = worker.state.agents
-    worker.aim_at(float(agents["finish"][agents["used"] > 0].max(initial=0)), 1e-9, 1.0)
-    steps = int(np.clip(budget.steps_in(1) / _SLICES, 50, _MOST_STEPS_IN_A_SLICE))
-    while (progress := budget.progress) < 1:
-        worker.anneal(steps, scale.leg * 0.3 * math.exp(-4 * progress), 0.0)
-        worker.descend(3, 4 * stops, min(0.1 * steps / stops, 1))
-        budget.steps += steps
+    leg, agents = _measure(worker).leg, worker.state.agents
+    worker.best()
+    worker.cap_at(float(agents["finish"][agents["used"] > 0].max(initial=0)))
+    for steps, progress in _slices(worker, budget):
+        worker.anneal(steps, leg * _WARM * 0.02**progress, 0.0)
     return worker.best()
+
+
+def make_room(model: Model) -> None:
+    """Allow more trips to each agent, until a first solution leaves every agent two to spare."""
+    while model.problem.limits.turnaround is not None and model.slots < model.stop_count + 2:
+        worker = Worker(model)
+        _construct(worker, Budget(0, in_seconds=False))
+        if worker.state.agents["used"].max() * 1.2 + 2 <= model.slots:
+            return
+        model.allow_trips(min(math.ceil(1.6 * model.slots), model.stop_count + 2))
+
+
+def _construct(worker: Worker, budget: Budget) -> None:
+    """Cluster the stops and build a tour in each cluster."""
+    model, stops = worker.model, worker.model.stop_count
+    _serve_the_rest(worker)
+    worker.descend()
+    budget.steps += stops
+    if not model.is_balanced or len(worker.unserved()) == stops:
+        return
+    codes = np.concatenate(model.stretches(worker.current().routes.order))
+    tours = share_out(model, codes >> 1, worker.random)
+    worker.begin(None, worker.random)
+    for slot in range(model.slots):
+        for agent, tour in enumerate(tours):
+            left = tour[worker.state.nodes["trip"][tour] < 0]
+            worker.serve(left, np.full(len(left), agent * model.slots + slot))
+    _serve_the_rest(worker)
+    worker.descend()
+    budget.steps += 2 * stops
+
+
+def _serve_the_rest(worker: Worker) -> None:
+    stops = worker.random.permutation(worker.unserved())
+    if len(stops) < worker.model.stop_count:
+        worker.anneal(0, 0.0, _measure(worker).route * _FIRM)
+    worker.serve(stops[np.argsort(-worker.model.needs["worth"][stops], kind="stable")])
+
+
+def _cool(worker: Worker, budget: Budget, heat: float, slack: float) -> None:
+    """Anneal until a budget is spent, from a `heat` in legs and a `slack` in routes."""
+    # The weights should take about as long to move as the routes take to follow them.
+    learning = min(2 * (32 + len(worker.state.trips)) / worker.model.stop_count, 0.1)
+    leg = math.inf
+    for index, (steps, progress) in enumerate(_slices(worker, budget)):
+        if index % 8 == 0:  # A poor start has long legs, and would keep the search too hot.
+            scale = _measure(worker)
+            leg = min(leg, scale.leg)
+        cooled = min(progress / (1 - _QUENCH_SHARE), 1.0)
+        quench = _QUENCH_DEPTH ** max(1 - (1 - progress) / _QUENCH_SHARE, 0.0)
+        temperature = leg * heat * (_COLD / heat) ** cooled * math.sqrt(quench)
+        softness = leg * max(slack * scale.route / leg, 4) ** (1 - cooled**2) * quench
+        worker.anneal(steps, temperature, softness, learning)
+
+
+def _slices(worker: Worker, budget: Budget) -> Iterator[tuple[int, float]]:
+    """Yield steps to take and the share spent, with a search for exchanges after each slice."""
+    steps = int(min(max(budget.steps_in(1) / _SLICES, 200), 20_000))
+    while (progress := budget.progress) < 1:
+        yield steps, progress
+        worker.descend(steps // _STEPS_FOR_AN_EXCHANGE_SEARCH)
+        budget.steps += steps
+
+
+def _measure(worker: Worker) -> Scale:
+    nodes, stops = worker.state.nodes, worker.model.stop_count
+    served = nodes["trip"][:stops] >= 0
+    legs = nodes["leg"][:stops][served & (nodes["next"][:stops] < stops)].astype(np.float64)
+    if not legs.any():
+        legs = nodes["leg"][stops:][nodes["leg"][stops:] > 0].astype(np.float64)
+    if not legs.any():
+        return Scale(1.0, 1.0)
+    # A few huge legs, such as ferries, must not set the temperature for all the rest.
+    positive = np.sort(legs[legs > 0])
+    leg = float(np.minimum(legs, 10 * positive[len(positive) * 3 // 4]).mean())
+    agents = worker.state.agents
+    return Scale(leg, max(float(agents["cost"][agents["used"] > 0].mean()), leg))

@@ -1,7 +1,10 @@
 """Time or steps to spend. The search is written once against either."""
 
+import signal
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 STEPS_PER_SECOND = 300_000
@@ -17,12 +20,12 @@ class Budget:
     cancelled: threading.Event = field(default_factory=threading.Event)
     deadline: float = float("inf")
     steps: float = 0.0
-    began: float = field(default_factory=lambda: CLOCK())
+    began: float = field(default_factory=time.monotonic)
 
     @property
     def progress(self) -> float:
         """The share spent, which is 1 once the search is cancelled or past its deadline."""
-        now = CLOCK()
+        now = time.monotonic()
         if self.amount <= 0 or self.cancelled.is_set() or now >= self.deadline:
             return 1.0
         return min((now - self.began if self.in_seconds else self.steps) / self.amount, 1.0)
@@ -41,5 +44,20 @@ class Budget:
         amount = steps / STEPS_PER_SECOND if self.in_seconds else steps
         return Budget(amount, self.in_seconds, self.cancelled, min(deadline, self.deadline))
 
-
-CLOCK = time.monotonic
+    @contextmanager
+    def cancelled_by_ctrl_c(self) -> Iterator[None]:
+        """Let Ctrl-C end the budget rather than the program. Any other failure ends it too."""
+        ours = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if ours:
+            signal.signal(signal.SIGINT, lambda *_: self.cancelled.set())
+        try:
+            yield
+        except BaseException:
+            self.cancelled.set()
+            raise
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)

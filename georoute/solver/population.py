@@ -3,40 +3,51 @@
 from collections.abc import Sequence
 from functools import partial
 
-import numpy as np
-
 from georoute.solver import annealing
-from georoute.solver.engine.worker import Member, P
+from georoute.solver.engine.worker import Member
 from georoute.solver.team import Task, Team
 
 _LARGEST_POPULATION = 400
+_GENERATIONS = 8
+_MATES = 3
+_SURVIVORS = 0.8
 
 
 def evolve(team: Team, steps: float, found: Task, elders: Sequence[Member]) -> None:
     """Spend about so many steps on a new population, which then takes in some older solutions."""
-    stops, floor = team.model.stop_count, team.steps_left() - steps
-    # With nothing to balance or to keep to, crossover alone does the work, and wants a crowd.
-    crowd = team.model.is_free
-    share = P("CFS", 0.4) if crowd else P("FS", 0.65)
-    each = stops * (P("CE", 6) if crowd else P("E", 1000))
-    size = int(np.clip(share * steps / each, 1, _LARGEST_POPULATION))
-    size = team.lanes * max(round(size / team.lanes), 1)
+    floor = max(team.steps_left() - steps, 0)
+    # With nothing to balance or keep to, crossover alone does the work, and wants a crowd.
+    # Otherwise a few well annealed solutions beat many hasty ones.
+    share, steps_a_stop = (0.4, 6) if team.model.is_free else (0.7, 1000)
+    wanted = min(share * steps / (steps_a_stop * team.model.stop_count), _LARGEST_POPULATION)
+    size = _whole_rounds(team, wanted)
     members = [*team.run([(None, found)] * size, share * steps / size), *elders]
-    generations = int(P("GEN", 8))
-    if crowd:
-        stalled = 0
-        while stalled < 4 and team.steps_left() > max(floor, 0):
-            before, members = members, _next_generation(team, members, 0, 1)
-            stalled = stalled + 1 if _ranks(before) == _ranks(members) else 0
-            stalled += 4 * (len(set(_ranks(members))) == 1)
-        members = sorted(members, key=Member.rank)[: team.lanes]
-    for left in range(generations, 0, -1):
-        spare = team.steps_left() - max(floor, 0)
+    if team.model.is_free:
+        members = _fittest(_converge(team, members, floor), team.lanes)
+    for left in range(_GENERATIONS, 0, -1):
+        spare = team.steps_left() - floor
         if spare <= 0 or team.is_done:
             break
-        members = _next_generation(team, members, spare / left / len(members), int(P("MATES", 3)))
-        keep = team.lanes * max(round(len(members) * P("SHRINK", 0.8) / team.lanes - 0.01), 1)
-        members = sorted(members, key=Member.rank)[:keep]
+        members = _fittest(members, _whole_rounds(team, len(members) * _SURVIVORS))
+        members = _next_generation(team, members, spare / left / len(members), _MATES)
+
+
+def _converge(team: Team, members: list[Member], floor: float) -> list[Member]:
+    stalled = 0
+    while stalled < 4 and len(set(_ranks(members))) > 1:
+        if team.steps_left() <= floor or team.is_done:
+            break
+        before, members = members, _next_generation(team, members, 0, 1)
+        stalled = stalled + 1 if _ranks(before) == _ranks(members) else 0
+    return members
+
+
+def _whole_rounds(team: Team, tasks: float) -> int:
+    return team.lanes * max(round(tasks / team.lanes), 1)
+
+
+def _fittest(members: Sequence[Member], count: int) -> list[Member]:
+    return sorted(members, key=Member.rank)[:count]
 
 
 def _ranks(members: Sequence[Member]) -> list[tuple[float, ...]]:

@@ -1,6 +1,5 @@
 """The solver's entry: from a problem and a budget to a solution."""
 
-import math
 import os
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -48,7 +47,8 @@ def solve(problem: Problem, search: Search, start: Sequence[Trip] | None = None)
         if start is not None:
             found = partial(annealing.resume, visits=model.visits(start))
         patient = search.time_limit is not None or search.iterations is not None
-        best, bound = _search(team, found, patient=patient)
+        with budget.cancelled_by_ctrl_c():
+            best, bound = _search(team, found, patient=patient)
     return problem.solution(
         model.trips(best.routes.order),
         lower_bound=bound / model.scale,
@@ -89,7 +89,7 @@ def _compile(pool: Executor) -> None:
     model = Model(Problem(np.ones((3, 3)), [1, 2], [Agent(0)]), pool)
     worker = Worker(model)
     worker.serve(worker.unserved())
-    worker.descend(3, 1)
+    worker.descend()
     worker.cross(worker.best())
     worker.keeps_limits()
     lower_bound(model, np.arange(2), 2.0**40, 0)

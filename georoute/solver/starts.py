@@ -8,9 +8,9 @@ import numpy as np
 
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.state import Array
-from georoute.solver.engine.worker import P
 
 _BALANCING_ROUNDS = 40
+_SHARE_BY_CUTTING = 0.4
 
 
 def share_out(model: Model, tour: Array, random: np.random.Generator) -> list[Array]:
@@ -18,7 +18,7 @@ def share_out(model: Model, tour: Array, random: np.random.Generator) -> list[Ar
     tour = np.roll(tour, random.integers(len(tour)))
     legs = model.costs[tour, np.roll(tour, -1)].astype(np.float64)
     depots = model.depot_rows()
-    by_cutting = len(set(depots)) == 1 and random.random() < P("CUT", 0.4)
+    by_cutting = len(set(depots)) == 1 and random.random() < _SHARE_BY_CUTTING
     cluster = _cut_tour if by_cutting else _grow_regions
     labels = cluster(model, tour, legs, random)
     return [_from_depot(model, tour[labels == agent], depot) for agent, depot in enumerate(depots)]

@@ -83,13 +83,8 @@ class Team:
         return members
 
     def _wait(self, futures: list[Future[None]]) -> None:
-        while True:
-            try:
-                if not wait(futures, timeout=0.2).not_done:
-                    break
-                if self.best:
-                    self._report(self.best)
-            except KeyboardInterrupt:
-                self.budget.cancelled.set()
+        while wait(futures, timeout=0.2).not_done:
+            if self.best:
+                self._report(self.best)
         for future in futures:
             future.result()

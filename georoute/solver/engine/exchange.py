@@ -6,13 +6,14 @@ the joins. Each chain that gains when it is closed is weighed as a rewiring.
 
 from typing import NamedTuple
 
-from georoute.compiled import inlined, kernel
+from georoute.compiled import inlined
 from georoute.solver.engine.layout import Layout, drop_rewiring, join, join_cost, node_at
 from georoute.solver.engine.rewiring import NO_LOOP, make_if_better, trace
 from georoute.solver.engine.state import UNSERVED, Array, State, record
 
-MOST_LINKS = 5
-_NEIGHBOURS_TRIED = (10, 6, 4, 3)
+# Longer chains gain less than the steps that their time would buy.
+MOST_LINKS = 3
+_NEIGHBOURS_TRIED = (10, 6)
 
 # `loose` is the end to be joined next, and `choice` counts through the ends near it.
 LINK = record(i8="gain", i4="loose choice node other_node")
@@ -27,15 +28,10 @@ class Chain(NamedTuple):
     is_pending: Array
 
 
-@kernel
-def descend(
-    state: State, layout: Layout, chain: Chain, count: int, depth: int, may_reverse: bool, most: int
-) -> int:
-    """Make exchanges that gain, from the first `count` pending nodes and those that they touch.
-
-    Stop after `most` searches, and return how many nodes are still pending.
-    """
-    for _ in range(most):
+@inlined
+def descend(state: State, layout: Layout, chain: Chain, count: int, may_reverse: bool) -> None:
+    """Make exchanges that gain, from the first `count` pending nodes and those that they touch."""
+    for _ in range(20 * count):
         if count == 0:
             break
         count -= 1
@@ -45,7 +41,7 @@ def descend(
         for side in range(0 if node.trip == UNSERVED else 2):
             if start >= state.run[0].stop_count and (start - state.run[0].stop_count) & 1 != side:
                 continue
-            length = _exchange(state, layout, chain, 2 * node.position - side, depth, may_reverse)
+            length = _exchange(state, layout, chain, 2 * node.position - side, may_reverse)
             for index in range(length):
                 for touched in (chain.links[index].node, chain.links[index].other_node):
                     if not chain.is_pending[touched]:
@@ -54,13 +50,10 @@ def descend(
                         count += 1
             if length:
                 break
-    return count
 
 
 @inlined
-def _exchange(
-    state: State, layout: Layout, chain: Chain, first: int, depth: int, may_reverse: bool
-) -> int:
+def _exchange(state: State, layout: Layout, chain: Chain, first: int, may_reverse: bool) -> int:
     """Make the first exchange found that frees an end. Return the legs it cut, or 0."""
     links = chain.links
     links[0].loose, links[0].choice, links[0].gain = first, 0, _leg_cost(state, layout, first)
@@ -88,7 +81,7 @@ def _exchange(
         closes = gain > join_cost(state, layout, target ^ 1, first ^ 1)
         if closes and _try_chain(state, layout, links, level + 2):
             return level + 2
-        level += int(level + 2 < depth)
+        level += int(level + 2 < MOST_LINKS)
     return 0
 
 

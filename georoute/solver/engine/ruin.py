@@ -23,6 +23,9 @@ _LONGEST_STRING = 10
 _SPARES_TRIED = 4
 # How often a step on a problem without limits also tries the legs from and to depots.
 _DEPOT_LEG_SHARE = 0.15
+# How often one stop first goes to a random anchor. Greed alone would never open a trip that pays
+# only from its second stop on.
+_PINNED_SHARE = 0.05
 
 
 @inlined
@@ -39,9 +42,14 @@ def ruin_and_recreate(state: State, scratch: Scratch, tolerance: float) -> bool:
         if not scratch.removals[index].was_served:
             regain += state.needs[scratch.removals[index].stop].worth
     change, finished = -regain, True
-    for index in range(run.removed):
-        stop = scratch.queue[index].stop
-        if not insert(state, scratch, stop, NOWHERE, False):
+    for index in range(-int(uniform(run) < _PINNED_SHARE and run.anchors > 0), run.removed):
+        stop = scratch.queue[below(run, run.removed) if index < 0 else index].stop
+        after = scratch.anchors[below(run, run.anchors)] if index < 0 else NOWHERE
+        if state.nodes[stop].trip != UNSERVED or (
+            index < 0 and state.nodes[after].trip == UNSERVED
+        ):
+            continue
+        if not insert(state, scratch, stop, after, False) and index >= 0:
             change += state.needs[stop].worth
         # Energy seldom falls as stops go in, so most lost steps can be given up early.
         may_fall = run.idle_cost > 0 and run.idle > 0

@@ -54,12 +54,10 @@ def serve(state: State, scratch: Scratch, stops: Array, trips: Array) -> None:
 
 
 @compiled
-def exchange(
-    state: State, layout: Layout, chain: Chain, count: int, depth: int, may_reverse: bool, most: int
-) -> int:
+def exchange(state: State, layout: Layout, chain: Chain, count: int, may_reverse: bool) -> None:
     """Run `descend` on the solution as it now stands."""
     lay_out(state, layout, 0, len(state.trips))
-    return descend(state, layout, chain, count, depth, may_reverse, most)
+    descend(state, layout, chain, count, may_reverse)
 
 
 @compiled

@@ -1,7 +1,6 @@
 """One thread's solution, and the things that can be done to it."""
 
 import math
-import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,13 +15,8 @@ from georoute.solver.engine.ruin import MOST_REMOVED
 from georoute.solver.engine.state import REMOVAL, Array, Routes, Scratch
 from georoute.solver.engine.store import keeps_limits, load
 
-
-def P(name, default):
-    return float(os.environ.get(name, default))
-
-
 # The share of the energy that is total cost while the longest route is the aim.
-_THRIFT = P("THRIFT", 0.001)
+_THRIFT = 0.001
 
 
 class Member(NamedTuple):
@@ -42,9 +36,8 @@ class Worker:
         self.model = model
         self.state = model.new_state()
         self.run = self.state.run[0]
-        self.balanced = model.is_balanced
-        self.run["breadth"] = P("BREADTH", 20 if self.run["limited"] else 6)
-        self.run["ruin_size"] = P("RUIN", 20)
+        self.run["breadth"] = 20 if self.run["limited"] else 6
+        self.run["ruin_size"] = 20
         nodes = len(self.state.nodes)
         self._scratch = _new_scratch(nodes, len(self.state.agents))
         self._layout = _new_layout(nodes)
@@ -63,13 +56,13 @@ class Worker:
         """Take up a member, or no routes at all. Nothing done before has any effect after."""
         self.random = random
         self.run["random"] = random.integers(1, 2**63)
-        self.run["thrift"], self.run["stiffness"] = P("THRIFT", 0.001) if self.balanced else 1.0, 0.0
+        self.run["thrift"], self.run["stiffness"] = _THRIFT if self.model.is_balanced else 1.0, 0.0
         self.state.agents["weight"] = 1.0 if member is None else member.weights
         self.state.agents["base"] = 0.0
         load(self.state, self.model.empty_order() if member is None else member.routes.order)
-        self.forget_best()
+        self._forget_best()
 
-    def forget_best(self) -> None:
+    def _forget_best(self) -> None:
         self._best = Routes(np.zeros(len(self.state.nodes), np.int32), np.full(4, math.inf))
 
     def best(self) -> Member:
@@ -79,14 +72,14 @@ class Worker:
 
     def current(self) -> Member:
         best = self._best
-        self.forget_best()
+        self._forget_best()
         member, self._best = self.best(), best
         return member
 
-    def aim_at(self, finish: float, softness: float, thrift: float) -> None:
-        """Strain against one finish for all agents, until a step with a softness is taken."""
+    def cap_at(self, finish: float) -> None:
+        """Lower the total from now on, and let no agent finish later than this."""
         order = self.current().routes.order
-        self.run["thrift"], self.run["stiffness"] = thrift, 0.5 / softness
+        self.run["thrift"], self.run["stiffness"] = 1.0, 1e6
         self.state.agents["base"] = finish
         load(self.state, order)
 
@@ -106,19 +99,16 @@ class Worker:
     def anneal(
         self, count: int, temperature: float, softness: float, learning: float = 0.0
     ) -> None:
-        softness = softness if self.balanced else 0.0
+        softness = softness if self.model.is_balanced else 0.0
         steps.anneal(self.state, self._scratch, self._best, count, temperature, softness, learning)
 
-    def descend(self, depth: int, searches: int, share: float = 1.0) -> None:
-        """Make exchanges that gain, starting from a share of the nodes."""
-        nodes = len(self.state.nodes)
-        starts = self.random.permutation(nodes)[: math.ceil(share * nodes)]
-        self._chain.pending[: len(starts)] = starts
+    def descend(self, starts: int | None = None) -> None:
+        """Make exchanges that gain, from so many random nodes, or from all."""
+        nodes = self.random.permutation(len(self.state.nodes))[:starts]
+        self._chain.pending[: len(nodes)] = nodes
         self._chain.is_pending[:] = False
-        self._chain.is_pending[starts] = True
-        steps.exchange(
-            self.state, self._layout, self._chain, len(starts), depth, self._may_reverse(), searches
-        )
+        self._chain.is_pending[nodes] = True
+        steps.exchange(self.state, self._layout, self._chain, len(nodes), self._may_reverse())
 
     def cross(self, other: Member) -> tuple[int, int]:
         """Take what is better in another solution. Return the changes, and the legs unshared."""
