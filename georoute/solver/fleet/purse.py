@@ -1,5 +1,6 @@
 """Spend one search budget on several solves."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -21,6 +22,7 @@ class Purse:
         self._seconds = usual if search.time_limit is None else search.time_limit
         self._began = time.monotonic()
         self._handed_out = 0.0
+        self._best = math.inf
         self.random = np.random.default_rng(search.seed)
 
     @property
@@ -46,11 +48,13 @@ class Purse:
         """Return the search that a share of the whole buys, or what is left if that is less."""
         spent, share = 1 - self.left, min(share, self.left)
         self._handed_out += share
-        search = replace(self._search, seed=int(self.random.integers(2**31)))
-        if show := search.on_progress:
-            search = replace(
-                search, on_progress=lambda part, best: show(spent + part * share, best)
-            )
+
+        def show(part: float, objective: float) -> None:
+            self._best = min(self._best, objective)
+            if self._search.on_progress:
+                self._search.on_progress(spent + part * share, self._best)
+
+        search = replace(self._search, seed=int(self.random.integers(2**31)), on_progress=show)
         if search.iterations is not None:
             return replace(search, iterations=int(search.iterations * share))
         return replace(search, time_limit=self._seconds * share)
