@@ -11,11 +11,15 @@ if TYPE_CHECKING:
     from georoute.jobs.replanning import replan as replan
     from georoute.jobs.streets import plan as plan
     from georoute.network import load_network as load_network
+    from georoute.plans import Plan as Plan
+    from georoute.plans import load_plan as load_plan
 
 __version__ = "0.1.0"
 
 # Each is imported when first used, so that `import georoute` is instant.
 _MODULE_OF = {
+    "Plan": "plans",
+    "load_plan": "plans",
     "load_network": "network",
     "matrix": "jobs.matrix",
     "plan": "jobs.streets",

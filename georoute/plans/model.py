@@ -3,13 +3,13 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from georoute.plans.parts import Agent, Layer, PlannedStop, Route
+from georoute.plans.parts import Agent, Layer, PlannedStop, Route, Visit
 
 if TYPE_CHECKING:
     import folium
@@ -92,11 +92,32 @@ class Plan:
 
     @property
     def longest(self) -> float:
-        """When the last agent is home, or the greatest distance that one agent covers."""
+        """When the last agent is home, or the greatest distance that one agent covers.
+
+        That distance includes what was driven to supply the agent's depot.
+        """
         if self.cost == "time":
             return max((trip.end_s or 0.0 for trip in self.trips), default=0.0)
-        distances = (math.fsum(t.distance_m for t in trips) for trips in self.trips_of.values())
+        supplied: dict[str, float] = {}
+        for trip, visit, distance in self.odometer():
+            if trip.level and self.place[visit.stop].role == "depot":
+                supplied.setdefault(visit.stop, distance)
+        distances = (
+            math.fsum(trip.distance_m for trip in trips)
+            + (0 if trips[0].level else supplied.get(trips[0].stops[0], 0))
+            for trips in self.trips_of.values()
+            if trips
+        )
         return max(distances, default=0.0)
+
+    def odometer(self) -> Iterator[tuple[Route, Visit, float]]:
+        """Yield every visit, with its trip and the distance that its agent has come."""
+        for trips in self.trips_of.values():
+            distance = 0.0
+            for trip in trips:
+                for visit in trip.visits:
+                    distance += visit.leg.distance_m if visit.leg else 0
+                    yield trip, visit, distance
 
     @property
     def total(self) -> float:

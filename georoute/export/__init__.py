@@ -1,0 +1,8 @@
+"""A plan in other forms, one file to a format. Heavy libraries load only where they are used."""
+
+from georoute.export.frames import frame
+from georoute.export.map import folium_map
+from georoute.export.saving import save
+from georoute.plans.folder import check_destination
+
+__all__ = ["check_destination", "folium_map", "frame", "save"]

@@ -1,0 +1,32 @@
+"""routes.geojson and stops.geojson."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from georoute.export.colours import agent_colours
+from georoute.plans import Plan
+from georoute.plans.document import encoded, plain
+from georoute.plans.tables import Row, route_rows, stop_rows
+
+
+def routes(plan: Plan) -> bytes:
+    lines = (trip.line.tolist() for trip in plan.trips)
+    return _collection("LineString", lines, coloured(plan, route_rows(plan)))
+
+
+def stops(plan: Plan) -> bytes:
+    return _collection("Point", (plain(place.point) for place in plan.places), stop_rows(plan))
+
+
+def coloured(plan: Plan, rows: Iterable[Row]) -> list[Row]:
+    """Return rows with their agent's colour on the map, for a GIS to style by."""
+    colours = agent_colours(plan)
+    return [row | {"colour": colours[row["agent"]]} for row in rows]
+
+
+def _collection(kind: str, shapes: Iterable[Any], rows: Iterable[Row]) -> bytes:
+    features = [
+        {"type": "Feature", "properties": row, "geometry": {"type": kind, "coordinates": shape}}
+        for row, shape in zip(rows, shapes, strict=True)
+    ]
+    return encoded({"type": "FeatureCollection", "features": features})

@@ -1,0 +1,68 @@
+"""The page, put together from Leaflet, the scripts in this folder and the plan's data.
+
+Users' text reaches the page only as JSON, and the scripts show it only as text nodes.
+"""
+
+import html
+import json
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from xstatic.pkg import leaflet
+
+from georoute.errors import InputError
+from georoute.export.map.backdrop import backdrop
+from georoute.export.map.content import content
+from georoute.export.map.packing import data_url
+from georoute.plans import Plan
+from georoute.plans.loading import BACKDROP_ID
+
+OPTIONS = {"zoomControl": False, "zoomSnap": 0.25, "maxZoom": 20}
+_SCRIPTS = ("common.js", "streets.js", "routes.js", "stops.js", "panel.js", "main.js")
+
+
+def page(plan: Plan) -> str:
+    """Return map.html."""
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{html.escape(plan.title or 'Route plan')}</title>\n"
+        f'<link rel="icon" href="data:,">\n{head(plan)}</head>\n<body>\n<div id="map"></div>\n'
+        f'<script>georoute.show(L.map("map", {json.dumps(OPTIONS)}));</script>\n</body>\n</html>\n'
+    )
+
+
+def head(plan: Plan, tiles: str | None = None) -> str:
+    """Return all that a page must hold before it calls `georoute.show(map)`."""
+    if not plan.geographic:
+        raise InputError("A plan on a cost matrix has no map: its places are nowhere on Earth.")
+    streets = backdrop(plan.network, plan.trips) if plan.network else plan.backdrop
+    return _libraries() + _data("georoute-plan", content(plan, tiles)) + _data(BACKDROP_ID, streets)
+
+
+def leaflet_image(name: str) -> str:
+    return data_url(name, (Path(leaflet.BASE_DIR) / "images" / name).read_bytes())
+
+
+def _data(id: str, value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    text = text.replace("<", "\\u003c")
+    return f'<script type="application/json" id="{id}">{text}</script>\n'
+
+
+@cache
+def _libraries() -> str:
+    theirs, ours = Path(leaflet.BASE_DIR), Path(__file__).parent
+    script = re.sub(r"//# sourceMappingURL=\S*", "", (theirs / "leaflet.js").read_text("utf-8"))
+    style = re.sub(
+        r"url\(images/([\w.-]+)\)",
+        lambda found: f"url({leaflet_image(found[1])})",
+        (theirs / "leaflet.css").read_text("utf-8"),
+    )
+    own = "\n".join((ours / name).read_text("utf-8") for name in _SCRIPTS)
+    return (
+        f"<style>{style}\n{(ours / 'page.css').read_text('utf-8')}</style>\n"
+        f'<script>{script}</script>\n<script>(() => {{\n"use strict";\n{own}}})();</script>\n'
+    )

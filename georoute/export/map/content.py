@@ -1,0 +1,116 @@
+"""What the map's scripts are told of a plan, with its figures already in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from georoute.export import wording
+from georoute.export.colours import agent_colours
+from georoute.export.map.packing import data_url, pack_points
+from georoute.plans import Agent, Plan, PlannedStop, Route
+from georoute.plans.document import plain
+from georoute.plans.tables import clock
+
+_OPENSTREETMAP_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+_PROFILES = {"car": "by car", "bike": "by bike", "foot": "on foot"}
+
+
+def content(plan: Plan, tiles: str | None) -> dict[str, Any]:
+    colours = agent_colours(plan)
+    index = {place.id: number for number, place in enumerate(plan.places)}
+    unserved = plan.unserved
+    return {
+        "title": plan.title or "Route plan",
+        "subtitle": _subtitle(plan),
+        "headlines": _headlines(plan),
+        "figures": _facts(plan.figures),
+        "timed": plan.cost == "time",
+        "timeOfDay": plan.clock_s is not None,
+        "agents": [_agent(plan, agent, colours[agent.number], index) for agent in plan.agents],
+        "points": pack_points(np.array([place.point for place in plan.places]).reshape(-1, 2), 6),
+        "places": [_place(place, unserved.get(place.id)) for place in plan.places],
+        "layers": [plain(vars(layer)) for layer in plan.layers],
+        "pictures": [
+            [text, data_url(name, plan.files[name])] for text, name in plan.pictures.items()
+        ],
+        "notes": list(plan.notes),
+        "attribution": plan.attribution,
+        "tiles": {"url": tiles or _OPENSTREETMAP_TILES, "shown": bool(tiles)},
+    }
+
+
+def _subtitle(plan: Plan) -> str:
+    used = sum(bool(trips) for trips in plan.trips_of.values())
+    if plan.travel == "air":
+        return f"{wording.count(used, 'drone')}, {wording.count(len(plan.trips), 'flight')}"
+    fleet = f"{wording.count(used, 'agent')} {_PROFILES.get(plan.settings.get('profile', ''), '')}"
+    aim = "balanced by" if plan.objective == "longest" else "least total"
+    return f"{fleet.strip()} · {aim} {plan.cost}"
+
+
+def _headlines(plan: Plan) -> list[list[str]]:
+    say = wording.duration if plan.cost == "time" else wording.distance
+    longest = ["Longest route", say(plan.longest)]
+    if plan.cost == "time" and any(trip.start_s for trip in plan.trips):
+        end = say(plan.longest) if plan.clock_s is None else clock(plan.longest, plan.clock_s)
+        longest = ["All done in" if plan.clock_s is None else "All done at", end]
+    served, left = len(plan.served), len(plan.unserved)
+    stops = ["Stops served", f"{served:,} of {served + left:,}" if left else f"{served:,}"]
+    distance = ["Total distance", wording.distance(sum(trip.distance_m for trip in plan.trips))]
+    return [stops, longest, distance] if served + left else [longest, distance]
+
+
+def _agent(plan: Plan, agent: Agent, colour: str, index: Mapping[str, int]) -> dict[str, Any]:
+    trips = plan.trips_of[agent.number]
+    start, end = (trips[0].start_s, trips[-1].end_s) if trips else (None, None)
+    return {
+        "name": agent.title,
+        "level": agent.level,
+        "colour": colour,
+        "distance": wording.distance(sum(trip.distance_m for trip in trips)),
+        "duration": "" if start is None or end is None else wording.duration(end - start),
+        "trips": [_trip(plan, trip, index) for trip in trips],
+    }
+
+
+def _trip(plan: Plan, trip: Route, index: Mapping[str, int]) -> dict[str, Any]:
+    figures = wording.distance(trip.distance_m), wording.duration(trip.duration_s)
+    return {
+        "line": pack_points(trip.line, 6),
+        "span": plain([trip.start_s, trip.end_s] if plan.cost == "time" else [0, trip.distance_m]),
+        "summary": " · ".join(filter(None, figures)),
+        "facts": _facts(trip.extras),
+        "places": [index[id] for id in trip.stops],
+        "vertices": trip.vertices,
+        "times": [clock(visit.arrival_s, plan.clock_s) for visit in trip.visits],
+    }
+
+
+def _place(place: PlannedStop, unserved: str | None) -> dict[str, Any]:
+    entry = {
+        "id": place.id,
+        "name": place.name,
+        "role": place.role != "stop" and place.role,
+        "reason": unserved or place.reason,
+        "facts": [[str(key), str(value)] for key, value in _scalars(place.columns)],
+    }
+    return {key: value for key, value in entry.items() if value}
+
+
+def _facts(figures: Mapping[str, Any]) -> list[list[str]]:
+    """Return labels and values. The ending of a key, such as `_s` or `_m`, names its unit."""
+    units = {"s": wording.duration, "m": wording.distance, "percent": "{:.0f}%".format}
+    facts = []
+    for key, value in _scalars(figures):
+        stem, _, unit = key.rpartition("_")
+        if stem and unit in units and not isinstance(value, str):
+            key, value = stem, units[unit](value)
+        text = f"{value:,.2f}" if isinstance(value, float) else str(value)
+        facts.append([key.replace("_", " ").capitalize(), text])
+    return facts
+
+
+def _scalars(values: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    pairs = plain(values).items()
+    return [(k, v) for k, v in pairs if isinstance(v, str | int | float) and v != ""]

@@ -1,0 +1,23 @@
+"""The plan folder."""
+
+from pathlib import Path
+
+from georoute.export import geojson
+from georoute.export.itinerary import itinerary
+from georoute.export.map import page
+from georoute.plans import Plan, folder
+from georoute.plans.document import encoded, to_document
+
+
+def save(plan: Plan, path: Path) -> Path:
+    """Write every file of a plan, or none."""
+    path = path.expanduser()
+    contents = dict(plan.files)
+    if plan.geographic:
+        contents[folder.ROUTES] = geojson.routes(plan)
+        contents[folder.STOPS] = geojson.stops(plan)
+        contents[folder.ITINERARY] = itinerary(plan)
+        contents[folder.MAP] = page(plan).encode(errors="replace")
+    digests = {name: folder.digest(content) for name, content in contents.items()}
+    folder.write(path, {**contents, folder.PLAN: encoded(to_document(plan, digests))})
+    return path

@@ -1,0 +1,23 @@
+"""Figures as people say them."""
+
+
+def duration(seconds: float | None) -> str:
+    """Return such as "45 s", "12 min" or "1 h 05 min"."""
+    if seconds is None:
+        return ""
+    if round(seconds) < 60:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def distance(metres: float) -> str:
+    """Return such as "850 m", "12.3 km" or "1,204 km"."""
+    if round(metres) < 1000:
+        return f"{metres:.0f} m"
+    return f"{metres / 1000:,.{int(metres < 999_950)}f} km"
+
+
+def count(number: int, noun: str) -> str:
+    """Return such as "1 stop" or "1,200 stops"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
