@@ -87,12 +87,14 @@ def _establish_depots(
 def _routes(
     ground: Ground, deployment: Deployment, places: Sequence[PlannedStop], depot_ids: dict[int, str]
 ) -> list[Route]:
-    def route(trip: Trip, agent: int, start_s: float, **more: int) -> Route:
+    def route(trip: Trip, agent: int, start_s: float, number: int = 1, level: int = 0) -> Route:
         rows = trip.places
         ids = [depot_ids.get(row, places[row].id) for row in rows]
-        if not more.get("level"):
+        if not level:
             ids[1:-1] = [places[row].id for row in trip.stops]
-        return Route.along(agent, ids, list(islice(legs, len(rows) - 1)), start_s, **more)
+        return Route.along(
+            agent, ids, list(islice(legs, len(rows) - 1)), start_s, trip=number, level=level
+        )
 
     local = []
     for trip in deployment.solution.trips:
@@ -108,7 +110,7 @@ def _routes(
     routes: list[Route] = []
     for trip in local:
         if routes and (last := routes[-1]).agent == trip.agent + 1:
-            routes.append(route(trip, last.agent, last.end_s or 0.0, trip=last.trip + 1))
+            routes.append(route(trip, last.agent, last.end_s or 0.0, last.trip + 1))
         else:
             start_s = supplied.get(depot_ids[trip.places[0]]) or 0.0
             routes.append(route(trip, trip.agent + 1, start_s))

@@ -80,7 +80,7 @@ def _deployment(
 
 
 def _using_slack(found: Deployment, search: Search) -> Deployment:
-    """A heavy agent is the last one home, so the others may take until then to save on the total."""
+    """A heavy agent is home last, so the others may take until then to save on the total."""
     local, solution = found.problem, found.solution
     agents = [replace(a, shift=(a.shift[0], min(a.shift[1], found.longest))) for a in local.agents]
     brief = Search(None, min(500 * len(local.stops), 30_000), search.seed, search.threads)
