@@ -46,8 +46,9 @@ def command(
 
 
 def _changes(plan: "Plan") -> list[str]:
+    from georoute.export.wording import count
     from georoute.jobs.ground import show_cost
-    from georoute.jobs.wording import counted, listed
+    from georoute.jobs.wording import listed
 
     def agent(number: int | None) -> str:
         return "unserved" if number is None else f"agent {number}"
@@ -61,7 +62,7 @@ def _changes(plan: "Plan") -> list[str]:
             for row in changes[kind]
         ]
         lines.append(
-            f"{kind.title()} {counted(len(rows), 'stop')}{':' if rows else '.'}{listed(rows)}"
+            f"{kind.title()} {count(len(rows), 'stop')}{':' if rows else '.'}{listed(rows)}"
         )
     if changes["reordered"]:
         lines.append(f"A new order of stops for {', '.join(map(agent, changes['reordered']))}.")

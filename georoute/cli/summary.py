@@ -85,18 +85,17 @@ def _moment(plan: "Plan", seconds: float) -> str:
 
 
 def _verdict(plan: "Plan") -> list[str]:
-    from georoute.export.wording import distance
+    from georoute.export.wording import count, distance
     from georoute.jobs.ground import show_cost
-    from georoute.jobs.wording import counted
 
     summary, wanted = plan.summary, len(plan.served) + len(plan.unserved)
     longest, total = show_cost(plan, plan.longest), show_cost(plan, plan.total)
     lines = [
-        f"Served {len(plan.served):,} of {counted(wanted, 'stop')}. "
+        f"Served {len(plan.served):,} of {count(wanted, 'stop')}. "
         f"Longest route {longest}; total {total}."
     ]
     if unused := sum(not trips for trips in plan.trips_of.values()):
-        lines.append(f"{counted(unused, 'agent')} unused.")
+        lines.append(f"{count(unused, 'agent')} unused.")
     if "line_longest" in summary:
         longest, total = distance(summary["line_longest"]), distance(summary["line_total"])
         driven = distance(sum(trip.distance_m for trip in plan.trips))

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from georoute import report
 from georoute.cache import replacing
 from georoute.errors import InputError
+from georoute.export.wording import count
 from georoute.jobs.settings import StreetSettings, takes
 from georoute.jobs.survey import gather_stops, snap_stops, source_name
-from georoute.jobs.wording import counted, listed
+from georoute.jobs.wording import listed
 from georoute.metric.streets import UNITS, StreetMetric
 from georoute.problem import NO_PATH
 
@@ -51,7 +52,7 @@ def _measure(network: object, stops: object, settings: StreetSettings) -> NDArra
     if len(lost) == len(found):
         raise InputError(f"No stop is on these streets.{listed(lost)}")
     if lost:
-        report.warn(f"No path leads to or from {counted(len(lost), 'row')}:{listed(lost)}")
+        report.warn(f"No path leads to or from {count(len(lost), 'row')}:{listed(lost)}")
     with report.stage("Measuring paths"):
         units = StreetMetric(graph, places, settings.cost, settings.threads).matrix()
         costs = units / UNITS

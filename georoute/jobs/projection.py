@@ -6,9 +6,10 @@ from itertools import islice, pairwise
 
 from georoute import report
 from georoute.errors import InfeasibleError
+from georoute.export.wording import count
 from georoute.jobs.ground import Ground
 from georoute.jobs.settings import FleetSettings
-from georoute.jobs.wording import counted, free_id, listed
+from georoute.jobs.wording import free_id, listed
 from georoute.plans import Agent, Plan, PlannedStop, Route
 from georoute.problem import Trip
 from georoute.solver.depots import round_trips
@@ -37,7 +38,7 @@ def project(ground: Ground, deployment: Deployment, settings: FleetSettings) -> 
         settings={**settings.saved(), **ground.blank.settings},
     )
     if plan.unserved:
-        report.warn(f"{counted(len(plan.unserved), 'stop')} cannot be served:{_left_out(places)}")
+        report.warn(f"{count(len(plan.unserved), 'stop')} cannot be served:{_left_out(places)}")
     return plan
 
 

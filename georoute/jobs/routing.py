@@ -5,10 +5,10 @@ from contextlib import contextmanager
 
 from georoute import report
 from georoute.errors import InputError
+from georoute.export.wording import count
 from georoute.jobs.ground import Ground
 from georoute.jobs.projection import project
 from georoute.jobs.settings import MOST_AGENTS, FleetSettings
-from georoute.jobs.wording import counted
 from georoute.plans import Plan, PlannedStop
 from georoute.problem import Search
 from georoute.solver.depots import place_depots
@@ -23,9 +23,9 @@ def route(ground: Ground, settings: FleetSettings, method: Method | None = None)
         show_result(ground, deployment)
     if fleet.place:
         chosen = "; ".join(ground.places[row].title for row in deployment.depots)
-        report.note(f"Placed {counted(fleet.place, 'depot')}, at {chosen}.")
+        report.note(f"Placed {count(fleet.place, 'depot')}, at {chosen}.")
     if fleet.agents is None:
-        size = counted(len(deployment.problem.agents), "agent")
+        size = count(len(deployment.problem.agents), "agent")
         report.note(f"The fewest found to meet the limits: {size}.")
     return project(ground, deployment, settings)
 

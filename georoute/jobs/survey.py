@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from georoute import report
 from georoute.errors import InputError
+from georoute.export.wording import count
 from georoute.inputs import Stop, read_point, read_stops
 from georoute.inputs.stops import unique
 from georoute.jobs.settings import StreetSettings
-from georoute.jobs.wording import counted, free_id, listed
+from georoute.jobs.wording import free_id, listed
 from georoute.network import StreetGraph, find_places, load_network
 from georoute.network.snapping import Places, sample_points, snap
 from georoute.network.sources import preset_of
@@ -63,11 +64,11 @@ def gather_stops(
             raise InputError("Name the stops: a file, osm:KEY=VALUE or random:N.")
         stops = preset.stops
     kind, _, query = stops.partition(":") if isinstance(stops, str) else ("", "", "")
-    count = _sample_size(query) if kind == "random" else 0
+    size = _sample_size(query) if kind == "random" else 0
     found = [] if kind in ("osm", "random") else read_stops(stops)
     graph = load_streets(network, settings)
     if kind == "random":
-        found = sampled_stops(graph, count, settings, more)
+        found = sampled_stops(graph, size, settings, more)
     elif kind == "osm":
         with report.stage("Finding places"):
             found = tagged_stops(network, query)
@@ -83,10 +84,10 @@ def _sample_size(text: str) -> int:
 
 
 def sampled_stops(
-    graph: StreetGraph, count: int, settings: StreetSettings, depots: Sequence[Stop] = ()
+    graph: StreetGraph, size: int, settings: StreetSettings, depots: Sequence[Stop] = ()
 ) -> list[Stop]:
     """Return stops drawn along the streets that are linked to the depots."""
-    points = sample_points(graph, count, settings.seed, lonlat(depots), settings.max_snap)
+    points = sample_points(graph, size, settings.seed, lonlat(depots), settings.max_snap)
     report.note("The stops are sampled along the streets. They are not real addresses.")
     return [
         Stop(str(number), lat, lon, f"Sampled stop {number}")
@@ -144,7 +145,7 @@ def snap_stops(graph: StreetGraph, stops: Sequence[Stop], settings: StreetSettin
         wanted = np.array([stop.role == "stop" for stop in stops], np.bool_)
         found = places.snap_m[wanted & places.served]
         farthest = f"the farthest {found.max(initial=0):,.0f} m from its street"
-        report.progress(1, f"{len(found):,} of {counted(wanted.sum(), 'stop')}, {farthest}")
+        report.progress(1, f"{len(found):,} of {count(wanted.sum(), 'stop')}, {farthest}")
     return Survey(graph, stops, places)
 
 

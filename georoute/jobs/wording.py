@@ -6,10 +6,6 @@ from itertools import count
 _MOST_LINES = 8
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def listed(lines: Sequence[str]) -> str:
     """Return the first few lines, indented, to follow a sentence."""
     rest = [f"and {len(lines) - _MOST_LINES:,} more"] if len(lines) > _MOST_LINES else []
