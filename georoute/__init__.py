@@ -13,12 +13,14 @@ if TYPE_CHECKING:
     from georoute.network import load_network as load_network
     from georoute.plans import Plan as Plan
     from georoute.plans import load_plan as load_plan
+    from georoute.plans.checks import check as check
 
 __version__ = "0.1.0"
 
 # Each is imported when first used, so that `import georoute` is instant.
 _MODULE_OF = {
     "Plan": "plans",
+    "check": "plans.checks",
     "load_plan": "plans",
     "load_network": "network",
     "matrix": "jobs.matrix",

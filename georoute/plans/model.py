@@ -165,7 +165,8 @@ class Plan:
         return export.save(self, Path(folder))
 
     def __repr__(self) -> str:
+        unit = (" s" if self.cost == "time" else " m") * self.geographic
         return (
             f"<Plan: {len(self.served):,} stops on {len(self.trips):,} routes, "
-            f"{len(self.unserved):,} unserved, longest {self.longest:,.1f}, total {self.total:,.1f}>"
+            f"{len(self.unserved):,} unserved, longest {self.longest:,.0f}{unit}>"
         )

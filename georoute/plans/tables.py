@@ -57,7 +57,7 @@ def clock(time_s: float | None, clock_s: float | None, *, seconds: bool = False)
     """Return the time of day, such as "08:05", or with no clock the time gone by, "0:05"."""
     if time_s is None:
         return ""
-    time_s += clock_s or 0
+    time_s = round(time_s + (clock_s or 0), 3)  # A half second must not tip on float noise.
     minutes, rest = divmod(round(time_s), 60) if seconds else (round(time_s / 60), 0)
     text = f"{minutes // 60:0{1 if clock_s is None else 2}}:{minutes % 60:02}"
     return f"{text}:{rest:02}" if seconds else text

@@ -12,7 +12,7 @@ __all__ = ["folium_map", "page"]
 
 
 def folium_map(plan: Plan, tiles: str | None = None) -> "folium.Map":
-    """Return the map for a user to add to. Saving a plan does without folium, which loads pandas."""
+    """Return the map for a user to add to. Only this imports folium, which is slow to load."""
     from georoute.export.map.in_folium import build
 
     return build(plan, tiles)

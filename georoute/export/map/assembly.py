@@ -19,7 +19,7 @@ from georoute.export.map.packing import data_url
 from georoute.plans import Plan
 from georoute.plans.loading import BACKDROP_ID
 
-OPTIONS = {"zoomControl": False, "zoomSnap": 0.25, "maxZoom": 20}
+OPTIONS = {"zoomControl": False, "zoomSnap": 0.1, "maxZoom": 20}
 _SCRIPTS = ("common.js", "streets.js", "routes.js", "stops.js", "panel.js", "main.js")
 
 

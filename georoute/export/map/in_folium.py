@@ -44,7 +44,7 @@ class _Verbatim(Element):  # type: ignore[misc]
 
 class _PlanLayer(MacroElement):  # type: ignore[misc]
     _template = Template(
-        "{% macro script(this, kwargs) %}georoute.show({{ this._parent.get_name() }});{% endmacro %}"
+        "{% macro script(this, _) %}georoute.show({{ this._parent.get_name() }});{% endmacro %}"
     )
 
     def __init__(self, text: str) -> None:

@@ -1,7 +1,7 @@
 // Stops and depots. Every stop is a painted dot; those with room get a numbered marker on top.
 
 const ALWAYS_NUMBERED = 60;
-const PIXELS_PER_MARKER = 2600;
+const MOST_NUMBERED_IN_SIGHT = 600;
 const UNSERVED_COLOUR = "#d92d20";
 
 function badge(place) {
@@ -25,6 +25,7 @@ function describe(place, timeOfDay) {
 
 function drawStops(map, plan) {
   const stops = plan.places.filter((place) => !place.role);
+  const depots = plan.places.filter((place) => place.role);
   const markers = new Map();
   let [focus, numbered] = [null, true];
   const isShown = (place) => !place.agent || place.agent.shown;
@@ -56,7 +57,7 @@ function drawStops(map, plan) {
 
   const dots = paintedLayer("georoute-stops", 200, (pen, view, zoom) => {
     const inView = stops.filter((stop) => view.holds(stop.x, stop.y) && isShown(stop));
-    const radius = inView.length > 6000 ? 1 : inView.length > 1200 ? 2 : 3.4;
+    const radius = inView.length > 6000 ? 1 : inView.length > 1200 ? 2 : zoom < 13 ? 2.9 : 3.6;
     const at = (x, y) => [x * view.scale - view.left, y * view.scale - view.top];
     for (const stop of inView) {
       pen.globalAlpha = isPale(stop) ? 0.2 : 1;
@@ -77,17 +78,24 @@ function drawStops(map, plan) {
     }
   }).addTo(map);
 
-  for (const place of plan.places) if (place.role) markerFor(place);
+  depots.forEach(markerFor);
 
+  function spaced(places, gap, { scale }) {
+    const claim = spacing(gap);
+    const fits = (place) => claim(place.x * scale + 21 * place.stacked, place.y * scale);
+    depots.forEach(fits);
+    return places.filter(fits);
+  }
+
+  // Where the numbers would bury the routes, only a sample of them shows.
   function withRoom(inSight, view) {
-    const room = (map.getSize().x * map.getSize().y) / PIXELS_PER_MARKER;
-    const claim = spacing(21);
-    const fits = (place) => claim(place.x * view.scale + 21 * place.stacked, place.y * view.scale);
-    plan.places.filter((place) => place.role).forEach(fits);
     const unserved = inSight.filter((stop) => !stop.agent);
+    const marked = unserved.length <= ALWAYS_NUMBERED ? unserved : spaced(unserved, 40, view);
     const served = inSight.filter((stop) => stop.agent);
-    const chosen = unserved.length <= ALWAYS_NUMBERED ? unserved : unserved.filter(fits);
-    return numbered && served.length <= room ? [...chosen, ...served.filter(fits)] : chosen;
+    if (!numbered || served.length > MOST_NUMBERED_IN_SIGHT) return marked;
+    const close = spaced(served, 21, view);
+    const roomy = close.length >= 0.66 * served.length;
+    return [...marked, ...(roomy ? close : spaced(served, served.length > 150 ? 64 : 36, view))];
   }
 
   return {

@@ -4,7 +4,7 @@
 const STREET_STYLES = [
   { from: 0, named: 15, colour: "#c3c7cc", width: 2.6 },
   { from: 9, named: 16, colour: "#cfd2d6", width: 1.9 },
-  { from: 11, named: 16, colour: "#d9dbde", width: 1.2 },
+  { from: 10, named: 16, colour: "#d9dbde", width: 1.2 },
   { from: 14, named: 17, colour: "#e0e1e2", width: 0.7 },
 ];
 
@@ -36,7 +36,7 @@ function streetLayer(packed) {
       }
     }
     pen.strokeStyle = style.colour;
-    pen.lineWidth = style.width * Math.max(0.5, 1.5 ** (zoom - 14));
+    pen.lineWidth = style.width * Math.max(0.62, 1.5 ** (zoom - 14));
     pen.stroke();
   }
 

@@ -1,0 +1,73 @@
+"""Verify a saved plan: its files against each other, its routes, its limits and its streets."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from georoute.errors import InputError
+from georoute.plans import folder as files
+from georoute.plans.checks.agreement import disagreements
+from georoute.plans.checks.limits import broken_limits
+from georoute.plans.checks.routes import route_faults
+from georoute.plans.document import DAMAGE, damaged
+from georoute.plans.loading import plan_folder, read_plan
+from georoute.plans.model import Plan
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a check found. It is true if nothing is wrong."""
+
+    checked: dict[str, list[str]]
+    """The faults under each heading that was checked."""
+    skipped: dict[str, str] = field(default_factory=dict)
+    """The reason for each heading that was not."""
+
+    @property
+    def faults(self) -> list[str]:
+        return [fault for faults in self.checked.values() for fault in faults]
+
+    def __bool__(self) -> bool:
+        return not self.faults
+
+
+def check(folder: str | os.PathLike[str], network: object = None) -> Findings:
+    """Verify the plan in a folder.
+
+    Its lines are held against `network`, or else against the file that the plan was made from, if
+    that is still there. Nothing is downloaded unless `network` asks for it.
+    """
+    path = plan_folder(folder)
+    with files.settled(path):
+        if not (path / files.PLAN).is_file():
+            raise InputError(f"{path} holds no {files.PLAN}. Give a folder that georoute wrote.")
+        try:
+            plan = read_plan(path)
+            checked = {
+                "Files": list(disagreements(plan, path)),
+                "Routes": list(route_faults(plan)),
+                "Limits": list(broken_limits(plan)),
+            }
+        except InputError as error:
+            return Findings({"Files": [str(error)]})
+        except DAMAGE as error:
+            return Findings({"Files": [str(damaged(path / files.PLAN, error))]})
+    if plan.travel != "streets":
+        return Findings(checked)
+    source = _network_at_hand(plan) if network is None else network
+    if source is None:
+        return Findings(checked, {"Streets": "the network is not at hand; give it with --network"})
+
+    from georoute.network import load_network
+    from georoute.plans.checks.streets import street_faults
+
+    graph = load_network(source, plan.settings.get("profile", "car"))
+    return Findings({**checked, "Streets": list(street_faults(plan, graph))})
+
+
+def _network_at_hand(plan: Plan) -> str | None:
+    from georoute.network.sources import preset_of
+
+    source = str(plan.inputs.get("network") or "")
+    preset = preset_of(source)
+    return source if (preset.file if preset else source and Path(source).exists()) else None
