@@ -42,7 +42,7 @@ def test_radial_trips_go_out_and_back(planned, cli):
     assert sorted(order[1] for order in plan.orders if len(order) == 3 and order[0] != "C") == list(
         "abc"
     )
-    assert plan.summary["longest"] == about(1000 + 4000 + 5000 - 1000)
+    assert plan.summary["longest"] == about(1000 + 4000 + 5000)
     cli("check", plan.folder)
 
 
