@@ -14,12 +14,13 @@ from urllib.parse import urlsplit
 
 from georoute import __version__, report
 from georoute.cache import cache_folder, replacing
-from georoute.errors import DownloadError
+from georoute.errors import DownloadError, InputError
 
 Result = TypeVar("Result")
 
 RETRY_WAITS_S = (2.0, 6.0, 15.0)
 LONGEST_WAIT_S = 30.0
+LAST_RETRY_AFTER_S = 180.0
 CONNECT_S = 5.0
 LARGEST_REPLY_MB = 500
 _BUSY = (408, 429, 500, 502, 503, 504)
@@ -30,13 +31,21 @@ class Server:
     name: str
     variable: str  # the environment variable that replaces the base URL
     default_url: str
-    timeout_s: float  # for one whole exchange, from the name lookup to the last byte
+    default_timeout_s: float  # for one whole exchange, from the name lookup to the last byte
     interval_s: float = 0.0  # the least time between two requests
     _asked_at: float = -float("inf")
 
     @property
     def url(self) -> str:
         return (os.environ.get(self.variable) or self.default_url).strip().rstrip("/")
+
+    @property
+    def timeout_s(self) -> float:
+        text = os.environ.get("GEOROUTE_HTTP_TIMEOUT") or self.default_timeout_s
+        with suppress(ValueError):
+            if 0 < float(text) <= 3600:
+                return float(text)
+        raise InputError(f"GEOROUTE_HTTP_TIMEOUT is {text!r}. Give seconds, up to 3600.")
 
     def await_turn(self) -> None:
         time.sleep(max(0.0, self._asked_at + self.interval_s - time.monotonic()))
@@ -45,7 +54,7 @@ class Server:
 
 OVERPASS = Server("Overpass", "GEOROUTE_OVERPASS_URL", "https://overpass-api.de/api", 140.0)
 NOMINATIM = Server(
-    "Nominatim", "GEOROUTE_NOMINATIM_URL", "https://nominatim.openstreetmap.org", 12.0, 1.0
+    "Nominatim", "GEOROUTE_NOMINATIM_URL", "https://nominatim.openstreetmap.org", 10.0, 1.0
 )
 
 
@@ -67,14 +76,14 @@ def fetch(
     post: bool = False,
 ) -> Result:
     """Return what `read` makes of a JSON reply. If it trips on the reply, the attempt failed."""
-    waits = iter(RETRY_WAITS_S)
+    waits, last_retry = iter(RETRY_WAITS_S), time.monotonic() + LAST_RETRY_AFTER_S
     while True:
         server.await_turn()
         try:
             return _parse(_exchange_in_time(server, path, fields, post), read)
         except BadReply as failure:
             wait_s = next(waits, None)
-            if wait_s is None or not failure.may_pass:
+            if wait_s is None or not failure.may_pass or time.monotonic() > last_retry:
                 host = urlsplit(server.url).netloc.rpartition("@")[2] or server.url
                 raise DownloadError(
                     f"{server.name} at {host} {failure}. Try again later, name another server "
@@ -85,10 +94,13 @@ def fetch(
             time.sleep(wait_s)
 
 
-def search_nominatim(query: str, **fields: str) -> list[dict[str, Any]]:
+def search_nominatim(
+    query: str, *, keep_empty: bool = False, **fields: str
+) -> list[dict[str, Any]]:
     """Nominatim's matches for a name or an address, best first, each with its "lat" and "lon".
 
     Requests keep to the public server's one a second, and a query that matched is never sent again.
+    With `keep_empty`, nor is one that did not.
     """
     fields = {"q": query, "format": "json", **fields}
     key = hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:32]
@@ -96,7 +108,7 @@ def search_nominatim(query: str, **fields: str) -> list[dict[str, Any]]:
     with suppress(OSError, BadReply):
         return _parse(path.read_bytes(), _matches)
     matches = fetch(NOMINATIM, "search", fields, _matches)
-    if matches:
+    if matches or keep_empty:
         with suppress(OSError), replacing(path) as draft:
             draft.write_text(json.dumps(matches), "ascii")
     return matches
@@ -130,11 +142,12 @@ def _exchange_in_time(server: Server, path: str, fields: Mapping[str, str], post
         except Exception as error:
             outcome.put(error)
 
+    timeout_s = server.timeout_s
     threading.Thread(target=exchange, daemon=True).start()
     try:
-        result = outcome.get(timeout=server.timeout_s)
+        result = outcome.get(timeout=timeout_s)
     except queue.Empty:
-        raise BadReply(f"gave no answer in {server.timeout_s:g} s", may_pass=False) from None
+        raise BadReply(f"gave no answer in {timeout_s:g} s", may_pass=False) from None
     if isinstance(result, Exception):
         raise result
     return result

@@ -53,6 +53,7 @@ class StreetGraph:
     profile: str
     attribution: str = ""
     notes: tuple[str, ...] = ()  # whole sentences that the user should see
+    warnings: tuple[str, ...] = ()  # the same, for faults in the source that can spoil a plan
 
     @property
     def piece_count(self) -> int:

@@ -1,5 +1,7 @@
 """Read streets from a layer of lines: a GeoPackage, a Shapefile, GeoJSON or a GeoDataFrame."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,47 +13,63 @@ from georoute.network.attributes import at_speed, judge, street_name
 from georoute.network.columns import street_rows
 from georoute.network.geometry import to_degrees
 from georoute.network.graph import StreetGraph
+from georoute.network.joins import join_warnings
 from georoute.network.profiles import Profile
+from georoute.network.sources import LayerOptions
 from georoute.network.ways import OSM_CREDIT, Ways
 
 _STEPS_PER_DEGREE = 10**7  # points about a centimetre apart are the same point
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
 
 
-def read_layer(path: Path) -> Any:
-    """The layer of lines in a GIS file, as a GeoDataFrame."""
+def read_layers(path: Path, choose: Callable[[dict[str, str]], list[str]]) -> list[Any]:
+    """Layers of a GIS file, as GeoDataFrames. `choose` is given each one's kind of geometry."""
     import pyogrio
 
+    faults = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError)
     try:
-        layers = pyogrio.list_layers(path).tolist()
-        lines = [name for name, kind in layers if kind and ("Line" in kind or kind == "Unknown")]
-        if len(lines) != 1:
-            raise InputError(f"{path} has {len(lines)} layers of lines. Save the streets alone.")
-        return pyogrio.read_dataframe(path, layer=lines[0], on_invalid="ignore")
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        kinds = {name: kind for name, kind in pyogrio.list_layers(path).tolist() if kind}
+        return [pyogrio.read_dataframe(path, name, on_invalid="fix") for name in choose(kinds)]
+    except (*faults, shapely.errors.ShapelyError) as error:
         raise InputError(
-            f"{path} cannot be read as streets. Give an OSM file, GraphML or a GIS layer of lines."
+            f"{path} is damaged, or of a kind that cannot be read. Save it as a GeoPackage, "
+            "a Shapefile or GeoJSON."
         ) from error
 
 
-def read_lines(frame: Any, profile: Profile, label: str) -> StreetGraph:
+def read_street_layer(path: Path, name: str | None) -> Any:
+    """The layer of that name, or else the only one that has lines."""
+
+    def choose(kinds: dict[str, str]) -> list[str]:
+        lines = [layer for layer, kind in kinds.items() if "Line" in kind or kind == "Unknown"]
+        if not lines:
+            raise InputError(f"{path} holds no lines. A network's streets must be lines.")
+        if name in lines or (name is None and len(lines) == 1):
+            return [name or lines[0]]
+        raise InputError(
+            f"{path} has lines in {', '.join(lines)}. Choose one of these with --street-layer."
+        )
+
+    return read_layers(path, choose)[0]
+
+
+def read_lines(frame: Any, profile: Profile, label: str, options: LayerOptions) -> StreetGraph:
     """The streets of a GeoDataFrame. Lines join where they share a point."""
-    if frame.crs is None:
-        raise InputError(f"{label} has no coordinate system. Give it one, as in a .prj file.")
+    crs = options.street_crs or frame.crs
+    if crs is None:
+        raise InputError(f"{label} states no coordinate system. Name it with --street-crs.")
     parts, row_of_part = shapely.get_parts(frame.geometry.to_numpy(), return_index=True)
     is_line = np.isin(shapely.get_type_id(parts), _LINES) & ~shapely.is_empty(parts)
     parts, row_of_part = parts[is_line], row_of_part[is_line]
     if not len(parts):
         raise InputError(f"{label} holds no lines. A network's streets must be lines.")
-    steps = np.rint(
-        to_degrees(shapely.get_coordinates(parts), frame.crs, label) * _STEPS_PER_DEGREE
-    )
+    steps = np.rint(to_degrees(shapely.get_coordinates(parts), crs, label) * _STEPS_PER_DEGREE)
     points = steps / _STEPS_PER_DEGREE
     nodes = (steps[:, 0].astype(np.int64) << 31) + steps[:, 1].astype(np.int64)
     start = np.append(0, np.cumsum(shapely.get_num_coordinates(parts))).tolist()
 
     ways = Ways(profile, label)
-    rows = street_rows(frame, label)
+    rows = street_rows(frame, label, options)
     for part, number in enumerate(row_of_part.tolist()):
         row, span = rows[number], slice(start[part], start[part + 1])
         if street := judge(ways, row.tags, row.oneway):
@@ -59,4 +77,11 @@ def read_lines(frame: Any, profile: Profile, label: str) -> StreetGraph:
             ways.add(street, street_name(row.tags), span.stop - span.start)
             ways.extend(nodes[span], points[span])
     is_osm = {"osm_id", "osmid"} & {str(name).lower() for name in getattr(frame, "columns", ())}
-    return ways.graph(OSM_CREDIT if is_osm else "")
+    graph = ways.graph(OSM_CREDIT if is_osm else "")
+    warnings = join_warnings(graph, label)
+    if lineless := np.setdiff1d(np.arange(len(frame)), row_of_part).tolist():
+        warnings.append(
+            f"{label}: rows with no line are left out ({len(lineless):,}, the first is "
+            f"row {lineless[0] + 1})."
+        )
+    return replace(graph, warnings=tuple(warnings))

@@ -4,52 +4,85 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+from georoute import report
 from georoute.errors import InputError
 from georoute.network.graph import StreetGraph
 from georoute.network.profiles import Profile, profile_named
-from georoute.network.sources import file_format, locate, preset_of
+from georoute.network.sources import LayerOptions, file_format, locate, preset_of
 from georoute.network.stored import stored_graph
 
 
-def load_network(source: object, profile: str = "car") -> StreetGraph:
+def load_network(
+    source: object,
+    profile: str = "car",
+    *,
+    avoid: object = None,
+    street_layer: str | None = None,
+    street_crs: str | None = None,
+    oneway_column: str | None = None,
+    oneway_values: str | None = None,
+    speed_column: str | None = None,
+) -> StreetGraph:
     """Return the streets of `source` that a "car", a "bike" or an agent on "foot" may use.
 
     The source is a path, a preset's name, "place:NAME", "bbox:W,S,E,N", an osmnx graph, a
     GeoDataFrame of lines, or a StreetGraph, which keeps the profile that it was loaded with.
+
+    `avoid` closes streets: it is a GIS file, a GeoDataFrame, a shapely shape in degrees, or a list
+    of these. The other keywords say how to read a layer of lines, as in `georoute plan --help`.
     """
-    rules = profile_named(profile)
+    options = LayerOptions(street_layer, street_crs, oneway_column, oneway_values, speed_column)
+    if avoid is None:
+        return _load(source, profile_named(profile), options)
+    from georoute.network.closures import close_streets, read_closures
+
+    closures = read_closures(avoid)  # A fault in these should not wait for a download.
+    return close_streets(_load(source, profile_named(profile), options), closures)
+
+
+def _load(source: object, profile: Profile, options: LayerOptions) -> StreetGraph:
     if isinstance(source, StreetGraph):
         return source
     if isinstance(source, str | os.PathLike):
-        return _load_named(source, rules)
-    if hasattr(source, "is_multigraph"):
+        graph = _load_named(source, profile, options)
+    elif hasattr(source, "is_multigraph"):
         from georoute.network.osmnx_graphs import read_graph
 
-        return read_graph(source, rules, "The graph")
-    if hasattr(source, "to_crs"):
+        options.refuse("a graph")
+        graph = read_graph(source, profile, "The graph")
+    elif hasattr(source, "to_crs"):
         from georoute.network.layers import read_lines
 
-        return read_lines(source, rules, "The GeoDataFrame")
-    raise InputError(
-        f"This {type(source).__name__} is not a network. Give a path, a preset, place:NAME, "
-        "bbox:W,S,E,N, an osmnx graph or a GeoDataFrame of lines."
-    )
+        graph = read_lines(source, profile, "The GeoDataFrame", options)
+    else:
+        raise InputError(
+            f"This {type(source).__name__} is not a network. Give a path, a preset, place:NAME, "
+            "bbox:W,S,E,N, an osmnx graph or a GeoDataFrame of lines."
+        )
+    for warning in graph.warnings:
+        report.warn(warning)
+    return graph
 
 
-def _load_named(source: str | os.PathLike[str], profile: Profile) -> StreetGraph:
+def _load_named(
+    source: str | os.PathLike[str], profile: Profile, options: LayerOptions
+) -> StreetGraph:
     where = locate(source)
+    if not (isinstance(where, Path) and file_format(where) == "layer"):
+        options.refuse(os.fspath(source))
     if isinstance(where, Path):
         path, label = where, where.name
     else:
         from georoute.network.downloads import download_streets
 
         path, label = download_streets(where), where.label
-    graph = stored_graph(path, f"{profile.name} {label}", lambda: _read(path, profile, label))
+    settings = f"{profile.name} {label} {options}"
+    graph = stored_graph(path, settings, lambda: _read(path, profile, label, options))
     preset = preset_of(source)
     return replace(graph, attribution=preset.attribution) if preset else graph
 
 
-def _read(path: Path, profile: Profile, label: str) -> StreetGraph:
+def _read(path: Path, profile: Profile, label: str, options: LayerOptions) -> StreetGraph:
     kind = file_format(path)
     if kind == "osm":
         from georoute.network.osm import read_osm
@@ -59,6 +92,6 @@ def _read(path: Path, profile: Profile, label: str) -> StreetGraph:
         from georoute.network.osmnx_graphs import read_graph, read_graphml
 
         return read_graph(read_graphml(path), profile, label)
-    from georoute.network.layers import read_layer, read_lines
+    from georoute.network.layers import read_lines, read_street_layer
 
-    return read_lines(read_layer(path), profile, label)
+    return read_lines(read_street_layer(path, options.street_layer), profile, label, options)

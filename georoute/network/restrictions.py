@@ -59,7 +59,10 @@ def banned_paths(restrictions: Sequence[Restriction], edges: Edges) -> tuple[lis
     skipped = 0
     for rule in restrictions:
         paths = streets.paths(rule) if _is_well_formed(rule) else []
-        skipped += not paths
+        trapped = streets.trapped(rule) if _is_well_formed(rule) else []
+        skipped += not (paths or trapped)
+        for edge in trapped:
+            only.setdefault((edge,), set())
         if rule.kind.startswith("no_"):
             banned.update(paths)
         else:
@@ -116,6 +119,20 @@ class _Streets:
         # A two-way street that runs on through the via leaves it unclear which side is meant.
         is_unclear = len(paths) > len(rule.from_ways) * len(rule.to_ways)
         return [] if is_unclear and not self._has_ring(rule) else paths
+
+    def trapped(self, rule: Restriction) -> list[int]:
+        """The edge, if any, whose only allowed exit is a one-way street that runs towards it.
+
+        The map contradicts itself there, and to stay away is legal whichever tag is wrong.
+        """
+        if not (rule.kind.startswith("only_") and rule.via_nodes):
+            return []
+        arriving, opposing = (
+            [edge for edge in self.on_way[way] if self.head(edge) == rule.via_nodes[0]]
+            for way in rule.from_ways + rule.to_ways
+        )
+        is_trap = len(arriving) == 1 and opposing and not self._onto((arriving[0],), rule.to_ways)
+        return arriving if is_trap else []
 
     def _has_ring(self, rule: Restriction) -> bool:
         ways = (self.on_way[way] for way in rule.from_ways + rule.to_ways)

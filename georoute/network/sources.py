@@ -6,7 +6,7 @@ import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from georoute.errors import InputError
 
@@ -28,6 +28,23 @@ class Preset:
     file: Path | None = None
     bbox: str = ""
     stops: Path | None = None  # a table of ready stops
+
+
+class LayerOptions(NamedTuple):
+    """How to read a layer of lines, where the layer does not make that plain."""
+
+    street_layer: str | None = None
+    street_crs: str | None = None
+    oneway_column: str | None = None
+    oneway_values: str | None = None
+    speed_column: str | None = None
+
+    def refuse(self, label: str) -> None:
+        """Refuse any that is set, for a source that is not a layer."""
+        for name, value in self._asdict().items():
+            if value is not None:
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag} is for a layer of lines, and {label} is not one.")
 
 
 def presets() -> dict[str, Preset]:

@@ -1,10 +1,18 @@
+import json
+import os
 import re
+import socket
+import subprocess
+import sys
+import threading
+import time
 
 import pytest
 import shapely
 from streets import lonlat
 
-from georoute.errors import InputError
+from georoute import web
+from georoute.errors import DownloadError, InputError
 from georoute.network import find_places, load_network
 
 BOX = "bbox:10.99,47.99,11.01,48.01"
@@ -120,3 +128,133 @@ def test_real_replies(servers, shared_data):
     servers.nominatim = reply("empire_state_building_geocode.nominatim")
     with pytest.raises(InputError, match="not an area"):
         load_network("place:Empire State Building")
+
+
+BODY = json.dumps(TOWN).encode()
+FAULTS = {
+    "HTTP 429": lambda handler: handler.send(b"", 429),
+    "HTTP 504": lambda handler: handler.send(b"<html>", 504),
+    "a web page": b"<!DOCTYPE html><p>Sign in</p>",
+    "a cut-off reply": lambda handler: handler.send(BODY[:99], Content_Length=len(BODY)),
+    "cut-off": BODY[:99],
+    "sent a cut-off": lambda handler: None,
+    "Query timed out": TOWN | {"remark": "runtime error: Query timed out"},
+    "without all their nodes": {"elements": TOWN["elements"][:4]},
+    "wrong form": {"elements": [{"type": "node", "id": 1, "lat": "north", "lon": 0}]},
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_failing_server_ends_in_status_4_or_in_success(servers, cli, empty_cache, fault):
+    servers.overpass = [FAULTS[fault]]
+    run = cli("matrix", BOX, "random:2", "--out", "m.csv", status=4)
+    assert fault in run.err.partition("Error: ")[2]
+    assert (run.err.count("Trying again"), len(servers.requests)) == (3, 4)
+    assert not cached(empty_cache)
+    servers.overpass = [FAULTS[fault], TOWN]
+    assert load_network(BOX).piece_count == 3
+
+
+@pytest.mark.parametrize("fault", list(FAULTS)[:7])
+def test_a_failing_geocoder(servers, empty_cache, fault):
+    servers.nominatim = [FAULTS[fault]]
+    with pytest.raises(DownloadError, match=r"Nominatim.*GEOROUTE_NOMINATIM_URL"):
+        load_network("place:Town")
+    assert not cached(empty_cache)
+
+
+@pytest.mark.parametrize("trickles", [False, True])
+def test_a_server_that_never_finishes(servers, cli, empty_cache, monkeypatch, trickles):
+    over = threading.Event()
+
+    def stall(handler):
+        if trickles:
+            handler.send(b"", Content_Length=10**6)
+        while not over.wait(0.02):
+            handler.wfile.write(b" " * trickles)
+
+    servers.overpass = [stall]
+    monkeypatch.setenv("GEOROUTE_HTTP_TIMEOUT", "0.2")
+    run = cli("matrix", BOX, "random:2", "--out", "m.csv", status=4)
+    over.set()
+    assert "no answer in 0.2 s" in run.err
+    assert not cached(empty_cache)
+
+
+@pytest.mark.parametrize(("hangs", "message"), [(False, "cannot be reached"), (True, "no answer")])
+def test_no_network_fails_at_the_first_attempt(servers, cli, monkeypatch, hangs, message):
+    over = threading.Event()
+
+    def lookup(*_, **__):
+        over.wait(60 * hangs)
+        raise socket.gaierror
+
+    assert web.NOMINATIM.timeout_s <= 10
+    monkeypatch.setattr(socket, "getaddrinfo", lookup)
+    if hangs:
+        monkeypatch.setenv("GEOROUTE_HTTP_TIMEOUT", "0.2")
+    run = cli("plan", "place:Town", "random:2", status=4)
+    over.set()
+    assert message in run.err
+    assert "Trying again" not in run.err
+
+
+def test_waits_follow_the_server_up_to_a_bound_and_the_policy(servers, monkeypatch):
+    waits = []
+    monkeypatch.setattr(time, "sleep", waits.append)
+    servers.overpass = [lambda h, s=s: h.send(b"", 429, Retry_After=s) for s in (7, 9999)] + [TOWN]
+    load_network(BOX)
+    assert [wait for wait in waits if wait] == [7, 30]
+
+    monkeypatch.setattr(web.NOMINATIM, "interval_s", 1000.0)
+    servers.nominatim = [[]]
+    for name in ("a", "b", "b"):
+        assert web.search_nominatim(name, keep_empty=True) == []
+    assert waits[-1] > 900
+    assert [request.get("q") for request in servers.requests[3:]] == ["a", "b"]
+
+
+def test_a_failed_download_is_taken_up_again_and_a_damaged_one_renewed(servers, empty_cache):
+    servers.overpass = [TOWN, TOWN, lambda handler: handler.send(b"", 400), TOWN]
+    with pytest.raises(DownloadError, match="HTTP 400"):
+        load_network("yalta")
+    right = load_network("yalta").fingerprint
+    assert len(servers.requests) == 7
+    (download,) = (empty_cache / "downloads").iterdir()
+    download.write_bytes(download.read_bytes()[:-20])
+    assert load_network("yalta").fingerprint == right
+    assert len(servers.requests) == 13
+
+
+def test_two_runs_at_once_share_a_cache(servers, empty_cache):
+    both = threading.Barrier(2)
+
+    def in_step(handler):
+        both.wait(60)
+        handler.send(BODY)
+
+    servers.overpass = [in_step, in_step, TOWN]
+    code = "import georoute; print(georoute.load_network('yalta').fingerprint)"
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    runs = [
+        subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, env=environment)
+        for _ in range(2)
+    ]
+    printed = [run.communicate()[0].decode().strip() for run in runs]
+    asked = len(servers.requests)
+    assert printed == [load_network("yalta").fingerprint] * 2
+    assert len(servers.requests) == asked
+    assert cached(empty_cache) == ["downloads", "networks"]
+
+
+def test_cities_lists_the_presets_and_the_cache_and_clears_only_its_own(servers, cli, empty_cache):
+    assert re.search(r"yalta.*on first use.*It is empty", cli("cities").out, re.DOTALL)
+    servers.overpass = [TOWN]
+    load_network("yalta")
+    listed = cli("cities").out
+    assert re.search(
+        r"helsinki.*bundled.*downloaded.*yalta-streets.*networks: 1", listed, re.DOTALL
+    )
+    (empty_cache / "downloads" / "mine.osm.pbf").touch()
+    cli("cities", "--clear")
+    assert [path.name for path in empty_cache.rglob("*.*")] == ["mine.osm.pbf"]

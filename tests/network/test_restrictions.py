@@ -84,3 +84,10 @@ def test_a_via_way_of_several_pieces():
     streets.way("mz")
     streets.restrict("no_straight_on", start, [via], end)
     assert streets.graph().banned_sequences() == [(0, 5, 3, 6)]
+
+
+def test_an_only_turn_against_a_one_way_allows_no_exit(travel):
+    streets, west, _, _ = corner()
+    streets.restrict("only_right_turn", west, J, streets.way((100, -100), J, oneway="yes"))
+    assert travel(streets.graph(), W, N) is None
+    assert travel(streets.graph(), N, W) == 200
