@@ -1,16 +1,18 @@
 """The street metric: the best legal path between every two places."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from queue import SimpleQueue
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from georoute.errors import InfeasibleError, InputError
-from georoute.metric import dijkstra
+from georoute.metric import dijkstra, sweep
+from georoute.metric.contraction import Hierarchy
+from georoute.metric.hierarchy_cache import hierarchy_of
 from georoute.metric.legs import Leg, Stretch, draw, street_names
 from georoute.metric.weighing import Cost, Weighing
 from georoute.metric.weights import CLOSED, LOWER, SHIFT, Table
@@ -22,6 +24,12 @@ __all__ = ["UNITS", "Cost", "Leg", "Matrices", "StreetMetric"]
 
 UNITS = 10
 """Matrix units in a metre or a second."""
+
+MIN_PLACES_FOR_HIERARCHY = 40
+MIN_SCANS_FOR_HIERARCHY = 2_000_000  # Plain searches scan this many arcs in a tenth of a second.
+_STEPS_PER_SCAN = 8  # Steps of contraction that cost about as much as scanning one arc.
+
+Memory = TypeVar("Memory")
 
 _NO_MATRIX = np.empty((0, 0), np.int32)
 
@@ -69,18 +77,47 @@ class StreetMetric:
         cost = np.empty((count, count), np.int32)
         table = Table(cost, np.empty_like(cost) if with_other else _NO_MATRIX)
         arcs, terminals = self._weighing.arcs, self._weighing.terminals
-        spare: SimpleQueue[dijkstra.Labels] = SimpleQueue()
-        for _ in range(self._threads):
-            spare.put(dijkstra.new_labels(arcs))
-
-        def fill(origin: int) -> None:
-            labels = spare.get()
-            dijkstra.search(arcs, terminals, labels, table, origin, -1)
-            spare.put(labels)
-
-        with ThreadPoolExecutor(self._threads) as pool:
-            list(pool.map(fill, range(count)))
+        if hierarchy := self._hierarchy():
+            above = sweep.prepare(hierarchy, arcs, terminals)
+            self._share(
+                range(0, count, sweep.BATCH),
+                lambda: sweep.new_labels(above),
+                lambda labels, start: sweep.fill_rows(above, labels, table, start),
+            )
+        else:
+            self._share(
+                range(count),
+                lambda: dijkstra.new_labels(arcs),
+                lambda labels, row: dijkstra.search(arcs, terminals, labels, table, row, -1),
+            )
         return table
+
+    def _hierarchy(self) -> Hierarchy | None:
+        """Return the hierarchy if it pays, against one plain search from each place."""
+        turns = turn_graph(self.graph)
+        scans = len(self.places) * len(turns.target)
+        if len(self.places) < MIN_PLACES_FOR_HIERARCHY or scans < MIN_SCANS_FOR_HIERARCHY:
+            return None
+        return hierarchy_of(turns, max_steps=_STEPS_PER_SCAN * scans)
+
+    def _share(
+        self, rows: range, allocate: Callable[[], Memory], fill: Callable[[Memory, int], object]
+    ) -> None:
+        """Share rows among the threads, each with a working memory of its own."""
+        threads = max(1, min(self._threads, len(rows)))
+        spare: SimpleQueue[Memory] = SimpleQueue()
+        for _ in range(threads):
+            spare.put(allocate())
+
+        def run(row: int) -> None:
+            memory = spare.get()
+            try:
+                fill(memory, row)
+            finally:
+                spare.put(memory)
+
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(run, rows))
 
     def _leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> Leg:
         arcs, terminals = self._weighing.arcs, self._weighing.terminals

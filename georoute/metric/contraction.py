@@ -1,0 +1,116 @@
+"""Rank the nodes of a graph and add the shortcuts of a customisable contraction hierarchy.
+
+Nodes are removed in rounds, those with the fewest neighbours first, and the neighbours of each are
+joined to one another. No weight is looked at, so one hierarchy serves every cost and set of places.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from georoute.compiled import compiled, inlined
+
+Int32s = NDArray[np.int32]
+
+
+class Hierarchy(NamedTuple):
+    """Rank `r` is joined to the higher ranks upper[first[r] : first[r + 1]], which ascend."""
+
+    rank: Int32s  # of each node
+    first: Int32s
+    upper: Int32s
+
+
+class _Remainder(NamedTuple):
+    """The graph that is left. A removed node keeps the neighbours that it had last."""
+
+    start: NDArray[np.int64]  # of a node's neighbours in the pool
+    degree: NDArray[np.int64]
+    room: NDArray[np.int64]
+    seen_from: NDArray[np.int64]
+    changed: NDArray[np.bool_]  # in this round
+    totals: NDArray[np.int64]  # pool in use, and steps taken
+
+
+def contract(source: Int32s, target: Int32s, count: int, max_steps: int) -> Hierarchy | None:
+    """Return the hierarchy of a graph's arcs, or None once it has taken too many steps."""
+    ends = np.array([np.r_[source, target], np.r_[target, source]])[:, np.tile(source != target, 2)]
+    joined = csr_array((np.ones(ends.shape[1], np.bool_), tuple(ends)), shape=(count, count))
+    degree = np.diff(joined.indptr).astype(np.int64)
+    remainder = _Remainder(
+        start=joined.indptr[:-1].astype(np.int64),
+        degree=degree,
+        room=degree.copy(),
+        seen_from=np.full(count, -1),
+        changed=np.zeros(count, np.bool_),
+        totals=np.array([joined.nnz, 0]),
+    )
+    pool = joined.indices.astype(np.int32)
+    rank = np.full(count, -1, np.int32)
+    left = np.arange(count)
+    while len(left):
+        least = degree[left].min()
+        candidates = left[degree[left] <= least + 1 + least // 8]
+        candidates = candidates[np.argsort(degree[candidates], kind="stable")]
+        if not _remove(remainder, pool, rank, candidates, count - len(left)):
+            pool = np.concatenate([pool, np.empty(len(pool) + count, np.int32)])
+        if remainder.totals[1] > max_steps:
+            return None
+        left = left[rank[left] < 0]
+        remainder.changed[left] = False
+
+    order = np.argsort(rank)
+    counts = degree[order]
+    first = np.append(0, counts.cumsum())
+    slots = np.arange(first[-1]) + np.repeat(remainder.start[order] - first[:-1], counts)
+    upper = np.sort(np.repeat(np.arange(count), counts) * count + rank[pool[slots]]) % count
+    return Hierarchy(rank, first.astype(np.int32), upper.astype(np.int32))
+
+
+@compiled
+def _remove(
+    graph: _Remainder, pool: Int32s, rank: Int32s, candidates: NDArray[np.int64], next_rank: int
+) -> bool:
+    """Remove the candidates that no earlier one touches. Return False if the pool is too small."""
+    for node in candidates:
+        if graph.changed[node]:
+            continue
+        start, degree = graph.start[node], graph.degree[node]
+        steps = 0
+        for slot in range(start, start + degree):
+            steps += graph.degree[pool[slot]] + degree
+        if graph.totals[0] + 2 * steps > len(pool):
+            return False
+        graph.totals[1] += steps
+        for slot in range(start, start + degree):
+            _inherit(graph, pool, pool[slot], node)
+        rank[node] = next_rank
+        next_rank += 1
+    return True
+
+
+@inlined
+def _inherit(graph: _Remainder, pool: Int32s, heir: int, node: int) -> None:
+    """Give a node's neighbours to one of them, in its place."""
+    old, new = graph.start[heir], graph.start[heir]
+    most = graph.degree[heir] + graph.degree[node] - 2
+    if most > graph.room[heir]:
+        new = graph.start[heir] = graph.totals[0]
+        graph.room[heir] = 2 * most
+        graph.totals[0] += 2 * most
+    end = new
+    graph.seen_from[heir] = heir
+    for slot in range(old, old + graph.degree[heir]):
+        graph.seen_from[pool[slot]] = heir
+        if pool[slot] != node:
+            pool[end] = pool[slot]
+            end += 1
+    # A mark from an earlier call is still true, since neighbours part only when one is removed.
+    for slot in range(graph.start[node], graph.start[node] + graph.degree[node]):
+        if graph.seen_from[pool[slot]] != heir:
+            pool[end] = pool[slot]
+            end += 1
+    graph.degree[heir] = end - new
+    graph.changed[heir] = True

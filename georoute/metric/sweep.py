@@ -1,0 +1,132 @@
+"""Fill a matrix from a contraction hierarchy, many rows at once and with no priority queue.
+
+Every best path climbs in rank and then descends. So one pass up the ranks above the origins, and
+one down the ranks above the goals, give whole rows. Each node holds a weight for every origin of a
+batch, side by side, which the processor updates with vector instructions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from georoute.compiled import compiled, inlined
+from georoute.metric.contraction import Hierarchy, Int32s
+from georoute.metric.weights import CLOSED, Arcs, Table, Terminals, Weights, direct_weight, record
+
+BATCH = 32
+
+
+class Shortcuts(NamedTuple):
+    """The open shortcuts, of one direction, between each node and those above it."""
+
+    first: NDArray[np.int64]
+    upper: Int32s
+    weight: Weights
+
+
+class Sweep(NamedTuple):
+    """The part of a hierarchy that lies above the places. Its nodes are numbered by rank."""
+
+    up: Shortcuts
+    down: Shortcuts
+    terminals: Terminals
+
+
+def prepare(hierarchy: Hierarchy, arcs: Arcs, terminals: Terminals) -> Sweep:
+    """Weigh a hierarchy's shortcuts, and keep those that the places need."""
+    rank, first, upper = hierarchy
+    needed = np.zeros(len(rank), np.bool_)
+    needed[rank[terminals.exits.node]] = needed[rank[terminals.entries.node]] = True
+    up, down = np.full((2, len(upper)), CLOSED)
+    _customise(hierarchy, arcs, up, down, needed)
+    number = (needed.cumsum() - 1).astype(np.int32)
+    is_needed = np.repeat(needed, np.diff(first))
+    starts = np.append(first[:-1][needed], len(upper))
+
+    def shortcuts(weight: Weights) -> Shortcuts:
+        kept = np.flatnonzero(is_needed & (weight < CLOSED))
+        return Shortcuts(np.searchsorted(kept, starts), number[upper[kept]], weight[kept])
+
+    exits, entries = (
+        links._replace(node=number[rank[links.node]])
+        for links in (terminals.exits, terminals.entries)
+    )
+    return Sweep(shortcuts(up), shortcuts(down), terminals._replace(exits=exits, entries=entries))
+
+
+def new_labels(sweep: Sweep) -> Weights:
+    """Return one thread's working memory: a row for each node, and a spare one."""
+    return np.empty((len(sweep.up.first), BATCH), np.int64)
+
+
+@compiled
+def _customise(
+    hierarchy: Hierarchy, arcs: Arcs, up: Weights, down: Weights, needed: NDArray[np.bool_]
+) -> None:
+    """Give each shortcut its best weight by way of lower ranks, and mark all above the needed."""
+    rank, first, upper = hierarchy
+    for arc in range(len(arcs.target)):
+        source, target = rank[arcs.source[arc]], rank[arcs.target[arc]]
+        if source != target:
+            slot = first[min(source, target)]
+            while upper[slot] != max(source, target):
+                slot += 1
+            weights = up if source < target else down
+            weights[slot] = min(weights[slot], arcs.weight[arc])
+    for low in range(len(rank)):
+        for to_middle in range(first[low], first[low + 1]):
+            needed[upper[to_middle]] |= needed[low]
+            across = first[upper[to_middle]]
+            for to_high in range(to_middle + 1, first[low + 1]):
+                while upper[across] != upper[to_high]:
+                    across += 1
+                up[across] = min(up[across], down[to_middle] + up[to_high])
+                down[across] = min(down[across], down[to_high] + up[to_middle])
+
+
+@inlined
+def _relax(labels: Weights, node: int, other: int, weight: int) -> None:
+    # Unsigned indices spare the test for negative ones, which would prevent vector code.
+    row, other_row = np.uint64(node), np.uint64(other)
+    for lane in range(labels.shape[1]):
+        labels[row, lane] = min(labels[row, lane], labels[other_row, lane] + weight)
+
+
+@inlined
+def _is_reached(labels: Weights, node: int) -> bool:
+    least = CLOSED
+    for lane in range(BATCH):
+        least = min(least, labels[node, lane])
+    return least < CLOSED
+
+
+@compiled
+def fill_rows(sweep: Sweep, labels: Weights, table: Table, start: int) -> None:
+    """Fill one batch of rows."""
+    up, down, terminals = sweep
+    exits, entries = terminals.exits, terminals.entries
+    spare = len(labels) - 1
+    lanes = min(BATCH, len(terminals.piece) - start)
+    for node in range(spare):
+        for lane in range(BATCH):
+            labels[node, lane] = CLOSED
+    for lane in range(lanes):
+        for link in range(exits.first[start + lane], exits.first[start + lane + 1]):
+            labels[exits.node[link], lane] = min(labels[exits.node[link], lane], exits.weight[link])
+
+    for node in range(spare):
+        if _is_reached(labels, node):
+            for slot in range(up.first[node], up.first[node + 1]):
+                _relax(labels, up.upper[slot], node, up.weight[slot])
+    for node in range(spare - 1, -1, -1):
+        for slot in range(down.first[node], down.first[node + 1]):
+            _relax(labels, node, down.upper[slot], down.weight[slot])
+
+    for goal in range(len(terminals.piece)):
+        for lane in range(lanes):
+            labels[spare, lane] = direct_weight(terminals, start + lane, goal)
+        for link in range(entries.first[goal], entries.first[goal + 1]):
+            _relax(labels, spare, entries.node[link], entries.weight[link])
+        for lane in range(lanes):
+            record(table, start + lane, goal, labels[spare, lane])
