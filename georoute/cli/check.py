@@ -1,4 +1,4 @@
-"""georoute check"""
+"""`georoute check`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,11 +9,13 @@ from rich.text import Text
 from georoute.cli.options import option
 from georoute.cli.terminal import console
 
+PlanFolder = Annotated[Path, typer.Argument(help="The folder of a plan.", metavar="PLAN")]
+
 _MOST_SHOWN = 20
 
 
 def command(
-    plan: Annotated[Path, typer.Argument(help="The folder of a plan.", metavar="PLAN")],
+    plan: PlanFolder,
     network: Annotated[
         str | None,
         option(None, "The streets to check against.", metavar="FILE", show_default="the plan's"),

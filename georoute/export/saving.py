@@ -2,11 +2,15 @@
 
 from pathlib import Path
 
+from georoute import report
 from georoute.export import geojson
 from georoute.export.itinerary import itinerary
 from georoute.export.map import page
 from georoute.plans import Plan, folder
 from georoute.plans.document import encoded, to_document
+
+EXPORTS = "exports"
+"""Where in a plan's folder `georoute export` writes, unless told otherwise."""
 
 
 def save(plan: Plan, path: Path) -> Path:
@@ -20,4 +24,6 @@ def save(plan: Plan, path: Path) -> Path:
         contents[folder.MAP] = page(plan).encode(errors="replace")
     digests = {name: folder.digest(content) for name, content in contents.items()}
     folder.write(path, {**contents, folder.PLAN: encoded(to_document(plan, digests))})
+    if (path / EXPORTS).is_dir():
+        report.warn(f"The files in {path / EXPORTS} are of the earlier plan. Export again.")
     return path

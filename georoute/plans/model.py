@@ -164,6 +164,17 @@ class Plan:
 
         return export.save(self, Path(folder))
 
+    def export(self, format: str, out: str | os.PathLike[str]) -> list[Path]:
+        """Write "gpkg", "kml" or "xlsx" to a file or folder, or "gpx" or "sheets" to a folder."""
+        from georoute import export
+
+        return export.write(self, format, Path(out))
+
+    def _repr_html_(self) -> str | None:
+        from georoute import export
+
+        return export.notebook_html(self) if self.geographic else None
+
     def __repr__(self) -> str:
         unit = (" s" if self.cost == "time" else " m") * self.geographic
         return (

@@ -28,7 +28,7 @@ VISIT_COLUMNS = (
     *("arrival_s", "waiting_s", "service_s", "departure_s", "distance_m", "load"),
 )
 _STOP_COLUMNS = ("id", "name", "role", "agent", "trip", "order", "snap_m", "status", "arrival_s")
-_TAKEN_BY_FORMATS = ("fid", "geom", "geometry", "colour")
+_TAKEN_BY_FORMATS = ("fid", "geom", "geometry", "colour", "lat", "lon")
 
 
 def route_rows(plan: Plan) -> list[Row]:

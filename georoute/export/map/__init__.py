@@ -1,5 +1,6 @@
 """The map: one page that needs no network, saved as it is or held by a folium.Map."""
 
+import html
 from typing import TYPE_CHECKING
 
 from georoute.export.map.assembly import page
@@ -8,7 +9,7 @@ from georoute.plans import Plan
 if TYPE_CHECKING:
     import folium
 
-__all__ = ["folium_map", "page"]
+__all__ = ["folium_map", "notebook_html", "page"]
 
 
 def folium_map(plan: Plan, tiles: str | None = None) -> "folium.Map":
@@ -16,3 +17,11 @@ def folium_map(plan: Plan, tiles: str | None = None) -> "folium.Map":
     from georoute.export.map.in_folium import build
 
     return build(plan, tiles)
+
+
+def notebook_html(plan: Plan) -> str:
+    """Return the page in a frame, so that it keeps its styles apart from a notebook's."""
+    style = "width: 100%; height: 560px; border: 1px solid #e7e9ee; box-sizing: border-box"
+    return (
+        f'<iframe title="Route plan" style="{style}" srcdoc="{html.escape(page(plan))}"></iframe>'
+    )
