@@ -7,6 +7,7 @@ from georoute.errors import DownloadError, GeorouteError, InfeasibleError, Input
 from georoute.report import GeorouteWarning
 
 if TYPE_CHECKING:
+    from georoute.jobs.instance import solve as solve
     from georoute.jobs.matrix import matrix as matrix
     from georoute.jobs.replanning import replan as replan
     from georoute.jobs.streets import plan as plan
@@ -26,6 +27,7 @@ _MODULE_OF = {
     "matrix": "jobs.matrix",
     "plan": "jobs.streets",
     "replan": "jobs.replanning",
+    "solve": "jobs.instance",
 }
 
 __all__ = ["DownloadError", "GeorouteError", "GeorouteWarning", "InfeasibleError", "InputError"]

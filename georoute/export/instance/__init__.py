@@ -1,0 +1,30 @@
+"""The files of a plan with no geography: a picture, a TSPLIB tour and a VRPLIB solution."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+from georoute.export.instance.picture import picture
+from georoute.export.instance.tours import tsplib_tour, vrplib_solution
+from georoute.inputs.instances import Instance
+from georoute.plans import Plan
+
+
+class InstanceFiles(Mapping[str, bytes]):
+    """Each file is made when it is read, so a plan that is never saved draws nothing."""
+
+    def __init__(self, plan: Plan, instance: Instance) -> None:
+        self._plan, self._instance = plan, instance
+        self._makers: dict[str, Callable[[Plan, Instance], bytes]] = {
+            "routes.png": picture,
+            "routes.tour": tsplib_tour,
+        }
+        if instance.vehicles:
+            self._makers["routes.sol"] = vrplib_solution
+
+    def __getitem__(self, name: str) -> bytes:
+        return self._makers[name](self._plan, self._instance)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._makers)
+
+    def __len__(self) -> int:
+        return len(self._makers)

@@ -1,0 +1,115 @@
+"""Draw the routes on the instance's coordinates, or on a layout worked out from its costs."""
+
+import io
+import math
+import warnings
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from georoute.export.colours import agent_colours
+from georoute.export.wording import count
+from georoute.inputs.instances import Instance
+from georoute.inputs.instances.distances import Distances, Floats
+from georoute.plans import Plan
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LANDMARKS = 200
+_MOST_IN_LEGEND = 24
+_MOST_LABELLED = 60
+_INK = "#1f2937"
+
+
+def picture(plan: Plan, instance: Instance) -> bytes:
+    """Return a PNG image."""
+    from matplotlib.figure import Figure
+
+    points = laid_out(instance.distances) if instance.points is None else instance.points
+    at = dict(zip(instance.ids, points, strict=True))
+    width, height = np.ptp(points, axis=0) + 1e-9
+    figure = Figure((11, min(max(1 + 9 * height / width, 5.5), 10)), dpi=130, layout="constrained")
+    axes = figure.subplots()
+    axes.set_aspect("equal", "datalim")
+    axes.set_axis_off()
+    _draw_routes(axes, plan, at)
+    _draw_places(axes, plan, at)
+    title = f"{plan.title[:60]}: {count(len(plan.trips), 'route')}, "
+    title += f"longest {_figure(plan.longest)}, total {_figure(plan.total)}"
+    axes.set_title(title, loc="left", color=_INK, parse_math=False)
+    if instance.points is None:
+        remark = "The instance has no coordinates. Nodes are placed to suggest their costs."
+        figure.supxlabel(remark, fontsize=9, color="#64748b")
+    figure.legend(loc="outside right upper", frameon=False, fontsize=9)
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # A name in a script that the font lacks.
+        figure.savefig(image, format="png")
+    return image.getvalue()
+
+
+def _draw_routes(axes: "Axes", plan: Plan, at: dict[str, Floats]) -> None:
+    colours = agent_colours(plan)
+    working = [agent for agent in plan.agents if plan.trips_of[agent.number]]
+    weight = min(max(25 / math.sqrt(len(at)), 0.35), 1.6)
+    for agent in working:
+        trips, colour = plan.trips_of[agent.number], colours[agent.number]
+        line = np.array([at[id] for trip in trips for id in trip.stops])
+        label = f"{agent.title}: {_figure(sum(trip.distance_m for trip in trips))}"
+        axes.plot(
+            *line.T,
+            "--" if agent.level else "o-",
+            color=colour,
+            linewidth=2.2 if agent.level else weight,
+            markersize=2.6 * weight,
+            markeredgewidth=0,
+            label=label if len(working) <= _MOST_IN_LEGEND else None,
+        )
+        if len(at) <= _MOST_LABELLED:
+            arrow = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
+            axes.annotate("", line[:2].mean(axis=0), line[0], arrowprops=arrow)
+
+
+def _draw_places(axes: "Axes", plan: Plan, at: dict[str, Floats]) -> None:
+    for label, marker, colour, size, ids in (
+        ("Depot", "s", _INK, 55, [p.id for p in plan.places if p.role == "depot"]),
+        ("Centre", "*", _INK, 260, [p.id for p in plan.places if p.role == "centre"]),
+        ("Not served", "X", "#d92d20", 55, list(plan.unserved)),
+    ):
+        if ids:
+            x, y = np.array([at[id] for id in ids]).T
+            axes.scatter(x, y, size, colour, marker=marker, edgecolors="w", zorder=3, label=label)
+    for place in plan.places if len(at) <= _MOST_LABELLED else ():
+        axes.annotate(
+            place.id[:20],
+            tuple(at[place.id]),
+            (4, 4),
+            textcoords="offset points",
+            fontsize=7,
+            color=_INK,
+            parse_math=False,
+        )
+
+
+def _figure(cost: float) -> str:
+    return f"{cost:,.2f}".removesuffix(".00")
+
+
+def laid_out(distances: Distances) -> Floats:
+    """Return points about as far apart as the costs say, by landmark multidimensional scaling."""
+    rows = np.arange(len(distances.values))
+    marks = rows[:: math.ceil(len(rows) / _LANDMARKS)]
+    there, back = distances.between(rows[:, None], marks), distances.between(marks, rows[:, None])
+    apart = np.where(np.isinf(there + back), np.minimum(there, back), (there + back) / 2)
+    # A detour stands in for a pair with no path, or with a cost that is meant to forbid it.
+    for column, mark in enumerate(marks):
+        apart = np.minimum(apart, apart[:, [column]] + apart[mark])
+    farthest = apart[np.isfinite(apart)].max() or 1.0
+    squares = np.minimum(apart / farthest, 1.2) ** 2
+    among = squares[marks]
+    centred = among - among.mean(axis=0) - among.mean(axis=1)[:, None] + among.mean()
+    values, vectors = np.linalg.eigh(-centred / 2)
+    axes = vectors[:, :-3:-1] / np.sqrt(np.maximum(values[:-3:-1], 1e-9))
+    points: Floats = (among.mean(axis=0) - squares) @ axes / 2
+    return points

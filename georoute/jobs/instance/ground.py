@@ -1,0 +1,124 @@
+"""An instance as the ground of a job, and the times and loads of the plan that comes back."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from georoute import report
+from georoute.inputs.instances import Instance
+from georoute.jobs.ground import Ground
+from georoute.jobs.settings import FleetSettings
+from georoute.plans import Leg, Plan, PlannedStop, Route, Visit
+from georoute.problem import Agent, Need, Problem
+
+NEED_KEYS = {"demand": "demand", "service": "service_s", "opens": "open_s", "closes": "close_s"}
+"""The key in a place's extras for each field of a need."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstanceGround(Ground):
+    instance: Instance
+
+    def problem(self, settings: FleetSettings) -> Problem:
+        problem, vehicles = super().problem(settings), self.instance.vehicles
+        if vehicles is None:
+            return problem
+
+        def scaled(time: float) -> float:
+            return round(time * self.units, 9)
+
+        needs = {
+            row: Need(need.demand, scaled(need.service), scaled(need.opens), scaled(need.closes))
+            for row, need in self.instance.needs.items()
+        }
+        shift = scaled(vehicles.shift[0]), scaled(vehicles.shift[1])
+        agent = Agent(0, capacity=vehicles.capacity, shift=shift)
+        return replace(problem, agents=[agent], needs=needs)
+
+
+def instance_ground(instance: Instance, settings: FleetSettings) -> Ground:
+    """Return the instance's places and its matrix, which is built here."""
+    with report.stage("Measuring distances"):
+        costs = instance.distances.matrix()
+    # With durations of their own, waiting and service do not count towards the longest route.
+    stands_still = any(need.service or need.opens for need in instance.needs.values())
+    starts_late = instance.vehicles is not None and instance.vehicles.shift[0] > 0
+    is_longest = settings.objective == "longest"
+    return InstanceGround(
+        instance=instance,
+        blank=Plan(
+            trips=(),
+            agents=(),
+            places=[_place(instance, row) for row in range(len(instance.ids))],
+            travel="matrix",
+            cost="distance",
+            title=instance.name,
+        ),
+        costs=costs,
+        legs=partial(_legs, instance),
+        durations=costs if is_longest and (stands_still or starts_late) else None,
+        units=instance.distances.units,
+        minute=instance.distances.units,
+        coordinates=instance.points,
+    )
+
+
+def _place(instance: Instance, row: int) -> PlannedStop:
+    point = None if instance.points is None else tuple(instance.points[row].tolist())
+    role = "centre" if row == instance.centre else "depot" if row in instance.depots else "stop"
+    columns: dict[str, Any] = {}
+    extras: dict[str, Any] = {}
+    if instance.depots.get(row) is not None:
+        columns["agents"] = instance.depots[row]
+    if instance.clusters is not None:
+        columns["cluster"] = instance.clusters[row]
+    if row in instance.needs:
+        values = ((field, getattr(instance.needs[row], field)) for field in NEED_KEYS)
+        extras = {NEED_KEYS[field]: n for field, n in values if n != getattr(Need, field)}
+    if instance.distances.rule == "GEO" or instance.distances.rule.endswith("3D"):
+        extras["coordinates"] = instance.distances.values[row].tolist()
+    return PlannedStop(instance.ids[row], point, role=role, columns=columns, extras=extras)
+
+
+def _legs(instance: Instance, pairs: Sequence[tuple[int, int]]) -> list[Leg]:
+    origins, goals = np.array(pairs, np.intp).reshape(-1, 2).T
+    lengths = instance.distances.between(origins, goals) / instance.distances.units
+    return [Leg(length, length if instance.vehicles else None) for length in lengths.tolist()]
+
+
+def with_schedule(plan: Plan, instance: Instance) -> Plan:
+    """Return the plan with the vehicles' limits, and the waiting, service and load of each visit."""
+    if instance.vehicles is None:
+        return plan
+    leaves, returns = instance.vehicles.shift
+    given = {
+        "capacity": instance.vehicles.capacity,
+        "shift_start_s": leaves,
+        "shift_end_s": returns,
+    }
+    limits = {key: value for key, value in given.items() if value and value < math.inf}
+    needs = {instance.ids[row]: need for row, need in instance.needs.items()}
+    ready: dict[int, float] = {}
+    trips = []
+    for trip in plan.trips:
+        if not trip.level:
+            start = ready.get(trip.agent, max(leaves, trip.start_s or 0.0))
+            trip = replace(trip, visits=tuple(_visits(trip, needs, start)))
+            ready[trip.agent] = trip.end_s or 0.0
+        trips.append(trip)
+    agents = [agent if agent.level else replace(agent, limits=limits) for agent in plan.agents]
+    return replace(plan, trips=trips, agents=agents)
+
+
+def _visits(trip: Route, needs: dict[str, Need], clock: float) -> Iterator[Visit]:
+    calls = [Need(), *(needs.get(id, Need()) for id in trip.stops[1:-1]), Need()]
+    load = sum(need.demand for need in calls)
+    for visit, need in zip(trip.visits, calls, strict=True):
+        arrival = round(clock + (visit.leg.distance_m if visit.leg else 0), 9)
+        waiting = max(need.opens - arrival, 0.0)
+        clock, load = arrival + waiting + need.service, load - need.demand
+        yield Visit(visit.stop, visit.leg, arrival, waiting, need.service, load)
