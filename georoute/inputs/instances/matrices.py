@@ -84,7 +84,9 @@ def read_table(lines: Sequence[Line], name: str) -> Instance:
     has_side = len(lines) == width and (has_corner or len(top) == width - 1)
     # Numbers alone on top could as well be a row too many, unless they count the columns.
     counts = [[str(first + column) for column in range(width)] for first in (0, 1)]
-    has_top = has_side or (len(top) == width and (has_corner or top in counts) and len(lines) > width)
+    has_top = has_side or (
+        len(top) == width and (has_corner or top in counts) and len(lines) > width
+    )
     ids, table = [], []
     for line in lines[has_top:]:
         cells = _cells(line, separator)

@@ -91,7 +91,7 @@ def _legs(instance: Instance, pairs: Sequence[tuple[int, int]]) -> list[Leg]:
 
 
 def with_schedule(plan: Plan, instance: Instance) -> Plan:
-    """Return the plan with the vehicles' limits, and the waiting, service and load of each visit."""
+    """Return the plan with the vehicles' limits, and the times and load of each visit."""
     if instance.vehicles is None:
         return plan
     leaves, returns = instance.vehicles.shift

@@ -26,7 +26,7 @@ def solve(
     is no path. Its ids are its labels, or else its row indices from 0.
 
     `depots` lists ids, and one given twice has two agents. Without it the depots are the file's
-    own, or its first node. Each other keyword is the option of that name in `georoute solve --help`.
+    own, or its first node. Each other keyword is an option in `georoute solve --help`.
 
         plan = georoute.solve([[0, 2, 9], [1, 0, 6], [7, 3, 0]])
         plan.trips[0].stops  # ['0', '2', '1', '0']
