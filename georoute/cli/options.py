@@ -15,6 +15,7 @@ SEARCH = "Search"
 STREETS = "Streets"
 FLEET = "Fleet"
 LEVELS = "Two levels"
+LAYER = "Streets from a GIS layer"
 
 Command = Callable[..., None]
 
@@ -83,6 +84,10 @@ Objective = Annotated[
     Literal["longest", "total"], option(FLEET, "Minimise the longest route, or the sum of all.")
 ]
 UseAll = Annotated[bool, option(FLEET, "Let no agent stay home.", "--use-all")]
+Avoid = Annotated[
+    list[Path] | None,
+    option(STREETS, "Polygons or lines of closed streets. Repeat for several.", metavar="FILE"),
+]
 Seed = Annotated[int, option(SEARCH, "Seed of all random choices.", metavar="N")]
 Threads = Annotated[int | None, option(SEARCH, "Cores to use.", metavar="N", show_default="all")]
 
@@ -129,6 +134,26 @@ def streets(
     max_snap: Annotated[
         float, option(STREETS, "How far a stop may be from its street, in metres.", metavar="M")
     ] = 500,
+    avoid: Avoid = None,
+    street_layer: Annotated[
+        str | None, option(LAYER, "The layer, in a file that has several.", metavar="NAME")
+    ] = None,
+    street_crs: Annotated[
+        str | None,
+        option(LAYER, "Its coordinate system, if it states none: EPSG:32633.", metavar="CRS"),
+    ] = None,
+    oneway_column: Annotated[
+        str | None, option(LAYER, "Its column of one-way codes.", metavar="NAME")
+    ] = None,
+    oneway_values: Annotated[
+        str | None,
+        option(
+            LAYER, "Those codes, as F,T,B. A fourth means closed.", metavar="ALONG,AGAINST,BOTH"
+        ),
+    ] = None,
+    speed_column: Annotated[
+        str | None, option(LAYER, "Its column of driving speeds, in km/h.", metavar="NAME")
+    ] = None,
     seed: Seed = 0,
     threads: Threads = None,
 ) -> None:

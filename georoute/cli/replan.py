@@ -28,6 +28,7 @@ def command(
     network: Annotated[
         str | None, option(None, "The streets, if they have moved.", metavar="NETWORK")
     ] = None,
+    avoid: options.Avoid = None,
     out: options.Out = None,
     **settings: Any,
 ) -> None:
@@ -39,6 +40,7 @@ def command(
         remove=remove or (),
         done=done or (),
         agents=agents,
+        avoid=avoid,
         network=network,
         **settings,
     )

@@ -11,8 +11,8 @@ from georoute.cache import replacing
 from georoute.errors import InputError
 from georoute.export.wording import count
 from georoute.jobs.settings import StreetSettings, takes
-from georoute.jobs.survey import gather_stops, snap_stops, source_name
-from georoute.jobs.wording import listed
+from georoute.jobs.survey import gather_stops, snap_stops
+from georoute.jobs.wording import listed, source_name
 from georoute.metric.streets import UNITS, StreetMetric
 from georoute.problem import NO_PATH
 

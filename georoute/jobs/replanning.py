@@ -10,9 +10,10 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.inputs import Stop, read_stops
 from georoute.jobs.revision import reroute
-from georoute.jobs.settings import PlanSettings, SearchSettings, takes
+from georoute.jobs.settings import PlanSettings, SearchSettings, StreetSettings, takes
 from georoute.jobs.streets import on_streets
-from georoute.jobs.survey import load_streets, require_usable, snap_stops, source_name
+from georoute.jobs.survey import load_streets, require_usable, snap_stops
+from georoute.jobs.wording import source_name
 from georoute.plans import Plan, PlannedStop, load_plan
 
 
@@ -24,14 +25,15 @@ def replan(
     remove: str | Iterable[object] = (),
     done: str | Iterable[object] = (),
     agents: int | None = None,
+    avoid: object = None,
     network: object = None,
     **options: Any,
 ) -> Plan:
     """Return a plan, or a saved one, with stops added or removed, or with another fleet size.
 
     Stops keep their agents unless moving them pays clearly. The `done` ones keep their agents and
-    their order, and come first. The depots, their supply and the settings stay. `network` is
-    needed only if the streets have moved, or were never in a file.
+    their order, and come first. The depots, their supply and the settings stay. `avoid` closes
+    more streets. `network` is needed only if the streets have moved, or were never in a file.
 
     `summary["changes"]` of the new plan lists what is different.
     """
@@ -40,7 +42,7 @@ def replan(
         raise InputError("Only a plan made by `plan`, `solve` or `replan` can be planned again.")
     removed = _stop_ids(earlier, remove, "--remove")
     finished = _done(earlier, _stop_ids(earlier, done, "--done"), removed)
-    settings = _settings(earlier, agents, SearchSettings(**options))
+    settings = _settings(earlier, agents, avoid, SearchSettings(**options))
     places = [_released(p) if agents else p for p in earlier.places if p.id not in removed]
     with report.transcript() as notes:
         added = [] if add is None else _new_stops(earlier, add)
@@ -81,13 +83,20 @@ def _done(plan: Plan, named: set[str], removed: set[str]) -> set[str]:
     return done
 
 
-def _settings(plan: Plan, agents: int | None, search: SearchSettings) -> PlanSettings:
+def _settings(
+    plan: Plan, agents: int | None, avoid: object, search: SearchSettings
+) -> PlanSettings:
     if agents is not None and not isinstance(agents, int):
         raise InputError(f"--agents is {agents!r}. Give a whole number.")
     names = {field.name for field in fields(PlanSettings)}
     saved = {name: value for name, value in plan.settings.items() if name in names}
     size = sum(agent.level == 0 for agent in plan.agents) if agents is None else agents
-    return PlanSettings(**saved | search.saved() | {"agents": size, "place_depots": None})
+    closed = saved.get("avoid") or []
+    if None in closed and avoid is None and plan.network is None:
+        raise InputError("The plan's closed streets were not in a file. Give them with --avoid.")
+    closed = [*filter(None, closed), *StreetSettings(avoid=avoid).closures]
+    changed = {"agents": size, "place_depots": None, "avoid": closed}
+    return PlanSettings(**saved | search.saved() | changed)
 
 
 def _released(place: PlannedStop) -> PlannedStop:

@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any, Literal, TypeVar
 
 from georoute.errors import InputError
+from georoute.jobs.wording import source_name
 from georoute.problem import Objective, Search
 
 MOST_AGENTS = 2000
@@ -23,7 +24,7 @@ class Settings:
         pass
 
     def saved(self) -> dict[str, Any]:
-        """Return the settings for plan.json. Those that hold data are among its inputs."""
+        """Return the settings for plan.json."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def require_choice(self, name: str, *choices: str) -> None:
@@ -92,6 +93,12 @@ class StreetSettings(Settings):
     cost: Literal["time", "distance"] = "time"
     profile: Literal["car", "bike", "foot"] = "car"
     max_snap: float = 500.0
+    avoid: Any = None
+    street_layer: str | None = None
+    street_crs: str | None = None
+    oneway_column: str | None = None
+    oneway_values: str | None = None
+    speed_column: str | None = None
     seed: int = 0
     threads: int | None = None
 
@@ -102,6 +109,15 @@ class StreetSettings(Settings):
         self.require_amount("max_snap", "metres")
         self.require_count("seed", 0)
         self.require_count("threads", 1, 1024)
+
+    @property
+    def closures(self) -> list[Any]:
+        """Each source of closed streets."""
+        several = isinstance(self.avoid, list | tuple)
+        return list(self.avoid) if several else [] if self.avoid is None else [self.avoid]
+
+    def saved(self) -> dict[str, Any]:
+        return super().saved() | {"avoid": [*map(source_name, self.closures)] or None}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,9 +15,9 @@ from georoute.jobs.survey import (
     given_points,
     require_usable,
     snap_stops,
-    source_name,
     title_of,
 )
+from georoute.jobs.wording import source_name
 from georoute.metric.lines import line_matrix, planar
 from georoute.metric.streets import UNITS, StreetMetric
 from georoute.plans import Leg, Plan, Route

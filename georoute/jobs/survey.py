@@ -16,7 +16,7 @@ from georoute.export.wording import count
 from georoute.inputs import Stop, read_point, read_stops
 from georoute.inputs.stops import unique
 from georoute.jobs.settings import StreetSettings
-from georoute.jobs.wording import free_id, listed
+from georoute.jobs.wording import free_id, listed, source_name
 from georoute.network import StreetGraph, find_places, load_network
 from georoute.network.snapping import Places, sample_points, snap
 from georoute.network.sources import preset_of
@@ -44,7 +44,16 @@ class Survey:
 
 def load_streets(network: object, settings: StreetSettings) -> StreetGraph:
     with report.stage("Reading streets"):
-        graph = load_network(network, settings.profile)
+        graph = load_network(
+            network,
+            settings.profile,
+            avoid=settings.closures or None,
+            street_layer=settings.street_layer,
+            street_crs=settings.street_crs,
+            oneway_column=settings.oneway_column,
+            oneway_values=settings.oneway_values,
+            speed_column=settings.speed_column,
+        )
         report.progress(1, f"{graph.length_dm[::2].sum(dtype=np.int64) / 10_000:,.0f} km")
     for note in graph.notes:
         report.note(note)
@@ -169,14 +178,6 @@ def require_usable(survey: Survey, *, spare_depots: bool = False) -> None:
             f"{stop.where}: {stop.label}: {reason}".removeprefix(": ") for stop, reason in stops
         ]
         raise InputError(f"No stop can be served. {remedy}{listed(lines)}")
-
-
-def source_name(source: object) -> str | None:
-    """Return what finds a network or stops again from any folder; None if it was in memory."""
-    if not isinstance(source, str | os.PathLike):
-        return None
-    path = Path(source).expanduser()
-    return str(path.resolve()) if path.is_file() else str(source)
 
 
 def title_of(network: object) -> str:

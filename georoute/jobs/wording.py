@@ -1,7 +1,9 @@
-"""Small pieces of the jobs' messages."""
+"""How jobs name and list things."""
 
+import os
 from collections.abc import Container, Sequence
 from itertools import count
+from pathlib import Path
 
 _MOST_LINES = 8
 
@@ -16,3 +18,11 @@ def free_id(wanted: str, taken: Container[str]) -> str:
     """Return an id, with a number added if it is taken."""
     ids = (wanted if number == 1 else f"{wanted}-{number}" for number in count(1))
     return next(id for id in ids if id not in taken)
+
+
+def source_name(source: object) -> str | None:
+    """Return what finds a network or stops again from any folder; None if it was in memory."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    path = Path(source).expanduser()
+    return str(path.resolve()) if path.is_file() else str(source)

@@ -1,5 +1,7 @@
+import geopandas
 import pytest
-from streets import latlon, streets_through
+import shapely
+from streets import latlon, lonlat, streets_through
 
 import georoute
 
@@ -100,3 +102,15 @@ def test_bad_changes_are_refused(planned, written, table):
         (["--done", theirs, "--agents", 1], "Keep 2 agents"),
     ]:
         assert message in written("replan", first.folder, *options, out="x", status=2).err
+
+
+def test_closed_streets_are_kept_out_of_this_plan_and_later_ones(planned, written, cli, tmp_path):
+    town = streets_through([(0, 0), (400, 0)], [(0, 0), (0, 300), (400, 300), (400, 0)])
+    first = planned(town, {"a": (400, 100)})
+    flood = shapely.box(*lonlat(150, -50), *lonlat(250, 50))
+    geopandas.GeoSeries([flood], crs=4326).to_file(tmp_path / "flood.geojson")
+    second = written("replan", first.folder, "--avoid", "flood.geojson", out="second")
+    third = written("replan", second.folder, out="third")
+    totals = [plan.summary["total"] for plan in (first, second, third)]
+    assert totals == pytest.approx([1000, 1800, 1800], rel=0.005)
+    cli("check", third.folder)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from georoute.errors import InfeasibleError
 from georoute.problem import Need, Problem, Search, Trip
 from georoute.solver.fleet.layouts import Layout, Layouts
 from georoute.solver.fleet.model import Deployment, Fleet
@@ -33,6 +34,8 @@ def revise(
     whole = layouts.local_problem(layout)
     kept = [trip for trip in earlier if trip.agent < layouts.agent_count and trip.stops]
     behind = [whole.trip(t.agent, stops) for t in kept if (stops := _settled(whole, t, done))]
+    if any(math.isinf(trip.cost) for trip in (*behind, *layouts.supply_trips(layout))):
+        raise InfeasibleError("No path links the stops that are done any more. Make a new plan.")
     before = whole.solution([whole.trip(t.agent, t.stops) for t in kept])
     size = before.longest if problem.objective == "longest" else before.total
     ahead = replace(
