@@ -37,14 +37,19 @@ def _pseudo_euclidean(a: Floats, b: Floats) -> Any:
     return np.ceil(np.sqrt(_squared(a, b) / 10))
 
 
-def degrees(coordinates: Floats) -> Floats:
+def _degrees(coordinates: Floats) -> Floats:
     """Return GEO's degrees and minutes, written DDD.MM, as degrees."""
     whole = np.trunc(coordinates)
     return whole + 5 * (coordinates - whole) / 3
 
 
+def drawn(rule: str, coordinates: Floats) -> Floats:
+    """Return x and y for a picture. GEO gives the latitude first."""
+    return _degrees(coordinates)[:, ::-1] if rule == "GEO" else coordinates[:, :2]
+
+
 def _geographical(a: Floats, b: Floats) -> Any:
-    a, b = _PI * degrees(a) / 180, _PI * degrees(b) / 180
+    a, b = _PI * _degrees(a) / 180, _PI * _degrees(b) / 180
     across = np.cos(a[..., 1] - b[..., 1])
     apart, together = np.cos(a[..., 0] - b[..., 0]), np.cos(a[..., 0] + b[..., 0])
     cosine = 0.5 * ((1 + across) * apart - (1 - across) * together)

@@ -12,7 +12,7 @@ from georoute.inputs.instances.distances import (
     RULES,
     Distances,
     Floats,
-    degrees,
+    drawn,
     explicit,
     require_room,
 )
@@ -85,8 +85,7 @@ def _from_coordinates(
         )
     layout = "id x y z" if rule.endswith("3D") else "id x y"
     ids, table = _nodes(outline, "NODE_COORD_SECTION", layout, size)
-    points = degrees(table)[:, ::-1] if rule == "GEO" else table[:, :2]
-    return ids, Distances(rule, table), points
+    return ids, Distances(rule, table), drawn(rule, table)
 
 
 def _from_weights(outline: Outline, size: int | None) -> tuple[list[str], Distances, Floats | None]:

@@ -13,10 +13,8 @@ from georoute.inputs.instances import Instance
 from georoute.jobs.ground import Ground
 from georoute.jobs.settings import FleetSettings
 from georoute.plans import Leg, Plan, PlannedStop, Route, Visit
+from georoute.plans.instance import NEED_KEYS
 from georoute.problem import Agent, Need, Problem
-
-NEED_KEYS = {"demand": "demand", "service": "service_s", "opens": "open_s", "closes": "close_s"}
-"""The key in a place's extras for each field of a need."""
 
 
 @dataclass(frozen=True, kw_only=True)
