@@ -17,7 +17,7 @@ from georoute.jobs.instance.settings import SolveSettings
 from georoute.jobs.instance.solving import finished
 from georoute.jobs.revision import reroute
 from georoute.jobs.settings import FleetSettings
-from georoute.jobs.survey import source_name
+from georoute.jobs.wording import source_name
 from georoute.plans import Plan, PlannedStop
 from georoute.plans.instance import NEED_KEYS, instance_of, matrix_of
 
@@ -69,7 +69,9 @@ def _new_stops(plan: Plan, source: object, matrix: Instance | None) -> Iterator[
             axes = "xyz" if rule.endswith("3D") else "xy"
             extras["coordinates"] = [_number(cells, axis, row.where, -LARGEST) for axis in axes]
             point = tuple(drawn(rule, np.array([extras["coordinates"]]))[0].tolist())
-        columns = {"cluster": int(_number(cells, "cluster", row.where))} if _has_clusters(plan) else {}
+        columns = (
+            {"cluster": int(_number(cells, "cluster", row.where))} if _has_clusters(plan) else {}
+        )
         yield PlannedStop(id, point, columns=columns, extras=extras)
 
 
@@ -78,7 +80,9 @@ def _has_clusters(plan: Plan) -> bool:
 
 
 def _need(plan: Plan, cells: dict[str, Any], where: str) -> dict[str, float]:
-    need = {key: _number(cells, name, where) for name, key in _NEED_COLUMNS.items() if name in cells}
+    need = {
+        key: _number(cells, name, where) for name, key in _NEED_COLUMNS.items() if name in cells
+    }
     if need and "solution_shift" not in plan.inputs:
         raise InputError(f"{where}: the plan has no loads or times. Remove those columns.")
     if need.get("demand", 0) % 1 or need.get("open_s", 0) > need.get("close_s", LARGEST):

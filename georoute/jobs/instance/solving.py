@@ -11,7 +11,7 @@ from georoute.jobs.instance.ground import instance_ground, with_schedule
 from georoute.jobs.instance.settings import SolveSettings, settled, with_roles
 from georoute.jobs.routing import route
 from georoute.jobs.settings import takes
-from georoute.jobs.survey import source_name
+from georoute.jobs.wording import source_name
 from georoute.plans import Plan
 
 
