@@ -1,5 +1,18 @@
 """What the user has, as checked values."""
 
+from georoute.inputs.numbers import parse_number
+from georoute.inputs.reading import Reading
+from georoute.inputs.rows import Row
+from georoute.inputs.sources import read_rows, read_shapes
 from georoute.inputs.stops import Stop, read_point, read_stops
 
-__all__ = ["Stop", "read_point", "read_stops"]
+__all__ = [
+    "Reading",
+    "Row",
+    "Stop",
+    "parse_number",
+    "read_point",
+    "read_rows",
+    "read_shapes",
+    "read_stops",
+]

@@ -1,106 +1,147 @@
-"""Rows from a CSV file, a GIS file, a data frame or a list."""
+"""Rows from a grid of cells, wherever its headings are, and the grid in delimited text."""
 
 import csv
 import io
-import json
-import os
-from collections.abc import Iterable, Mapping
-from pathlib import Path
-from typing import Any, NamedTuple
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, islice
+from typing import Any
 
+from georoute import report
 from georoute.errors import InputError
+from georoute.inputs.headings import plain
+from georoute.inputs.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, require_within
+from georoute.inputs.numbers import as_text
+from georoute.inputs.rows import Row
 
-_TEXT_SUFFIXES = ("", ".csv", ".tsv", ".txt")
+Line = tuple[int, Sequence[Any]]
+"""A row's number, as a spreadsheet shows it, and its cells."""
 
-
-class Row(NamedTuple):
-    where: str
-    cells: Mapping[str, Any]
-    point: tuple[float, float] | None = None
-    """Latitude and longitude, if the source has a geometry."""
-
-
-def read_rows(source: object) -> list[Row]:
-    """Return the rows of any source of stops. Their values can all be written as JSON."""
-    if isinstance(source, str | os.PathLike):
-        return _file_rows(Path(source).expanduser())
-    if hasattr(source, "to_json"):
-        return _frame_rows(source, "The data frame")
-    if isinstance(source, Iterable):
-        return [_item_row(item, f"Item {number}") for number, item in enumerate(source, 1)]
-    raise InputError(f"Stops come from a file, a data frame or a list, not from {source!r}.")
+_TITLE_ROWS = 50
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "итого", "всего", "suma")
 
 
-def _file_rows(path: Path) -> list[Row]:
-    if not path.exists():
-        raise InputError(f"{path}: no such file. Stops are a file, osm:KEY=VALUE or random:N.")
-    if path.suffix.lower() in _TEXT_SUFFIXES:
-        return _text_rows(path)
-    import pyogrio
+def text_rows(text: str, label: str, words: Collection[str], separator: str | None) -> list[Row]:
+    """Return the rows of CSV or its like. `words` are the headings to look for, made plain."""
+    breaks = max(text.count("\n"), text.count("\r"))
+    require_within(label, breaks - 1, MOST_ROWS, "rows")
+    if stated := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
+        separator, text = stated[1], text[stated.end() :]
+    start = text[:200_000]
+    separator = separator or max(",;\t| ", key=lambda mark: _merit(start, mark, words))
+    require_within(label, text.count(separator), MOST_CELLS, "cells")
+    return grid_rows(_lines(text, separator, label), label, words)
 
+
+def _lines(text: str, separator: str, label: str) -> Iterator[Line]:
+    # Spaces after a closing quote are harmless, but a strict reader stops at them.
+    if separator != " ":
+        text = re.sub(
+            rf'(?<=[^"{re.escape(separator)}\s]") +(?={re.escape(separator)}|\r|$)',
+            "",
+            text,
+            flags=re.M,
+        )
+    lines = io.StringIO(text, newline=None)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    number = 0
     try:
-        return _frame_rows(pyogrio.read_dataframe(path), str(path))
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-        raise InputError(f"{path} cannot be read. Save it as CSV or GeoJSON. ({error})") from None
+        for number, cells in enumerate(reader, 1):
+            yield number, [_unwrapped(cell.strip()) for cell in cells]
+    except csv.Error as error:
+        raise InputError(
+            f"{label}, row {number + 1} cannot be read ({error}). Check its quotation marks, "
+            "or give --separator."
+        ) from None
 
 
-def _text_rows(path: Path) -> list[Row]:
-    data = path.read_bytes()
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
-        lines = [(reader.line_num, cells) for cells in reader if "".join(cells).strip()]
-    except (UnicodeError, csv.Error) as error:
-        raise InputError(f"{path} cannot be read. Save it as CSV in UTF-8. ({error})") from None
-    headings = [heading.strip() for heading in lines[0][1]] if lines else []
-    rows = []
-    for number, cells in lines[1:]:
-        where = f"{path}, row {number}"
-        if any(cells[len(headings) :]):
-            raise InputError(f"{where} has more cells than headings. Quote any with {separator!r}.")
-        padded = zip(headings, cells + [""] * len(headings), strict=False)
+def _unwrapped(cell: str) -> str:
+    """Exports write ="007" to keep Excel from dropping the zeros."""
+    return cell[2:-1] if cell.startswith('="') and cell.find('"', 2) == len(cell) - 1 else cell
+
+
+def _merit(text: str, separator: str, words: Collection[str]) -> tuple[float, ...]:
+    """Rate a separator: by the known headings that it sets apart, then by rows of even length."""
+    lines: list[Line] = []
+    with suppress(InputError):
+        lines.extend(islice(_filled(_lines(text, separator, "")), _TITLE_ROWS))
+    if not lines:
+        return (-1,)
+    cells = lines[_heading_row(lines, words)][1]
+    even = sum(len(other) == len(cells) for _, other in lines) if len(cells) > 1 else 0
+    known = _known(cells, words)
+    if separator == " " and (known < 2 or even < len(lines) - 1):
+        return (-1,)
+    return known, even, separator not in ", ", len(cells)
+
+
+def heading_count(lines: Iterable[Line], words: Collection[str]) -> int:
+    """Return how many known headings a grid has."""
+    start = islice(_filled(lines), _TITLE_ROWS)
+    return max((_known(cells, words) for _, cells in start), default=0)
+
+
+def grid_rows(lines: Iterable[Line], label: str, words: Collection[str]) -> list[Row]:
+    """Return the rows under the headings. A table without headings gets "1", "2" and so on."""
+    filled = _filled(lines)
+    start = list(islice(filled, _TITLE_ROWS))
+    if not start:
+        return []
+    at = _heading_row(start, words)
+    top = start[at][1]
+    require_within(label, len(top), MOST_COLUMNS, "columns")
+    if not _known(top, words) and any(re.search(r"\d[.,]\d", as_text(cell)) for cell in top):
+        top, at = range(1, len(top) + 1), at - 1
+    headings, rows = distinct(top), []
+    for number, cells in chain(start[at + 1 :], filled):
+        where = f"{label}, row {number}"
+        if cells == top or _is_aside(cells, len(top), where):
+            continue
+        if any(map(as_text, cells[len(headings) :])):
+            raise InputError(
+                f"{where} has more cells than headings. Put quotation marks round a cell that "
+                "holds the separator, such as a decimal comma, or give --separator."
+            )
+        padded = zip(headings, chain(cells, [""] * len(headings)), strict=False)
         rows.append(Row(where, {heading: cell for heading, cell in padded if heading}))
+        require_within(label, len(rows) * len(headings), MOST_CELLS, "cells")
     return rows
 
 
-def _frame_rows(frame: Any, source: str) -> list[Row]:
-    import pandas
-
-    frame = pandas.DataFrame(frame) if frame.ndim == 1 else frame
-    shapes = [name for name, kind in frame.dtypes.items() if str(kind) == "geometry"]
-    table = pandas.DataFrame(frame.drop(columns=shapes)).rename(columns=str)
-    if "id" not in map(str.casefold, table) and frame.index.name and frame.index.is_unique:
-        table = table.assign(id=frame.index)
-    text = table.to_json(
-        orient="split", date_format="iso", double_precision=15, default_handler=str
-    )
-    points = _points(frame, shapes[0], source) if shapes else [None] * len(frame)
-    records = json.loads(text)["data"] or [[]] * len(frame)
-    return [
-        Row(f"{source}, row {number}", dict(zip(table, values, strict=True)), point)
-        for number, (values, point) in enumerate(zip(records, points, strict=True), 1)
-    ]
+def distinct(cells: Iterable[object]) -> list[str]:
+    """Return headings as text, with a number after each that repeats another."""
+    headings: dict[str | int, str] = {}
+    for place, cell in enumerate(cells):
+        heading = " ".join(as_text(cell).split())
+        while heading in headings:
+            heading = f"{heading} ({place + 1})"
+        headings[heading or place] = heading
+    return list(headings.values())
 
 
-def _points(frame: Any, column: str, source: str) -> list[Any]:
-    import geopandas
-
-    shapes = geopandas.GeoSeries(getattr(frame, "geometry", frame[column]))
-    points = (shapes if shapes.crs is None else shapes.to_crs(4326)).representative_point()
-    for number, point in enumerate(points, 1):
-        if point is None or point.is_empty:
-            raise InputError(f"{source}, row {number} has no geometry. Place it or remove it.")
-    return [(point.y, point.x) for point in points]
+def _filled(lines: Iterable[Line]) -> Iterator[Line]:
+    return (line for line in lines if any(map(as_text, line[1])))
 
 
-def _item_row(item: Any, where: str) -> Row:
-    if isinstance(item, Mapping):
-        return Row(where, json.loads(json.dumps(dict(item), default=str)))
-    if hasattr(item, "x"):
-        return Row(where, {}, (item.y, item.x))
-    try:
-        lat, lon = item
-    except (TypeError, ValueError):
-        raise InputError(f"{where} is {item!r}, not a (lat, lon) pair.") from None
-    return Row(where, {}, (lat, lon))
+def _known(cells: Sequence[Any], words: Collection[str]) -> int:
+    return len({plain(as_text(cell)) for cell in cells[:MOST_COLUMNS]}.intersection(words))
+
+
+def _heading_row(lines: Sequence[Line], words: Collection[str]) -> int:
+    """The first row with the most known headings; failing any, the first that is not a title."""
+    known = [_known(cells, words) for _, cells in lines]
+    widths = [sum(bool(as_text(cell)) for cell in cells) for _, cells in lines]
+    first = next(at for at, width in enumerate(widths) if 2 * width > max(widths))
+    # One known word further down is more likely a stop called "North" than a heading.
+    return known.index(max(known)) if max(known) > 1 or any(known[:first]) else first
+
+
+def _is_aside(cells: Sequence[Any], width: int, where: str) -> bool:
+    """Whether a row is a comment or a total. Those are skipped, with a word to the user."""
+    texts = list(filter(None, map(as_text, cells)))
+    is_comment = width > 1 and len(texts) == 1 and re.match(r"#(?!\d)", texts[0])
+    is_total = plain(texts[0]) in _TOTALS and len(texts) < width and len(texts) < 3
+    if is_comment or is_total:
+        report.note(f"{where} is skipped as a comment or a total: {texts[0][:60]!r}.")
+    return bool(is_comment or is_total)

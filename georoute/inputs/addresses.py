@@ -1,0 +1,45 @@
+"""Positions for rows that have only an address, from Nominatim."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from georoute import report
+from georoute.inputs.limits import MOST_ADDRESSES, require_within
+from georoute.inputs.numbers import as_text
+from georoute.inputs.rows import Row
+from georoute.web import search_nominatim
+
+POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
+GEOCODE_REMEDY = f"--geocode looks addresses up. It sends them to Nominatim: see {POLICY}"
+_STREET_RANK = 26  # Nominatim ranks a street 26, a house 30, and districts and towns lower.
+_FURTHER_PARTS = (
+    ("postcode", "postal code", "zip", "plz", "индекс", "código postal"),
+    ("city", "town", "ort", "stadt", "город", "ciudad", "ville"),
+    ("country", "land", "страна", "país", "pays"),
+)
+
+
+def address_of(row: Row, heading: str) -> str:
+    """Return a row's address, with the postcode, town and country from any columns of theirs."""
+    street = " ".join(as_text(row.cells.get(heading)).split())
+    further = (as_text(row.get(*headings)) for headings in _FURTHER_PARTS)
+    said = [part.strip() for part in street.casefold().split(",")]
+    return street and ", ".join([street, *(p for p in further if p and p.casefold() not in said)])
+
+
+def geocode(addresses: Sequence[str], label: str) -> dict[str, dict[str, Any]]:
+    """Return the best match of each address that has one. None is sent twice."""
+    queries, found = list(dict.fromkeys(addresses)), {}
+    remedy = "Nominatim is for small batches: geocode the file first, and give lat and lon."
+    require_within(label, len(queries), MOST_ADDRESSES, "addresses to look up", remedy)
+    with report.stage("Finding addresses"):
+        for number, query in enumerate(queries, 1):
+            if matches := search_nominatim(query, format="jsonv2", limit="1"):
+                found[query] = matches[0]
+            report.progress(number / len(queries), f"{len(found):,} of {len(queries):,} found")
+    report.note("Addresses were placed by Nominatim. Data © OpenStreetMap contributors, ODbL.")
+    for query, match in found.items():
+        rank = match.get("place_rank")
+        if isinstance(rank, int) and rank < _STREET_RANK:
+            report.warn(f"{query!r} matched only an area: {match.get('display_name')}. Check it.")
+    return found

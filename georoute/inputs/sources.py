@@ -1,0 +1,151 @@
+"""Rows or shapes from any source. A file's format is told by its content, not by its name."""
+
+import os
+import re
+import tempfile
+import zipfile
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from georoute.errors import InputError
+from georoute.inputs import layers
+from georoute.inputs.crs import in_degrees
+from georoute.inputs.decoding import decode
+from georoute.inputs.files import choose, opened_zip, read_bytes
+from georoute.inputs.geojson import json_rows
+from georoute.inputs.headings import KNOWN, find_columns, plain
+from georoute.inputs.limits import MOST_ROWS, require_within
+from georoute.inputs.markup import declared_encoding, markup_rows
+from georoute.inputs.positions import Misplaced, locate, no_position_columns, position_columns
+from georoute.inputs.reading import DEFAULT, Reading
+from georoute.inputs.rows import Row, cell
+from georoute.inputs.tables import text_rows
+from georoute.inputs.workbooks import require_compact, workbook_rows
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_PACKED = (".shp", ".gpkg", ".kml", ".geojson", ".gpx", ".csv")
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+
+def read_rows(
+    source: object,
+    reading: Reading = DEFAULT,
+    expect: Collection[str] = (),
+    kinds: Collection[str] = ("Point",),
+) -> list[Row]:
+    """Return the rows of a table, a layer, a data frame or a list.
+
+    The headings in `expect` help to find a table under its title, and `kinds` of shape to choose
+    among a file's layers. "FILE#NAME" names a sheet or a layer.
+    """
+    if isinstance(source, str | os.PathLike):
+        path, part = split_source(source)
+        reading = replace(reading, sheet=part, layer=part) if part else reading
+        words = {*KNOWN, *map(plain, (*expect, *reading.columns.values()))} - {""}
+        return _File(path, str(path), reading, words, kinds).rows(read_bytes(path))
+    if hasattr(source, "to_json"):
+        return layers.frame_rows(source, "The data frame", reading.crs)
+    items = [source] if hasattr(source, "geom_type") else source
+    if not isinstance(items, Iterable) or isinstance(items, Mapping):
+        raise InputError(f"Give a file, a data frame or a list, not {source!r:.80}.")
+    rows = [_item_row(item, f"Item {n}") for n, item in enumerate(islice(items, MOST_ROWS + 1), 1)]
+    require_within("The list", len(rows), MOST_ROWS, "rows")
+    return in_degrees(rows, reading.crs) if any(r.shape is not None for r in rows) else rows
+
+
+def read_shapes(
+    source: object, reading: Reading = DEFAULT, kinds: Collection[str] = ()
+) -> list[Row]:
+    """Return the rows of any source, each with a flat shape in longitude and latitude."""
+    import shapely
+
+    rows, placed = read_rows(source, reading, kinds=kinds), []
+    headings = dict.fromkeys(key for row in rows if row.shape is None for key in row.cells)
+    columns = position_columns(find_columns(headings, {}, label_of(source)), {})
+    if headings and not columns and all(row.shape is None for row in rows):
+        raise no_position_columns(rows[0], "Give a GIS layer, or a table with a column of WKT.")
+    for row in rows:
+        try:
+            found = locate(row, columns, reading.crs)
+        except Misplaced as fault:
+            raise InputError(f"{row.where} {fault}") from None
+        if found is None:
+            raise InputError(f"{row.where} has no geometry. Draw it or remove it.")
+        shape = shapely.Point(found[::-1]) if isinstance(found, tuple) else found
+        placed.append(row._replace(shape=shape))
+    return placed
+
+
+def split_source(source: str | os.PathLike[str]) -> tuple[Path, str]:
+    """Return the file and the sheet or layer of "FILE#NAME". A file of that whole name is first."""
+    text = os.path.expanduser(source)  # noqa: PTH111 (never raises)
+    name, _, part = text.rpartition("#")
+    is_split = os.path.isfile(name) and not os.path.exists(text)  # noqa: PTH110, PTH113
+    return (Path(name), part) if is_split else (Path(text), "")
+
+
+def label_of(source: object) -> str:
+    """Return a source as a message names it."""
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else "The table"
+
+
+@dataclass(frozen=True)
+class _File:
+    path: Path
+    label: str
+    reading: Reading
+    words: Collection[str]
+    kinds: Collection[str]
+
+    def rows(self, data: bytes) -> list[Row]:
+        if data.startswith(_ZIP):
+            with opened_zip(data, self.label) as archive:
+                if not {"[Content_Types].xml", "content.xml"}.intersection(archive.namelist()):
+                    return self._packed_rows(archive)
+                require_compact(archive, self.label)
+        if data.startswith((_ZIP, _OLD_EXCEL)):
+            return workbook_rows(data, self.label, self.words, self.reading.sheet)
+        return self._plain_rows(data)
+
+    def _plain_rows(self, data: bytes) -> list[Row]:
+        label, reading = self.label, self.reading
+        if data.startswith(layers.SIGNATURES):
+            return layers.layer_rows(self.path.absolute(), label, self.kinds, reading)
+        text = decode(data, label, reading.encoding or declared_encoding(data))
+        if re.match(r"[\s\x1e]*(\{|\[\s*[\[\]{])", text):
+            return json_rows(text, label, reading.crs)
+        if re.match(r"\s*<(\?xml|!|(\w+:)?(kml|gpx|html))", text):
+            return markup_rows(text, label, self.kinds, reading.layer)
+        return text_rows(text, label, self.words, reading.separator)
+
+    def _packed_rows(self, archive: zipfile.ZipFile) -> list[Row]:
+        """Unpack the one file to read, with a Shapefile's other parts, under names of our own."""
+        members = {PurePosixPath(name): name for name in archive.namelist()}
+        usable = [path for path in members if not path.name.startswith(".")]
+        groups = ([path for path in usable if path.suffix.lower() == kind] for kind in _PACKED)
+        group: list[PurePosixPath] = next(filter(None, groups), [])
+        is_plain = len({path.stem for path in group}) == len(group)
+        paths = {path.stem if is_plain else str(path): path for path in group}
+        main = paths[choose(list(paths), (), self.reading.layer, self.label, "layer")]
+        with tempfile.TemporaryDirectory() as folder:
+            for path, name in members.items():
+                is_part = path.suffix.lower() in (main.suffix.lower(), *_SHAPEFILE_PARTS)
+                if is_part and (path.parent, path.stem) == (main.parent, main.stem):
+                    Path(folder, f"layer{path.suffix.lower()}").write_bytes(archive.read(name))
+            unpacked = Path(folder, f"layer{main.suffix.lower()}")
+            return replace(self, path=unpacked)._plain_rows(unpacked.read_bytes())
+
+
+def _item_row(item: Any, where: str) -> Row:
+    if isinstance(item, Mapping):
+        return Row(where, cell(item))
+    if hasattr(item, "geom_type"):
+        return Row(where, {}, item)
+    try:
+        lat, lon = [item] if isinstance(item, str) else item
+    except (TypeError, ValueError):
+        raise InputError(f"{where} is {item!r:.80}, not a (lat, lon) pair.") from None
+    return Row(where, {"lat": cell(lat), "lon": cell(lon)})
