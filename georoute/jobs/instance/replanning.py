@@ -9,9 +9,9 @@ import numpy as np
 from georoute import report
 from georoute.errors import InputError
 from georoute.export.instance import InstanceFiles
+from georoute.inputs import read_rows
 from georoute.inputs.instances import Instance
 from georoute.inputs.instances.distances import LARGEST, drawn
-from georoute.inputs.tables import read_rows
 from georoute.jobs.instance.ground import instance_ground
 from georoute.jobs.instance.settings import SolveSettings
 from georoute.jobs.instance.solving import finished
