@@ -34,7 +34,7 @@ def geocode(addresses: Sequence[str], label: str) -> dict[str, dict[str, Any]]:
     require_within(label, len(queries), MOST_ADDRESSES, "addresses to look up", remedy)
     with report.stage("Finding addresses"):
         for number, query in enumerate(queries, 1):
-            if matches := search_nominatim(query, format="jsonv2", limit="1"):
+            if matches := search_nominatim(query, keep_empty=True, format="jsonv2", limit="1"):
                 found[query] = matches[0]
             report.progress(number / len(queries), f"{len(found):,} of {len(queries):,} found")
     report.note("Addresses were placed by Nominatim. Data © OpenStreetMap contributors, ODbL.")
