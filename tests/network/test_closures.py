@@ -1,4 +1,5 @@
 import random
+from pathlib import Path
 
 import geopandas
 import numpy as np
@@ -98,3 +99,24 @@ def test_closures_that_cannot_be_meant(town, tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             load_network(town, avoid=avoid)
+
+
+def test_the_command_line_takes_closures_and_a_layers_columns(cli):
+    lines = [[W, E], [W, (0, 300), (400, 300), E]]
+    shapes = [drawn(shapely.LineString(line)) for line in lines]
+    roads = geopandas.GeoDataFrame({"dir": [2, 0], "v": [36, 18]}, geometry=shapes, crs=4326)
+    roads.to_crs(25832).to_file("roads.gpkg", layer="roads")
+    geopandas.GeoSeries([drawn(shapely.Point(M))], crs=4326).to_file("closed.geojson")
+    rows = [f"{x},{lonlat(x, 0)[1]},{lonlat(x, 0)[0]}" for x in (20, 380)]
+    Path("stops.csv").write_text("\n".join(["id,lat,lon", *rows]))
+
+    def seconds(*more):
+        options = (
+            "--street-layer roads --street-crs EPSG:25832 --oneway-column dir --speed-column v"
+        )
+        cli("matrix", "roads.gpkg", "stops.csv", "--out", "m.npy", *options.split(), *more)
+        return np.load("m.npy")[[0, 1], [1, 0]].round().tolist()
+
+    assert seconds("--oneway-values", "2,3,0") == [36, 204]
+    assert seconds("--oneway-values", "3,2,0") == [204, 36]
+    assert seconds("--oneway-values", "3,4,0|2", "--avoid", "closed.geojson") == [204, 204]
