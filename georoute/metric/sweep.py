@@ -90,7 +90,9 @@ def _relax(labels: Weights, node: int, other: int, weight: int) -> None:
     # Unsigned indices spare the test for negative ones, which would prevent vector code.
     row, other_row = np.uint64(node), np.uint64(other)
     for lane in range(labels.shape[1]):
-        labels[row, lane] = min(labels[row, lane], labels[other_row, lane] + weight)
+        # A plain `min` compiles to a masked store, which is slow on some processors.
+        gain = labels[other_row, lane] + weight - labels[row, lane]
+        labels[row, lane] += gain & (gain >> 63)
 
 
 @inlined
