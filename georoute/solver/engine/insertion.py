@@ -2,7 +2,7 @@
 
 import math
 
-from georoute.compiled import inlined, kernel
+from georoute.compiled import inlined
 from georoute.problem import NO_PATH
 from georoute.solver.engine.links import link, strain_at
 from georoute.solver.engine.schedule import reschedule
@@ -14,7 +14,7 @@ _BLINK = 0.01
 _MOST_SPOTS_FOR_A_FULL_LOOK = 400
 
 
-@kernel
+@inlined
 def insert(state: State, scratch: Scratch, stop: int, after: int, thorough: bool) -> bool:
     """Serve a stop where it adds least energy, and say whether the limits allowed that.
 
@@ -47,23 +47,30 @@ def insert(state: State, scratch: Scratch, stop: int, after: int, thorough: bool
 
 @inlined
 def _near_spots(state: State, scratch: Scratch, stop: int) -> int:
-    run, nodes, spots = state.run[0], state.nodes, scratch.spots
+    run, nodes = state.run[0], state.nodes
+    run.listings += 1
     count = 0
     for rank in range(state.near.shape[1]):
         other = state.near[stop, rank]
-        spots[count], spots[count + 1] = other, nodes[other].prev
-        count += 2 * int(nodes[other].trip != UNSERVED)
-        if count >= 2 * run.breadth:
-            break
+        if nodes[other].trip != UNSERVED:
+            count = _list_spot(scratch, run.listings, count, other)
+            count = _list_spot(scratch, run.listings, count, nodes[other].prev)
+            if count >= run.breadth:
+                break
     for index in range(run.anchors):
         anchor = scratch.anchors[index]
         if nodes[anchor].trip != UNSERVED:
-            spots[count] = anchor
-            count += 1
+            count = _list_spot(scratch, run.listings, count, anchor)
         if anchor >= run.stop_count:
-            spots[count] = nodes[anchor + 1].prev
-            count += 1
+            count = _list_spot(scratch, run.listings, count, nodes[anchor + 1].prev)
     return count
+
+
+@inlined
+def _list_spot(scratch: Scratch, listing: int, count: int, before: int) -> int:
+    is_new = scratch.listed[before] != listing
+    scratch.spots[count], scratch.listed[before] = before, listing
+    return count + int(is_new)
 
 
 @inlined

@@ -28,6 +28,8 @@ class Layout(NamedTuple):
     """Cost up to each position."""
     backward: Array
     """The same, with each leg travelled the other way."""
+    carried: Array
+    """Demand up to each position, and at it."""
     mate: Array
     """The end that each end is joined to."""
     rank: Array
@@ -46,12 +48,15 @@ def lay_out(state: State, layout: Layout, first_trip: int, end_trip: int) -> Non
     position = nodes[start_of(state, first_trip)].position if first_trip else 0
     for trip in range(first_trip, end_trip):
         at = start = start_of(state, trip)
-        forward = backward = 0
+        forward = backward = carried = 0
         while True:
             node = nodes[at]
             node.position = position
             layout.order[position] = coded(state, at)
             layout.forward[position], layout.backward[position] = forward, backward
+            if run.limited:
+                carried += state.needs[at].demand
+                layout.carried[position] = carried
             position += 1
             if at == start + 1:
                 break

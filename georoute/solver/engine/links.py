@@ -80,7 +80,7 @@ def _book(state: State, stop: int, sign: int, cost: int) -> None:
     settle(run, agent)
 
 
-@kernel
+@inlined
 def link(state: State, stop: int, before: int, place: int) -> None:
     """Serve a stop, at one of its places, just after a node."""
     node, left = state.nodes[stop], state.nodes[before]
@@ -95,7 +95,7 @@ def link(state: State, stop: int, before: int, place: int) -> None:
     _book(state, stop, 1, left.leg + node.leg - direct)
 
 
-@kernel
+@inlined
 def unlink(state: State, stop: int) -> None:
     node = state.nodes[stop]
     left, right = state.nodes[node.prev], state.nodes[node.next]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from georoute.problem import NO_PATH, Agent, Need, Problem, Trip
-from georoute.solver.engine.neighbours import find_neighbours
+from georoute.solver.engine.neighbours import find_neighbours, huddles
 from georoute.solver.engine.state import (
     AGENT,
     NEED,
@@ -26,6 +26,8 @@ from georoute.solver.engine.state import (
 
 _NEIGHBOURS = 48
 _ROWS_AT_ONCE = 256
+# Stops that lie together are numbered together, so that a step reads few cache lines.
+_HUDDLE = 16
 _UNLIMITED = 2**62
 
 
@@ -35,9 +37,11 @@ class Model:
     def __init__(self, problem: Problem, pool: Executor) -> None:
         self.problem = problem
         self.stop_count = len(problem.stops)
-        twins = [problem.twins[stop] for stop in problem.stops if stop in problem.twins]
+        stops = np.array(problem.stops, dtype=np.int64)
+        stops = np.concatenate(huddles(problem.costs, stops, _HUDDLE)).tolist()
+        twins = [problem.twins[stop] for stop in stops if stop in problem.twins]
         ends = {p for a in problem.agents for p in (a.depot, a.start, a.end) if p is not None}
-        self.places = np.array([*problem.stops, *twins, *sorted(ends)], dtype=np.int64)
+        self.places = np.array([*stops, *twins, *sorted(ends)], dtype=np.int64)
         """The problem's place for each row of the engine's matrices."""
         first_end = self.stop_count + len(twins)
         self._row_of_stop = {int(p): row for row, p in enumerate(self.places[:first_end])}
@@ -157,7 +161,7 @@ class Model:
             if stop in self._row_of_stop:
                 needs["owner"][self._row_of_stop[stop]] = owner
         if problem.needs:
-            given = [problem.needs.get(stop, Need()) for stop in problem.stops]
+            given = [problem.needs.get(stop, Need()) for stop in self.places[: self.stop_count]]
             own = needs[: self.stop_count]
             own["demand"] = [need.demand for need in given]
             own["service"] = [math.ceil(need.service * scale) for need in given]

@@ -10,6 +10,20 @@ _NEAREST_FIRST = 6
 _MOST_BRIDGES = 4
 
 
+def huddles(costs: Array, places: Array, size: int) -> list[Array]:
+    """Halve the places again and again, by which of two far-apart ones they are nearer to."""
+    if len(places) <= size:
+        return [places]
+
+    def away(place: int) -> Array:
+        row: Array = np.nan_to_num(costs[place, places].astype(np.float64), posinf=1e300)
+        return row
+
+    one = away(places[np.argmax(away(places[0]))])
+    halves = np.array_split(places[np.argsort(one - away(places[np.argmax(one)]))], 2)
+    return [huddle for half in halves for huddle in huddles(costs, half, size)]
+
+
 @compiled
 def find_neighbours(
     costs: Array, into: Array, ways: Array, near: Array, rows: Array, first: int, end: int

@@ -105,7 +105,12 @@ def make_if_better(state: State, layout: Layout, tolerance: float) -> bool:
         path = layout.paths[index]
         trip = state.trips[path.trip]
         agent = state.agents[trip.agent]
-        extra = agent.rate * (_orient(state, layout, path) - trip.cost)
+        if run.limited and _is_overloaded(state, layout, path, agent):
+            return False
+        cost = _orient(state, layout, path)
+        if run.timed and cost * agent.pace > run.max_duration:
+            return False
+        extra = agent.rate * (cost - trip.cost)
         change += run.thrift * extra + strain_at(run, agent, agent.finish + extra) - agent.strain
         first_trip, end_trip = min(first_trip, path.trip), max(end_trip, path.trip + 1)
     if change > tolerance - LEAST_GAIN:
@@ -116,6 +121,16 @@ def make_if_better(state: State, layout: Layout, tolerance: float) -> bool:
         return True
     _refill(state, layout, False)
     return False
+
+
+@inlined
+def _is_overloaded(state: State, layout: Layout, path: Any, agent: Any) -> bool:
+    load = stops = 0
+    for index in range(path.first_piece, path.end_piece):
+        piece = layout.pieces[index]
+        load += layout.carried[piece.high] - layout.carried[piece.low - 1]
+        stops += piece.high - piece.low + 1
+    return bool(load > agent.capacity or stops > state.run[0].max_stops)
 
 
 @inlined

@@ -41,7 +41,7 @@ AGENT = record(
 RUN = record(
     f8="energy shortfall thrift stiffness idle_cost move_cost turnaround max_duration",
     u8="random",
-    i8="stop_count max_stops strays idle stamp removed anchors spares breadth ruin_size",
+    i8="stop_count max_stops strays idle stamp listings removed anchors spares breadth ruin_size",
     b1="balanced limited windows timed symmetric",
 )
 # One stop taken out in a step: the node that it followed, and its place then.
@@ -76,6 +76,8 @@ class Scratch(NamedTuple):
     spares: Array
     """Empty trips that are worth opening."""
     spots: Array
+    listed: Array
+    """For each node, the last of `run.listings` that had it among the spots."""
 
 
 class Routes(NamedTuple):

@@ -36,8 +36,8 @@ class Worker:
         self.model = model
         self.state = model.new_state()
         self.run = self.state.run[0]
-        self.run["breadth"] = 20 if self.run["limited"] else 6
-        self.run["ruin_size"] = 20
+        self.run["breadth"] = 16 if self.run["limited"] else 9
+        self.run["ruin_size"] = 16
         nodes = len(self.state.nodes)
         self._scratch = _new_scratch(nodes, len(self.state.agents))
         self._layout = _new_layout(nodes)
@@ -127,6 +127,7 @@ def _new_scratch(nodes: int, agents: int) -> Scratch:
         queue=np.zeros(MOST_REMOVED, REMOVAL),
         anchors=np.zeros(4 * MOST_REMOVED, np.uint32),
         spares=np.zeros(agents, np.int32),
+        listed=np.zeros(nodes, np.int64),
         spots=np.zeros(nodes + 12 * MOST_REMOVED, np.uint32),
     )
 
@@ -136,6 +137,7 @@ def _new_layout(nodes: int) -> Layout:
         order=np.zeros(nodes, np.int32),
         forward=np.zeros(nodes, np.int64),
         backward=np.zeros(nodes, np.int64),
+        carried=np.zeros(nodes, np.int64),
         mate=np.arange(2 * nodes, dtype=np.int32) ^ 1,
         rank=np.full(nodes, -1, np.int32),
         cuts=np.zeros(MOST_CUTS, CUT),
