@@ -8,6 +8,7 @@ from georoute.report import GeorouteWarning
 
 if TYPE_CHECKING:
     from georoute.jobs.instance import solve as solve
+    from georoute.jobs.flights import fly as fly
     from georoute.jobs.matrix import matrix as matrix
     from georoute.jobs.replanning import replan as replan
     from georoute.jobs.streets import plan as plan
@@ -22,6 +23,7 @@ __version__ = "0.1.0"
 _MODULE_OF = {
     "Plan": "plans",
     "check": "plans.checks",
+    "fly": "jobs.flights",
     "load_plan": "plans",
     "load_network": "network",
     "matrix": "jobs.matrix",

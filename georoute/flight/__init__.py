@@ -1,0 +1,1 @@
+"""Drones: terrain, flight times, sorties and their mission files."""

@@ -1,0 +1,158 @@
+"""From sorties as lines on the map to a plan, with heights, a timeline and mission files."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from georoute import report
+from georoute.errors import InfeasibleError
+from georoute.export import flight_charts
+from georoute.export.colours import agent_colours
+from georoute.export.wording import count, distance, duration
+from georoute.flight.missions import geofence, mission_files
+from georoute.flight.sky import Sky
+from georoute.flight.sorties import Flight, Sortie
+from georoute.flight.timeline import SEPARATION_M, Encounter, encounters, take_offs
+from georoute.jobs.flights_setup import DroneSettings
+from georoute.jobs.wording import listed
+from georoute.plans import Layer, Leg, Plan, Route, Visit
+
+
+def flight_plan(blank: Plan, sorties: Sequence[Sortie], sky: Sky, settings: DroneSettings) -> Plan:
+    """Return a plan that has its places and agents, with these sorties as its trips.
+
+    Each drone flies its own in the order given. One that cannot be flown is refused.
+    """
+    numbers: Counter[int] = Counter()
+    flights = []
+    with report.stage("Writing missions"):
+        for sortie in sorted(sorties, key=lambda sortie: sortie.agent):
+            numbers[sortie.agent] += 1
+            flights.append(Flight(sortie, numbers[sortie.agent], sky))
+            _require_flyable(flights[-1], settings)
+        starts = take_offs(flights, settings.swap * 60)
+        files = _missions(flights, settings)
+        report.progress(1, f"{count(len(flights), 'sortie')}, {count(len(files), 'file')}")
+    close = encounters(starts)
+    _warn(flights, close, sky)
+    trips = [_route(flight, starts[flight], settings) for flight in flights]
+    figures = {
+        "sorties": len(trips),
+        "most_battery_percent": max(trip.extras["battery_percent"] for trip in trips),
+        "close_passes": len(close),
+    }
+    plan = replace(
+        blank,
+        trips=trips,
+        agents=[replace(a, name=a.name or f"Drone {a.number}") for a in blank.agents],
+        travel="air",
+        cost="time",
+        figures={**blank.figures, **figures},
+        layers=[*blank.layers, *_layers(sky, close)],
+    )
+    pictures, colours = {"Timeline of the fleet": "timeline.svg"}, agent_colours(plan)
+    files["timeline.svg"] = flight_charts.timeline(plan)
+    for flight, trip in zip(flights, trips, strict=True):
+        title, name = f"Drone {trip.agent}, sortie {trip.trip}", f"profiles/{flight.name}.svg"
+        used = f"{trip.extras['battery_percent']:.0f}% of a battery"
+        caption = f"{title}: {distance(trip.distance_m)}, {duration(flight.seconds)}, {used}"
+        files[name] = flight_charts.height_profile(flight, colours[trip.agent], caption)
+        pictures[title] = name
+    return replace(plan, files={**blank.files, **files}, pictures={**blank.pictures, **pictures})
+
+
+def _require_flyable(flight: Flight, settings: DroneSettings) -> None:
+    points = flight.path[:, 1:3]
+    moves = np.diff(points, axis=0).any(axis=1)
+    if np.isnan(flight.seconds):
+        raise InfeasibleError(f"{flight.name} crosses ground of unknown height.")
+    if not flight.sky.airspace.is_clear(points[:-1][moves], points[1:][moves]).all():
+        raise InfeasibleError(f"{flight.name} enters a no-fly zone or leaves the fence.")
+    if flight.seconds > settings.battery_s + 1e-6:
+        raise InfeasibleError(
+            f"{flight.name} takes {flight.seconds:,.1f} s; a battery gives {settings.battery_s:,.1f}."
+        )
+
+
+def _missions(flights: Sequence[Flight], settings: DroneSettings) -> dict[str, bytes]:
+    files, split = {}, []
+    for name, form in settings.formats.items():
+        for flight in flights:
+            parts = mission_files(flight, form, settings.max_waypoints)
+            files |= {f"missions/{file}": content for file, content in parts.items()}
+            split += [f"{flight.name}: {len(parts)} {name} files"] * (len(parts) > 1)
+    if split:
+        report.warn(
+            "Some sorties have too many waypoints for one file. The drone hovers after each part, "
+            f"on its reserve, until the next is started:{listed(split)}"
+        )
+    if "qgc" in settings.formats and not all(geofence.geofence(f).is_whole for f in flights):
+        report.note(
+            f"A geofence holds {geofence.MOST_POINTS} points, so each .plan has only the nearest "
+            "areas that fit. The routes keep to all of them."
+        )
+    return files
+
+
+def _route(flight: Flight, start_s: float, settings: DroneSettings) -> Route:
+    craft, last = flight.sky.aircraft, len(flight.tracks) - 1
+    visits = [Visit(flight.launch_site, None, start_s)]
+    for n, (stretch, track) in enumerate(zip(flight.sortie.stretches, flight.tracks, strict=True)):
+        seconds = float(track.seconds.sum())
+        seconds += craft.take_off_s * (n == 0) + craft.landing_s * (n == last)
+        metres = float(np.hypot(*np.diff(track.points, axis=0).T).sum())
+        leg = Leg(metres, seconds, flight.sky.frame.lonlat(track.points))
+        arrival_s = (visits[-1].departure_s or 0.0) + seconds
+        visits.append(Visit(stretch.to, leg, arrival_s, service_s=stretch.hover_s))
+    extras = {
+        "battery_percent": round(100 * flight.seconds / (settings.endurance * 60), 1),
+        "waypoints": len(flight.waypoints),
+        "mission": flight.name,
+    }
+    return Route(flight.sortie.agent, tuple(visits), flight.number, extras=extras)
+
+
+def _warn(flights: Sequence[Flight], close: Sequence[Encounter], sky: Sky) -> None:
+    terrain = sky.terrain
+    if over := [f.name for f in flights if terrain and terrain.crosses_filled_void(f.path[:, 1:3])]:
+        report.warn(
+            "Small voids in the terrain were filled from the heights round them. The true ground "
+            f"may be higher under:{listed(over)}"
+        )
+    lines = []
+    for first, second, time_s, metres, point in close:
+        [[lon, lat]] = sky.frame.lonlat(point[None])
+        when = f"{int(time_s // 60)} min {int(time_s % 60):02} s"
+        lines.append(f"{first.name} and {second.name}: {metres:.0f} m at {when}, {lat:.6f},{lon:.6f}")
+    if lines:
+        report.warn(f"Drones come within {SEPARATION_M:g} m of each other:{listed(lines)}")
+
+
+def _layers(sky: Sky, close: Sequence[Encounter]) -> list[Layer]:
+    def feature(shape: Any, **properties: Any) -> dict[str, Any]:
+        outline = shapely.transform(shape, lambda xy: sky.frame.lonlat(xy).round(7))
+        return {"type": "Feature", "geometry": outline.__geo_interface__, "properties": properties}
+
+    airspace = sky.airspace
+    margins = [feature(shape) for shape in airspace.widened if airspace.margin]
+    fence = [] if airspace.fence is None else [feature(airspace.fence)]
+    passes = [
+        feature(
+            shapely.Point(encounter.point).buffer(SEPARATION_M, quad_segs=4),
+            sorties=f"{encounter.first.name} and {encounter.second.name}",
+            time_s=round(encounter.time_s),
+            distance_m=round(encounter.distance_m, 1),
+        )
+        for encounter in close
+    ]
+    layers = [
+        Layer("Margins", margins, dashed=True, filled=False),
+        Layer("No-fly zones", [feature(zone.shape, name=zone.name) for zone in airspace.zones]),
+        Layer("Fence", fence, "#475467", dashed=True, filled=False),
+        Layer("Close passes", passes, "#f79009"),
+    ]
+    return [layer for layer in layers if layer.features]
