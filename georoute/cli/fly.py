@@ -7,6 +7,7 @@ import georoute
 from georoute.cli import options
 from georoute.cli.options import FLEET, STREETS, option, with_options
 from georoute.cli.summary import deliver, destination
+from georoute.cli.terminal import console
 
 if TYPE_CHECKING:
     from georoute.plans import Plan
@@ -121,3 +122,12 @@ def briefing(plan: "Plan") -> list[str]:
             f"{distance(figures['street_distance_m'])} in {duration(figures['street_duration_s'])}."
         )
     return [*lines, "These missions have not been flown. Check each one in your ground station."]
+
+
+def demo(folder: Path, **search: Any) -> None:
+    """Run `georoute demo --fly`."""
+    from georoute.jobs.flights_demo import demo_flights
+
+    plan = demo_flights(**search)
+    deliver(plan, folder, [*briefing(plan), plan.notes[0]])
+    console().print("\nNext, with your own: georoute fly sites.csv --agents 2 --endurance 25")

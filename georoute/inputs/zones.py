@@ -29,7 +29,10 @@ def read_zones(source: object) -> list[tuple[str, Any]]:
     else:
         zones = [("", part) for part in _polygons(source, "A zone")]
     return [
-        (str(number) if name.isdecimal() and isinstance(source, list) else name or str(number), area)
+        (
+            str(number) if name.isdecimal() and isinstance(source, list) else name or str(number),
+            area,
+        )
         for number, (name, area) in enumerate(zones, 1)
     ]
 
@@ -46,6 +49,7 @@ def _layers(path: Path) -> list[Any]:
             source = json.dumps(json.loads(path.read_bytes())).encode()  # In any Unicode encoding.
         with warnings.catch_warnings(action="ignore"):
             names = [name for name, kind in pyogrio.list_layers(source) if kind]
+            names = names if len(names) > 1 else [None]
             return [geopandas.read_file(source, layer=name, on_invalid="fix") for name in names]
     except (OSError, RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
         raise InputError(

@@ -23,8 +23,8 @@ from georoute.jobs.flights_streets import with_ground_routes
 from georoute.jobs.ground import Ground
 from georoute.jobs.routing import fleet_of, searching, show_result
 from georoute.jobs.settings import MOST_AGENTS, FleetSettings, SearchSettings, StreetSettings, takes
-from georoute.jobs.survey import gather_stops, given_points, joined, lonlat, source_name, title_of
-from georoute.jobs.wording import free_id, listed
+from georoute.jobs.survey import gather_stops, given_points, joined, lonlat, title_of
+from georoute.jobs.wording import free_id, listed, source_name
 from georoute.network import StreetGraph
 from georoute.plans import Agent, Leg, Plan, PlannedStop
 from georoute.problem import NO_PATH, Limits, Objective, Problem
@@ -115,7 +115,9 @@ def fly(
             result = with_ground_routes(result, graph, settings.streets())
     sources = {"stops": stops, "network": network, "no_fly": no_fly, "fence": fence}
     inputs = {key: source_name(value) for key, value in {**sources, "terrain": terrain}.items()}
-    return replace(result, inputs=inputs, title=title_of(stops if network is None else network), notes=notes)
+    return replace(
+        result, inputs=inputs, title=title_of(stops if network is None else network), notes=notes
+    )
 
 
 def _gather(
@@ -140,7 +142,9 @@ def _beyond_range(sites: Sequence[Stop], settings: FlightSettings) -> dict[str, 
     if not len(homes):
         return {}
     points, earth, reach = lonlat(sites), Geod(ellps="WGS84"), settings.speed * settings.battery_s
-    metres = np.min([earth.inv(*np.broadcast_to(h, points.shape).T, *points.T)[2] for h in homes], 0)
+    metres = np.min(
+        [earth.inv(*np.broadcast_to(h, points.shape).T, *points.T)[2] for h in homes], 0
+    )
     return {
         site.id: f"out of range: {distance(away)} from a launch site, and a battery gives at most "
         f"{distance(reach)} there and back"
@@ -252,7 +256,9 @@ def _reasons(ground: Ground, deployment: Deployment, settings: FlightSettings) -
     homes = sorted({agent.depot for agent in deployment.problem.agents})
     trips = round_trips(ground.costs, homes, unserved).min(axis=0) / UNITS
     return {
-        ground.places[row].id: "no way to it keeps out of the zones, in the fence and on the terrain"
+        ground.places[
+            row
+        ].id: "no way to it keeps out of the zones, in the fence and on the terrain"
         if math.isinf(seconds)
         else f"out of range: there and back takes {seconds / 60:,.1f} min, and a battery gives "
         f"{settings.battery_s / 60:,.1f} min before its reserve"

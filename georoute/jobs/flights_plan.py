@@ -127,7 +127,9 @@ def _warn(flights: Sequence[Flight], close: Sequence[Encounter], sky: Sky) -> No
     for first, second, time_s, metres, point in close:
         [[lon, lat]] = sky.frame.lonlat(point[None])
         when = f"{int(time_s // 60)} min {int(time_s % 60):02} s"
-        lines.append(f"{first.name} and {second.name}: {metres:.0f} m at {when}, {lat:.6f},{lon:.6f}")
+        lines.append(
+            f"{first.name} and {second.name}: {metres:.0f} m at {when}, {lat:.6f},{lon:.6f}"
+        )
     if lines:
         report.warn(f"Drones come within {SEPARATION_M:g} m of each other:{listed(lines)}")
 
