@@ -16,8 +16,8 @@ class Stretch(NamedTuple):
 
     line: Points
     """Longitude and latitude, with both ends."""
-    to: str
-    """The id of the place where it ends."""
+    to: str | None
+    """The id of the place where it ends, if it ends at one."""
     hover_s: float = 0.0
     photo: bool = False
     """Take one at its end."""
@@ -60,7 +60,7 @@ class Flight:
 
     @property
     def launch_site(self) -> str:
-        return self.sortie.stretches[-1].to
+        return str(self.sortie.stretches[-1].to)
 
     @cached_property
     def tracks(self) -> list[Track]:

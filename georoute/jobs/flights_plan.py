@@ -101,13 +101,19 @@ def _missions(flights: Sequence[Flight], settings: DroneSettings) -> dict[str, b
 def _route(flight: Flight, start_s: float, settings: DroneSettings) -> Route:
     craft, last = flight.sky.aircraft, len(flight.tracks) - 1
     visits = [Visit(flight.launch_site, None, start_s)]
+    seconds, lines = craft.take_off_s, []
     for n, (stretch, track) in enumerate(zip(flight.sortie.stretches, flight.tracks, strict=True)):
-        seconds = float(track.seconds.sum())
-        seconds += craft.take_off_s * (n == 0) + craft.landing_s * (n == last)
-        metres = float(np.hypot(*np.diff(track.points, axis=0).T).sum())
-        leg = Leg(metres, seconds, flight.sky.frame.lonlat(track.points))
+        seconds += float(track.seconds.sum()) + craft.landing_s * (n == last)
+        lines.append(track.points)
+        if stretch.to is None:
+            seconds += stretch.hover_s
+            continue
+        line = np.concatenate(lines)
+        metres = float(np.hypot(*np.diff(line, axis=0).T).sum())
+        leg = Leg(metres, seconds, flight.sky.frame.lonlat(line))
         arrival_s = (visits[-1].departure_s or 0.0) + seconds
         visits.append(Visit(stretch.to, leg, arrival_s, service_s=stretch.hover_s))
+        seconds, lines = 0.0, []
     extras = {
         "battery_percent": round(100 * flight.seconds / (settings.endurance * 60), 1),
         "waypoints": len(flight.waypoints),
