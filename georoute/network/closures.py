@@ -1,20 +1,18 @@
 """Close the streets that polygons cover, that lines follow or cross, and that points mark."""
 
-import os
 from collections import defaultdict
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
 
 from georoute import report
 from georoute.errors import InputError
+from georoute.inputs import Row, read_shapes
 from georoute.network.cutting import Stretch, merged, part_of, shares, without
-from georoute.network.geometry import metres_per_degree, to_degrees
+from georoute.network.geometry import metres_per_degree
 from georoute.network.graph import StreetGraph
-from georoute.network.layers import read_layers
 
 REACH_M = 10.0  # how far a line or a point that was drawn by hand may be from its street
 CLEARANCE_M = 0.5
@@ -24,48 +22,25 @@ _SHOWN = 5
 Gaps = list[tuple[int, Stretch]]  # each with its piece
 
 
-class Closure(NamedTuple):
-    where: str
-    shape: Any  # in degrees
-
-
-def read_closures(source: Any) -> list[Closure]:
+def read_closures(source: object) -> list[Row]:
     """The shapes in a GIS file, a GeoDataFrame or a shapely shape, or in a list of these."""
-    if isinstance(source, list | tuple):
-        return [closure for each in source for closure in read_closures(each)]
-    if isinstance(source, shapely.Geometry):
-        return _closures([source], "EPSG:4326", "The shape to avoid")
-    if hasattr(source, "to_crs"):
-        return _closures(source.geometry, source.crs, "The GeoDataFrame to avoid")
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"--avoid takes a GIS file or shapes, not {source!r:.60}.")
-    path = Path(source).expanduser()
-    if not path.exists():
-        raise InputError(f"{path}: no such file. --avoid takes a GIS file of polygons or lines.")
-    frames = read_layers(path, list)
-    if not frames:
-        raise InputError(f"{path} holds no shapes. --avoid takes a GIS file of polygons or lines.")
-    return [each for frame in frames for each in _closures(frame.geometry, frame.crs, path.name)]
+    sources = source if isinstance(source, list | tuple) else [source]
+    return [row for each in sources for row in read_shapes(each)]
 
 
-def _closures(shapes: Any, crs: Any, label: str) -> list[Closure]:
-    if crs is None:
-        raise InputError(f"{label} states no coordinate system. Save it with one, or as GeoJSON.")
-    in_degrees = shapely.transform(np.asarray(shapes), lambda xy: to_degrees(xy, crs, label))
-    return [Closure(f"{label}, row {row}", shape) for row, shape in enumerate(in_degrees, 1)]
-
-
-def close_streets(graph: StreetGraph, closures: list[Closure]) -> StreetGraph:
+def close_streets(graph: StreetGraph, closures: list[Row]) -> StreetGraph:
     """The graph without the closed stretches."""
     streets = _Streets(graph)
     gaps: dict[int, list[Stretch]] = defaultdict(list)
     idle = []
-    for where, shape in closures:
-        found = streets.closed_by(shapely.transform(shape, lambda points: points * streets.scale))
+    for row in closures:
+        found = streets.closed_by(
+            shapely.transform(row.shape, lambda points: points * streets.scale)
+        )
         for piece, stretch in found:
             gaps[piece].append(stretch)
         if not found:
-            idle.append(where)
+            idle.append(row.where)
     if idle:
         report.warn(
             f"Shapes to avoid that close no street: {len(idle):,} of {len(closures):,} "
@@ -91,7 +66,7 @@ class _Streets:
         self._tree = shapely.STRtree(self._lines)
 
     def closed_by(self, shape: Any) -> Gaps:
-        if shape is None or shape.is_empty:
+        if shape.is_empty:
             return []
         if hasattr(shape, "geoms"):
             return [gap for part in shape.geoms for gap in self.closed_by(part)]

@@ -1,6 +1,5 @@
 """Read streets from a layer of lines: a GeoPackage, a Shapefile, GeoJSON or a GeoDataFrame."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -22,35 +21,24 @@ _STEPS_PER_DEGREE = 10**7  # points about a centimetre apart are the same point
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
 
 
-def read_layers(path: Path, choose: Callable[[dict[str, str]], list[str]]) -> list[Any]:
-    """Layers of a GIS file, as GeoDataFrames. `choose` is given each one's kind of geometry."""
+def read_street_layer(path: Path, name: str | None) -> Any:
+    """The layer of that name, or else the only one that has lines, as a GeoDataFrame."""
     import pyogrio
 
     faults = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError)
     try:
-        kinds = {name: kind for name, kind in pyogrio.list_layers(path).tolist() if kind}
-        return [pyogrio.read_dataframe(path, name, on_invalid="fix") for name in choose(kinds)]
+        layers = pyogrio.list_layers(path).tolist()
+        lines = [layer for layer, kind in layers if kind and ("Line" in kind or kind == "Unknown")]
+        if name in lines or (name is None and len(lines) == 1):
+            return pyogrio.read_dataframe(path, name or lines[0], on_invalid="fix")
     except (*faults, shapely.errors.ShapelyError) as error:
         raise InputError(
-            f"{path} is damaged, or of a kind that cannot be read. Save it as a GeoPackage, "
-            "a Shapefile or GeoJSON."
+            f"{path} is damaged, or of a kind that cannot be read. A network's file is "
+            "OpenStreetMap data, GraphML, or a GIS layer of lines with its text in UTF-8."
         ) from error
-
-
-def read_street_layer(path: Path, name: str | None) -> Any:
-    """The layer of that name, or else the only one that has lines."""
-
-    def choose(kinds: dict[str, str]) -> list[str]:
-        lines = [layer for layer, kind in kinds.items() if "Line" in kind or kind == "Unknown"]
-        if not lines:
-            raise InputError(f"{path} holds no lines. A network's streets must be lines.")
-        if name in lines or (name is None and len(lines) == 1):
-            return [name or lines[0]]
-        raise InputError(
-            f"{path} has lines in {', '.join(lines)}. Choose one of these with --street-layer."
-        )
-
-    return read_layers(path, choose)[0]
+    if not lines:
+        raise InputError(f"{path} holds no lines. A network's streets must be lines.")
+    raise InputError(f"{path} has lines in {', '.join(lines)}. Choose one with --street-layer.")
 
 
 def read_lines(frame: Any, profile: Profile, label: str, options: LayerOptions) -> StreetGraph:

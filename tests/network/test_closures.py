@@ -80,11 +80,14 @@ def test_random_polygons_take_out_what_shapely_does():
             assert np.array_equal(rest.head[list(path[:-1])], rest.tail[list(path[1:])])
 
 
-def test_every_layer_of_a_file_counts_in_its_own_coordinates(town, travel, tmp_path):
+def test_layers_are_chosen_by_name_and_keep_their_own_coordinates(town, travel, tmp_path):
     for name, point, crs in (("fire", (100, 0), 25832), ("flood", (100, 300), 3857)):
         zone = geopandas.GeoSeries([drawn(shapely.Point(point).buffer(20))], crs=4326)
         zone.to_crs(crs).to_file(tmp_path / "closed.gpkg", layer=name)
-    assert travel(load_network(town, avoid=tmp_path / "closed.gpkg"), W, E) is None
+    with pytest.raises(InputError, match="several layers"):
+        load_network(town, avoid=tmp_path / "closed.gpkg")
+    layers = [f"{tmp_path / 'closed.gpkg'}#{name}" for name in ("fire", "flood")]
+    assert travel(load_network(town, avoid=layers), W, E) is None
 
 
 def test_closures_that_cannot_be_meant(town, tmp_path):
@@ -93,9 +96,9 @@ def test_closures_that_cannot_be_meant(town, tmp_path):
     (tmp_path / "bad.geojson").write_text('{"type": "Feat')
     for avoid, message in [
         (shapely.box(10, 47, 12, 49), "closes every street"),
-        (shapely.box(0, 0, 5e5, 5e6), "not on the Earth"),
+        (shapely.box(0, 0, 5e5, 5e6), "which is nowhere"),
         (tmp_path / "absent.gpkg", "no such file"),
-        (tmp_path / "bad.geojson", "is damaged"),
+        (tmp_path / "bad.geojson", "bad.geojson"),
     ]:
         with pytest.raises(InputError, match=message):
             load_network(town, avoid=avoid)
