@@ -4,11 +4,12 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from georoute.cli import options
+from georoute.cli.file_options import files
 from georoute.cli.options import option, with_options
 from georoute.cli.terminal import console
 
 
-@with_options(options.streets)
+@with_options(options.streets, files)
 def command(
     network: options.Network,
     stops: options.Stops = None,

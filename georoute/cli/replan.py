@@ -7,6 +7,7 @@ import typer
 
 import georoute
 from georoute.cli import options
+from georoute.cli.file_options import files
 from georoute.cli.options import option, with_options
 from georoute.cli.summary import deliver, destination
 
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from georoute.plans import Plan
 
 
-@with_options(options.search)
+@with_options(options.search, files)
 def command(
     plan: Annotated[Path, typer.Argument(help="A plan's folder.", metavar="PLAN")],
     add: Annotated[Path | None, option(None, "New stops.", metavar="FILE")] = None,

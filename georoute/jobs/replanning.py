@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from itertools import count
 from typing import Any
 
 from georoute import report
 from georoute.errors import InputError
-from georoute.inputs import Stop, read_stops
+from georoute.inputs import Reading, Stop, read_stops
+from georoute.jobs.file_settings import FileSettings
 from georoute.jobs.revision import reroute
 from georoute.jobs.settings import PlanSettings, SearchSettings, StreetSettings, takes
 from georoute.jobs.streets import on_streets
@@ -17,7 +18,12 @@ from georoute.jobs.wording import source_name
 from georoute.plans import Plan, PlannedStop, load_plan
 
 
-@takes(SearchSettings)
+@dataclass(frozen=True, kw_only=True)
+class ReplanSettings(FileSettings, SearchSettings):
+    """What is not taken over from the earlier plan."""
+
+
+@takes(ReplanSettings)
 def replan(
     plan: Plan | str | os.PathLike[str],
     *,
@@ -42,10 +48,10 @@ def replan(
         raise InputError("Only a plan made by `plan`, `solve` or `replan` can be planned again.")
     removed = _stop_ids(earlier, remove, "--remove")
     finished = _done(earlier, _stop_ids(earlier, done, "--done"), removed)
-    settings = _settings(earlier, agents, avoid, SearchSettings(**options))
+    settings = _settings(earlier, agents, avoid, ReplanSettings(**options))
     places = [_released(p) if agents else p for p in earlier.places if p.id not in removed]
     with report.transcript() as notes:
-        added = [] if add is None else _new_stops(earlier, add)
+        added = [] if add is None else _new_stops(earlier, add, settings.reading)
         source = earlier.network or earlier.inputs.get("network") if network is None else network
         if source is None:
             raise InputError("The plan's streets were not in a file. Give them with --network.")
@@ -110,10 +116,10 @@ def _stop(place: PlannedStop) -> Stop:
     return Stop(place.id, place.point[1], place.point[0], place.name, place.role, place.columns)
 
 
-def _new_stops(plan: Plan, source: object) -> list[Stop]:
+def _new_stops(plan: Plan, source: object, reading: Reading) -> list[Stop]:
     """Read the stops to add. Those without ids go on from the plan's numbers."""
     numbers = (str(n) for n in count(len(plan.served) + 1) if str(n) not in plan.place)
-    stops = read_stops(source, spare_ids=numbers)
+    stops = read_stops(source, reading, spare_ids=numbers)
     for stop in stops:
         if stop.role != "stop":
             raise stop.error("cannot be added: the depots stay. Make a new plan to change them.")

@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any, Literal, TypeVar
 
 from georoute.errors import InputError
+from georoute.jobs.file_settings import FileSettings
 from georoute.jobs.wording import source_name
 from georoute.problem import Objective, Search
 
@@ -89,7 +90,7 @@ class FleetSettings(SearchSettings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class StreetSettings(Settings):
+class StreetSettings(FileSettings, Settings):
     cost: Literal["time", "distance"] = "time"
     profile: Literal["car", "bike", "foot"] = "car"
     max_snap: float = 500.0

@@ -47,7 +47,8 @@ def plan(
     """
     settings = PlanSettings(**options)
     with report.transcript() as notes:
-        given = given_points(centre, "centre") + given_points(depot, "depot")
+        given = given_points(centre, "centre", settings.reading)
+        given += given_points(depot, "depot", settings.reading)
         survey = snap_stops(*gather_stops(network, stops, settings, given), settings)
         require_usable(survey, spare_depots=settings.place_depots is not None)
         result = on_streets(survey, settings, lambda ground: route(ground, settings))

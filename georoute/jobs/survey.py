@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 from georoute import report
 from georoute.errors import InputError
 from georoute.export.wording import count
-from georoute.inputs import Stop, read_point, read_stops
+from georoute.inputs import Reading, Stop, read_point, read_stops
+from georoute.inputs.limits import MOST_STOPS
+from georoute.inputs.reading import DEFAULT
 from georoute.inputs.stops import unique
 from georoute.jobs.settings import StreetSettings
 from georoute.jobs.wording import free_id, listed, source_name
@@ -21,8 +23,6 @@ from georoute.network import StreetGraph, find_places, load_network
 from georoute.network.snapping import Places, sample_points, snap
 from georoute.network.sources import preset_of
 from georoute.plans import PlannedStop
-
-MOST_STOPS = 30_000
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def gather_stops(
         stops = preset.stops
     kind, _, query = stops.partition(":") if isinstance(stops, str) else ("", "", "")
     size = _sample_size(query) if kind == "random" else 0
-    found = [] if kind in ("osm", "random") else read_stops(stops)
+    found = [] if kind in ("osm", "random") else read_stops(stops, settings.reading)
     graph = load_streets(network, settings)
     if kind == "random":
         found = sampled_stops(graph, size, settings, more)
@@ -109,7 +109,7 @@ def tagged_stops(network: object, query: str) -> list[Stop]:
     return [Stop(p.id, p.lat, p.lon, p.name) for p in find_places(network, query)]
 
 
-def given_points(points: object, role: str) -> list[Stop]:
+def given_points(points: object, role: str, reading: Reading = DEFAULT) -> list[Stop]:
     """Return depots or a centre given as one point, several points, a file or a data frame."""
     if points is None:
         return []
@@ -119,7 +119,7 @@ def given_points(points: object, role: str) -> list[Stop]:
     found = []
     for number, source in enumerate(sources, 1):
         if hasattr(source, "to_json") or _is_path(source):
-            found += [replace(stop, role=role) for stop in read_stops(source)]
+            found += [replace(stop, role=role) for stop in read_stops(source, reading)]
         else:
             found.append(read_point(source, f"{role}-{number}" if len(sources) > 1 else role, role))
     return found
@@ -127,7 +127,7 @@ def given_points(points: object, role: str) -> list[Stop]:
 
 def _is_path(source: object) -> bool:
     if isinstance(source, str):
-        return re.search(r"\.[A-Za-z]\w+$", source) is not None
+        return re.search(r"\.[A-Za-z]\w+(#.+)?$", source) is not None
     return isinstance(source, os.PathLike)
 
 

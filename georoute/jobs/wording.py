@@ -3,7 +3,8 @@
 import os
 from collections.abc import Container, Sequence
 from itertools import count
-from pathlib import Path
+
+from georoute.inputs.sources import split_source
 
 _MOST_LINES = 8
 
@@ -24,5 +25,5 @@ def source_name(source: object) -> str | None:
     """Return what finds a network or stops again from any folder; None if it was in memory."""
     if not isinstance(source, str | os.PathLike):
         return None
-    path = Path(source).expanduser()
-    return str(path.resolve()) if path.is_file() else str(source)
+    path, part = split_source(source)
+    return f"{path.resolve()}{'#' * bool(part)}{part}" if path.is_file() else str(source)
