@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from fleet.cases import brute_force, problem_on, random_costs, recomputed
 
+import georoute
 from georoute import InputError
 from georoute.problem import Limits, Need, Search
 from georoute.solver.fleet import Fleet, deploy
@@ -47,3 +48,10 @@ def test_a_stop_that_no_fleet_can_serve_adds_no_agent(obstacle):
 def test_a_limit_is_needed():
     with pytest.raises(InputError, match="needs a limit"):
         deploy(problem_on(random_costs(0, 3), [1, 2]), Fleet([0], None), SEARCH)
+
+
+def test_a_tight_limit_on_mountain_roads_is_met(shared_data):
+    inputs = shared_data / "streets/andorra.osm.pbf", shared_data / "roads/andorra_300.csv"
+    plan = georoute.plan(*inputs, agents=6, max_duration=101, iterations=150_000)
+    assert not plan.unserved
+    assert plan.longest <= 101 * 60

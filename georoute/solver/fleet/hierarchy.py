@@ -16,6 +16,7 @@ from georoute.problem import Agent, Limits, Problem, Search, Trip
 from georoute.solver.depots import between
 from georoute.solver.fleet.forecast import Forecast
 from georoute.solver.fleet.layouts import Layout, Layouts
+from georoute.solver.fleet.limits import solve_within
 from georoute.solver.fleet.model import Deployment, Fleet, Method
 from georoute.solver.fleet.purse import Purse
 from georoute.solver.solving import solve
@@ -52,14 +53,6 @@ def station(
     return replace(best, lower_bound=min(_lower_bound(best, fleet), best.objective))
 
 
-def rank(deployment: Deployment) -> tuple[list[int], float, float]:
-    """Order deployments by the stops left out, highest priority first, and then by cost."""
-    needs = deployment.problem.needs
-    left_out = (needs[s].priority if s in needs else 0 for s in deployment.solution.unserved)
-    second = deployment.total if deployment.problem.objective == "longest" else deployment.longest
-    return sorted(left_out, reverse=True), deployment.objective, second
-
-
 def _deployment(
     layouts: Layouts,
     layout: Layout,
@@ -71,11 +64,11 @@ def _deployment(
     if layouts.overtime(supply):
         raise _no_supply()
     local = layouts.local_problem(layout)
-    solution = method(local, search) if method else solve(local, search, start)
+    solution = method(local, search) if method else solve_within(local, search, start)
     found = Deployment(local, solution, tuple(sorted(layout.depots)), supply)
     has_slack = local.objective == "longest" and solution.longest < found.longest
     if has_slack and not (method or solution.interrupted) and local.limits.durations is None:
-        return min(found, _using_slack(found, search), key=rank)
+        return min(found, _using_slack(found, search), key=Deployment.rank)
     return found
 
 
@@ -113,7 +106,7 @@ class _Trials:
             found = _deployment(self._layouts, layout, search, start)
         except InfeasibleError:
             return None
-        if self.best is None or rank(found) < rank(self.best):
+        if self.best is None or found.rank() < self.best.rank():
             self.best, self._layout = found, layout
         if found.solution.interrupted:
             raise KeyboardInterrupt

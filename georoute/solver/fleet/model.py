@@ -86,3 +86,10 @@ class Deployment:
     @property
     def objective(self) -> float:
         return self.longest if self.problem.objective == "longest" else self.total
+
+    def rank(self) -> tuple[list[int], float, float]:
+        """Order deployments by the stops left out, highest priority first, and then by cost."""
+        needs = self.problem.needs
+        left_out = (needs[stop].priority if stop in needs else 0 for stop in self.solution.unserved)
+        second = self.total if self.problem.objective == "longest" else self.longest
+        return sorted(left_out, reverse=True), self.objective, second

@@ -3,12 +3,10 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from georoute.errors import InputError
 from georoute.problem import Need, Problem, Search
-from georoute.solver.depots import round_trips
-from georoute.solver.fleet.hierarchy import rank, station
+from georoute.solver.fleet.hierarchy import station
+from georoute.solver.fleet.limits import servable
 from georoute.solver.fleet.model import Deployment, Fleet, Method
 from georoute.solver.fleet.purse import Purse
 
@@ -50,7 +48,7 @@ class _Sizes:
 
     def __init__(self, problem: Problem, fleet: Fleet, purse: Purse) -> None:
         self._problem, self._fleet, self._purse = problem, fleet, purse
-        self._servable = servable(problem, fleet)
+        self._servable = servable(problem, [d for d in fleet.depots if fleet.fixed.get(d, 1)])
         given = max(sum(fleet.fixed.values()), fleet.place or 1)
         self._least = max(given, _counting_bound(problem, self._servable))
         self._most = given + len(self._servable)
@@ -60,7 +58,7 @@ class _Sizes:
         # Even routes fit a limit best, and no agent is idle while another could use its help.
         problem = replace(self._problem, objective="longest")
         found = station(problem, replace(self._fleet, agents=size), self._purse.take(share))
-        self.found[size] = min(found, self.found.get(size, found), key=rank)
+        self.found[size] = min(found, self.found.get(size, found), key=Deployment.rank)
         if found.solution.interrupted:
             raise KeyboardInterrupt
 
@@ -105,27 +103,7 @@ class _Sizes:
         if known.problem.objective != self._problem.objective:
             asked = replace(known.problem, objective=self._problem.objective)
             known = replace(known, problem=asked, lower_bound=0.0)
-        return final if method or rank(final) <= rank(known) else known
-
-
-def servable(problem: Problem, fleet: Fleet) -> list[int]:
-    """Return the stops that an agent could serve if it had nothing else to do."""
-    limits, agent = problem.limits, problem.agents[0]
-    durations = problem.costs if limits.durations is None else limits.durations
-    depots = [depot for depot in fleet.depots if fleet.fixed.get(depot, 1)]
-    trips = np.full(len(problem.stops), math.inf)
-    for places in (problem.stops, [problem.twins.get(stop, stop) for stop in problem.stops]):
-        for depot in depots:
-            trips = np.minimum(trips, round_trips(durations, [depot], places)[0])
-    most = math.inf if limits.max_duration is None else limits.max_duration
-    needs = (problem.needs.get(stop, Need()) for stop in problem.stops)
-    return [
-        stop
-        for stop, trip, need in zip(problem.stops, trips, needs, strict=True)
-        if trip < math.inf
-        and trip / agent.speed + need.service <= most
-        and (agent.capacity is None or need.demand <= agent.capacity)
-    ]
+        return final if method or final.rank() <= known.rank() else known
 
 
 def _counting_bound(problem: Problem, stops: list[int]) -> int:
