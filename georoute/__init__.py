@@ -7,8 +7,10 @@ from georoute.errors import DownloadError, GeorouteError, InfeasibleError, Input
 from georoute.report import GeorouteWarning
 
 if TYPE_CHECKING:
-    from georoute.jobs.instance import solve as solve
+    from georoute.jobs.comparing import compare as compare
     from georoute.jobs.flights import fly as fly
+    from georoute.jobs.generation import generate as generate
+    from georoute.jobs.instance import solve as solve
     from georoute.jobs.matrix import matrix as matrix
     from georoute.jobs.replanning import replan as replan
     from georoute.jobs.streets import plan as plan
@@ -23,6 +25,8 @@ __version__ = "0.1.0"
 _MODULE_OF = {
     "Plan": "plans",
     "check": "plans.checks",
+    "compare": "jobs.comparing",
+    "generate": "jobs.generation",
     "fly": "jobs.flights",
     "load_plan": "plans",
     "load_network": "network",

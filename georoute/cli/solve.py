@@ -7,6 +7,7 @@ import typer
 
 import georoute
 from georoute.cli import options
+from georoute.cli.method_options import methods
 from georoute.cli.options import FLEET, LEVELS, option, with_options
 from georoute.cli.summary import deliver, destination
 
@@ -38,7 +39,7 @@ def _from_the_file(
     """The fleet's options whose defaults or units are the instance's own."""
 
 
-@with_options(options.fleet, _from_the_file, options.search)
+@with_options(options.fleet, _from_the_file, options.search, methods)
 def command(
     instance: Annotated[
         Path,

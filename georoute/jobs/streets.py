@@ -7,7 +7,8 @@ from typing import Any
 
 from georoute import report
 from georoute.jobs.ground import Ground
-from georoute.jobs.routing import route
+from georoute.jobs.method_settings import PlanMethodSettings
+from georoute.jobs.methods import route_by_method
 from georoute.jobs.settings import PlanSettings, takes
 from georoute.jobs.survey import (
     Survey,
@@ -23,7 +24,7 @@ from georoute.metric.streets import UNITS, StreetMetric
 from georoute.plans import Leg, Plan, Route
 
 
-@takes(PlanSettings)
+@takes(PlanMethodSettings)
 def plan(
     network: object,
     stops: object = None,
@@ -45,15 +46,23 @@ def plan(
         plan = georoute.plan("helsinki", "osm:amenity=cafe", agents=3, profile="foot")
         plan.save("outputs/cafes")
     """
-    settings = PlanSettings(**options)
+    settings = PlanMethodSettings(**options)
     with report.transcript() as notes:
-        given = given_points(centre, "centre", settings.reading)
-        given += given_points(depot, "depot", settings.reading)
-        survey = snap_stops(*gather_stops(network, stops, settings, given), settings)
-        require_usable(survey, spare_depots=settings.place_depots is not None)
-        result = on_streets(survey, settings, lambda ground: route(ground, settings))
+        survey = surveyed(network, stops, depot, centre, settings)
+        result = on_streets(survey, settings, lambda ground: route_by_method(ground, settings))
     inputs = {"network": source_name(network), "stops": source_name(stops)}
     return replace(result, inputs=inputs, title=title_of(network), notes=notes)
+
+
+def surveyed(
+    network: object, stops: object, depot: object, centre: object, settings: PlanSettings
+) -> Survey:
+    """Return the centre, the depots and the stops, each on its street."""
+    given = given_points(centre, "centre", settings.reading)
+    given += given_points(depot, "depot", settings.reading)
+    survey = snap_stops(*gather_stops(network, stops, settings, given), settings)
+    require_usable(survey, spare_depots=settings.place_depots is not None)
+    return survey
 
 
 def on_streets(survey: Survey, settings: PlanSettings, solve: Callable[[Ground], Plan]) -> Plan:

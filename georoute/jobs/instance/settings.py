@@ -11,12 +11,13 @@ from georoute.errors import InputError
 from georoute.inputs.instances import Instance
 from georoute.inputs.instances.distances import Rounding
 from georoute.inputs.instances.model import Vehicles
-from georoute.jobs.settings import MOST_AGENTS, FleetSettings
+from georoute.jobs.method_settings import MethodSettings
+from georoute.jobs.settings import MOST_AGENTS
 from georoute.problem import Objective
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolveSettings(FleetSettings):
+class SolveSettings(MethodSettings):
     objective: Objective | None = None  # type: ignore[assignment]
     rounding: Rounding | None = None
 

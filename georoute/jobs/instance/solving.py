@@ -9,7 +9,7 @@ from georoute.export.instance import InstanceFiles
 from georoute.inputs.instances import Instance, read_instance
 from georoute.jobs.instance.ground import instance_ground, with_schedule
 from georoute.jobs.instance.settings import SolveSettings, settled, with_roles
-from georoute.jobs.routing import route
+from georoute.jobs.methods import route_by_method
 from georoute.jobs.settings import takes
 from georoute.jobs.wording import source_name
 from georoute.plans import Plan
@@ -36,7 +36,7 @@ def solve(
         with report.stage("Reading the instance"):
             given = with_roles(read_instance(instance, settings.rounding), settings, depots, centre)
         settings = settled(settings, given)
-        plan = route(instance_ground(given, settings), settings)
+        plan = route_by_method(instance_ground(given, settings), settings)
     return finished(replace(plan, notes=notes), given, {"instance": source_name(instance)})
 
 
