@@ -35,4 +35,4 @@ class Aircraft(NamedTuple):
         along = self.wind[0] * east + self.wind[1] * north
         across = self.wind[0] * north - self.wind[1] * east
         speeds: Points = np.minimum(along + np.sqrt(self.speed**2 - across**2), self.top_speed)
-        return speeds
+        return speeds.round(2)  # As a mission file has them.

@@ -95,8 +95,7 @@ class Flight:
         waypoints: list[Waypoint] = []
         for stretch, track in zip(self.sortie.stretches, self.tracks, strict=True):
             lonlat = self.sky.frame.lonlat(track.points).round(8).tolist()
-            # Rounded up, so that a file is never slower than its plan.
-            speeds = (np.ceil(track.speeds * 100 - 1e-6) / 100).tolist()
+            speeds = track.speeds.tolist()
             heights = (track.ground + above).round(2).tolist()
             new = [
                 Waypoint(lon, lat, height, speed, stretch.photo_every_m)

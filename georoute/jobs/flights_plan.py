@@ -74,7 +74,8 @@ def _require_flyable(flight: Flight, settings: DroneSettings) -> None:
         raise InfeasibleError(f"{flight.name} enters a no-fly zone or leaves the fence.")
     if flight.seconds > settings.battery_s + 1e-6:
         raise InfeasibleError(
-            f"{flight.name} takes {flight.seconds:,.1f} s; a battery gives {settings.battery_s:,.1f}."
+            f"{flight.name} takes {flight.seconds:,.1f} s, and a battery gives "
+            f"{settings.battery_s:,.1f} s."
         )
 
 

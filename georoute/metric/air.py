@@ -23,7 +23,8 @@ class AirMetric:
     def __init__(self, lonlat: Points, frame: Frame, airspace: Airspace, timer: Timer) -> None:
         self._frame, self._airspace, self._timer = frame, airspace, timer
         self._count = count = len(lonlat)
-        self._nodes = np.concatenate([frame.xy(lonlat), airspace.corners.points])
+        self._exact = np.concatenate([frame.xy(lonlat), airspace.corners.points])
+        self._nodes = self._exact.round(3)
         self.seconds = np.full((count, count), np.inf)
         """Row = from; `inf` where there is no way."""
         np.fill_diagonal(self.seconds, 0)
@@ -59,7 +60,7 @@ class AirMetric:
         count, size, corners = self._count, len(self._nodes), self._airspace.corners
         edges = []
         for a, b in _pairs(size, size - count):
-            directions = self._nodes[b] - self._nodes[a]
+            directions = self._exact[b] - self._exact[a]
             keep = corners.grazed_by(b - count, directions)
             keep &= (a < count) | corners.grazed_by(np.maximum(a - count, 0), directions)
             a, b, there, back = self._flyable(a[keep], b[keep])

@@ -104,8 +104,10 @@ class Airspace:
 
 
 def widen(shape: Any, metres: float) -> Any:
-    """Return a shape grown by at least so much everywhere, with two vertices to a sharp corner."""
-    return shape.buffer(metres, join_style="mitre", mitre_limit=1.05 if metres > 0 else 5)
+    """Return a shape grown by at least so much everywhere, with few vertices."""
+    # A corner's point is cut off only if it would stand out by more than a metre.
+    limit = max(1.05, 1 / metres) if metres > 0 else 5
+    return shape.buffer(metres, join_style="mitre", mitre_limit=limit)
 
 
 def _corners(obstacles: Any) -> Corners:
@@ -114,7 +116,7 @@ def _corners(obstacles: Any) -> Corners:
         points = shapely.get_coordinates(shapely.remove_repeated_points(ring))[:-1]
         before, after = (_unit(np.roll(points, shift, axis=0) - points) for shift in (1, -1))
         keep = (_cross(after, before) > 1e-9) & (np.abs(points).max(axis=1) < 2.5e7)
-        found.append(np.stack([points.round(3), before, after])[:, keep])
+        found.append(np.stack([points, before, after])[:, keep])
     corners = Corners(*np.concatenate(found, axis=1))
     if len(corners.points) > _MOST_CORNERS:
         raise InputError(

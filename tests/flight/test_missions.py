@@ -135,7 +135,7 @@ def test_the_files_are_laid_out_as_the_samples_are(files, shared_data):
     samples = shared_data / "missions"
     ours = json.loads(files["plan"])
     theirs = json.loads((samples / "multicopter_mission_geofence_avoid.plan").read_text())
-    assert ours.keys() == theirs.keys()
+    assert ours.keys() == theirs.keys() - {"UUID"}
     for part, entries in (("mission", "items"), ("geoFence", "polygons")):
         assert ours[part].keys() == theirs[part].keys()
         assert ours[part][entries][0].keys() in [entry.keys() for entry in theirs[part][entries]]

@@ -59,7 +59,7 @@ def test_the_wind_sets_each_legs_speed(field, wind, formats, there, back):
     legs = [leg.duration_s for leg in plan.trips[0].legs]
     assert legs == pytest.approx([20 + 1000 / there, 1000 / back + 30], abs=0.05)
     [points] = audit.sorties(plan.files, ".waypoints").values()
-    assert audit.seconds(points) == pytest.approx(plan.longest, abs=0.5)
+    assert audit.seconds(points) == pytest.approx(plan.longest, abs=0.01)
 
 
 def test_drones_take_turns_at_a_launch_site(field):
@@ -118,7 +118,8 @@ def test_the_command_reads_zones_and_its_plan_passes_the_check(cli, field, tmp_p
     (tmp_path / "sites.csv").write_text("id,lat,lon\na,{},{}\n".format(*field.at(1000, 0)))
     (tmp_path / "zones.geojson").write_text(shapely.to_geojson(field.box(400, -300, 600, 300)))
     cli("fly", "sites.csv", "--depot", "48,11", "--no-fly", "zones.geojson", "--out", "o")
-    assert 2500 < georoute.load_plan("o").trips[0].distance_m < 2600
+    # The shortest way that keeps 30 m from the zone, on arcs, is 2,481 m.
+    assert 2481 < georoute.load_plan("o").trips[0].distance_m < 2500
     names = sorted(path.name for path in (tmp_path / "o/missions").iterdir())
     assert names == ["drone-1-sortie-01.plan", "drone-1-sortie-01.waypoints"]
     cli("check", "o")
