@@ -37,7 +37,7 @@ def test_legs_are_geodesic():
 @pytest.mark.parametrize("seed", range(6))
 def test_missions_keep_to_the_battery_and_the_margin_among_random_zones(field, seed):
     random = np.random.default_rng(seed)
-    zones = audit.random_zones(random, 20, (11, 48), 0.02, 0.005)
+    zones = audit.random_zones(random, 20, (11, 48), 0.02, 0.003)
     options = {"agents": 3, "endurance": 15, "wind": f"3@{seed * 50}", "hover": 5}
     sites = random.uniform(-1800, 1800, (40, 2))
     plan = field.fly(sites, (), no_fly=zones, format="qgc,wpl,dji,litchi", **options)

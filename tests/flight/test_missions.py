@@ -16,6 +16,8 @@ from georoute.flight.missions import FORMATS, mission_files
 from georoute.flight.sorties import Flight, Sortie, Stretch
 from georoute.jobs.flights_setup import DroneSettings, open_sky
 
+# Keys in the sample that are no part of the format.
+FOREIGN = {"UUID", "MISSION_ITEM_ID", "groupTag"}
 FLOWN = {"qgc": ".plan", "wpl": ".waypoints", "dji": ".kmz", "litchi": ".csv"}
 
 
@@ -25,7 +27,9 @@ def files(field):
     ring = shapely.box(400, -300, 600, 300) - shapely.box(450, -50, 550, 50)
     areas = {"no_fly": field.area(ring), "fence": field.box(-900, -900, 4000, 900)}
     plan = field.fly([(1000, 0), (3500, 0)], hover=40, format=list(FORMATS), **areas)
-    return {name.rpartition(".")[2]: data for name, data in plan.files.items() if "missions" in name}
+    return {
+        name.rpartition(".")[2]: data for name, data in plan.files.items() if "missions" in name
+    }
 
 
 def wpml(kmz, name):
@@ -39,12 +43,12 @@ def tags(element):
 def test_a_qgc_plan_has_every_key(files, field):
     plan = json.loads(files["plan"])
     mission, fence = plan.pop("mission"), plan.pop("geoFence")
-    rally = {"version": 2, "points": []}
-    assert plan == dict(fileType="Plan", version=1, groundStation="georoute", rallyPoints=rally)
+    assert plan.pop("rallyPoints") == {"version": 2, "points": []}
+    assert plan == {"fileType": "Plan", "version": 1, "groundStation": "georoute"}
     items = mission.pop("items")
     assert mission == {
-        **{"version": 2, "firmwareType": 12, "vehicleType": 2, "cruiseSpeed": 10, "hoverSpeed": 10},
-        **{"globalPlanAltitudeMode": 1, "plannedHomePosition": [48, 11, 0]},
+        "version": 2, "firmwareType": 12, "vehicleType": 2, "cruiseSpeed": 10, "hoverSpeed": 10,
+        "globalPlanAltitudeMode": 1, "plannedHomePosition": [48, 11, 0],
     }
     assert [items[n]["command"] for n in (0, 1, -2, -1)] == [22, 178, 16, 21]
     assert items[1]["params"] == [1, 10, -1, 0, 0, 0, 0]
@@ -120,7 +124,9 @@ def test_litchi_refuses_heights_that_it_cannot_hold(field):
 
 
 def test_every_format_flies_the_same(files, field):
-    flights = [audit.read(suffix.replace(".", "m."), files[suffix[1:]]) for suffix in FLOWN.values()]
+    flights = [
+        audit.read(suffix.replace(".", "m."), files[suffix[1:]]) for suffix in FLOWN.values()
+    ]
     for points in flights:
         assert audit.seconds(points) == pytest.approx(audit.seconds(flights[0]), abs=0.01)
         photos = sorted(field.xy([point for point in points if point.photo])[:, 0])
@@ -135,10 +141,10 @@ def test_the_files_are_laid_out_as_the_samples_are(files, shared_data):
     samples = shared_data / "missions"
     ours = json.loads(files["plan"])
     theirs = json.loads((samples / "multicopter_mission_geofence_avoid.plan").read_text())
-    assert ours.keys() == theirs.keys() - {"UUID"}
+    assert ours.keys() == theirs.keys() - FOREIGN
     for part, entries in (("mission", "items"), ("geoFence", "polygons")):
         assert ours[part].keys() == theirs[part].keys()
-        assert ours[part][entries][0].keys() in [entry.keys() for entry in theirs[part][entries]]
+        assert ours[part][entries][0].keys() == theirs[part][entries][0].keys() - FOREIGN
     for suffix, name in (("csv", "litchi_46col.csv"), ("waypoints", "MissionPlanner.waypoints")):
         assert files[suffix].splitlines()[0] == (samples / name).read_bytes().splitlines()[0]
     sample = ElementTree.parse(samples / "wpml_waygen/wpmz/waylines.wpml")

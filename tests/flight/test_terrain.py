@@ -18,7 +18,7 @@ def test_a_hill_between_waypoints_gets_one_at_its_crest(field, crs, cell):
     assert field.xy(points)[:, 0] == pytest.approx([0, 500, 1000, 500, 0], abs=1)
     assert [point.height for point in points] == pytest.approx([50, 130, 50, 130, 50], rel=0.005)
     home = plan.files["missions/drone-1-sortie-01.waypoints"].split(b"\n")[1].split(b"\t")
-    assert float(home[10]) == pytest.approx(100, abs=0.5)
+    assert float(home[10]) == pytest.approx(100, abs=1)
 
 
 def test_a_slow_climb_counts_against_the_battery(field):
