@@ -35,8 +35,11 @@ def _from_the_file(
         float | None,
         option(FLEET, "The most that a route may take, in the file's units.", metavar="COST"),
     ] = None,
+    encoding: Annotated[
+        str | None, option(None, "The file's code page, if it is not Unicode.", metavar="NAME")
+    ] = None,
 ) -> None:
-    """The fleet's options whose defaults or units are the instance's own."""
+    """The options whose defaults or units are the instance's own."""
 
 
 @with_options(options.fleet, _from_the_file, options.search, methods)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,8 +16,13 @@ from georoute.plans.model import Plan
 from georoute.plans.parts import PlannedStop
 from georoute.problem import Need
 
-NEED_KEYS = {"demand": "demand", "service": "service_s", "opens": "open_s", "closes": "close_s"}
-"""The key in a place's extras for each field of a need."""
+_NEED_KEYS = {"demand": "demand", "service": "service_s", "opens": "open_s", "closes": "close_s"}
+
+
+def need_extras(need: Need) -> dict[str, Any]:
+    """Return what a need asks, as a place's extras."""
+    asked = [name for name in _NEED_KEYS if getattr(need, name) != getattr(Need, name)]
+    return {_NEED_KEYS[name]: getattr(need, name) for name in asked}
 
 
 def matrix_of(plan: Plan, source: object = None) -> Instance | None:
@@ -28,7 +34,7 @@ def matrix_of(plan: Plan, source: object = None) -> Instance | None:
         return None
     if source is None and not Path(source := plan.inputs.get("instance") or "").is_file():
         raise InputError("The plan's matrix is not at hand. Give it with --network.")
-    return read_instance(source, plan.settings["rounding"])
+    return read_instance(source, plan.settings["rounding"], plan.settings.get("encoding"))
 
 
 def instance_of(plan: Plan, places: Sequence[PlannedStop], matrix: Instance | None) -> Instance:
@@ -73,7 +79,7 @@ def _rows(matrix: Instance, places: Sequence[PlannedStop]) -> list[int]:
 
 
 def _need(place: PlannedStop) -> Need:
-    return Need(**{name: place.extras[k] for name, k in NEED_KEYS.items() if k in place.extras})
+    return Need(**{name: place.extras[k] for name, k in _NEED_KEYS.items() if k in place.extras})
 
 
 def _vehicles(plan: Plan) -> Vehicles:

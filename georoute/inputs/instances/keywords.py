@@ -21,7 +21,7 @@ class Outline:
         for index, line in enumerate(lines):
             match = _KEYWORD.match(line.text)
             if match and not is_number(match[1]):
-                key, value = match[1].upper(), line._replace(text=match[2].strip('"'))
+                key, value = match[1].upper(), line._replace(text=match[2])
                 if key == "EOF":
                     _require_end(lines[index + 1 :])
                     break

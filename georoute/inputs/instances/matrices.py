@@ -1,6 +1,7 @@
 """A user's own matrix: an array, a data frame, a .npy file, or a table in text."""
 
 import csv
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,6 +14,9 @@ from georoute.errors import InputError
 from georoute.inputs.instances.distances import explicit, require_room
 from georoute.inputs.instances.model import Instance
 from georoute.inputs.instances.text import Line, is_number
+from georoute.inputs.numbers import parse_number
+
+_MOST_HEADINGS = 20
 
 
 def from_array(
@@ -51,15 +55,20 @@ def from_frame(frame: Any) -> Instance:
 
 
 def _labelled(table: Any, rows: list[str], columns: list[str], source: str, name: str) -> Instance:
-    is_square = len(table) == len(columns)
-    if is_square and len(set(rows)) == len(rows) and columns != rows:
-        column_of = {id: column for column, id in enumerate(columns)}
-        if set(rows) == set(columns):
-            table = table[:, [column_of[id] for id in rows]]
-        elif columns != [str(column) for column in range(len(columns))]:
-            odd = next(id for id in rows if id not in column_of)
+    """Put the columns in the order of the rows, unless they are merely counted from 0."""
+    if len(table) == len(columns) and columns != rows and len(set(rows)) == len(rows):
+        for names, keys in ((rows, columns), ([*map(_key, rows)], [*map(_key, columns)])):
+            column_of = {key: column for column, key in enumerate(keys)}
+            if sorted(names) == sorted(column_of):
+                return from_array(table[:, [column_of[key] for key in names]], source, name, rows)
+        if columns != [str(column) for column in range(len(columns))]:
+            odd = next(id for id in rows if id not in columns)
             raise InputError(f"{source} has a row {odd!r} but no such column. Label both alike.")
     return from_array(table, source, name, rows)
+
+
+def _key(label: str) -> str:
+    return unicodedata.normalize("NFKC", label).casefold().strip()
 
 
 def read_npy(path: Path, name: str) -> Instance:
@@ -73,24 +82,31 @@ def read_npy(path: Path, name: str) -> Instance:
 
 def read_table(lines: Sequence[Line], name: str) -> Instance:
     """Numbers alone, or with the ids across the top and perhaps down the side."""
-    if lines[0].text.lower().startswith("sep=") and len(lines) > 1:
-        lines = lines[1:]
-    source = lines[0].source
-    require_room(len(lines) - 1)
+    source, lines = lines[0].source, [line for line in lines if line.text.strip(",;")]
+    require_room(len(lines) - _MOST_HEADINGS)
     separator = next((mark for mark in ";\t," if mark in lines[-1].text), " ")
-    lines = [line for line in lines if line.text.strip(separator)] or lines
-    top, width = _cells(lines[0], separator) or [""], len(_cells(lines[-1], separator))
-    has_corner = len(top) == width and not is_number(top[0].replace(",", "."))
-    has_side = len(lines) == width and (has_corner or len(top) == width - 1)
+    width = len(_cells(lines[-1], separator))
+    for _ in range(min(_MOST_HEADINGS, len(lines))):
+        top = _cells(lines[0], separator) or [""]
+        if len(top) >= width or len(lines) <= width or not _is_word(top[0]):
+            break
+        lines = lines[1:]  # A title.
+    return _with_ids(lines, separator, width, source, name)
+
+
+def _with_ids(
+    lines: Sequence[Line], separator: str, width: int, source: str, name: str
+) -> Instance:
+    top = _cells(lines[0], separator) or [""]
+    has_corner = len(top) == width and _is_word(top[0])
+    has_side = len(lines) == width > 1 and (has_corner or len(top) == width - 1)
     # Numbers alone on top could as well be a row too many, unless they count the columns.
     counts = [[str(first + column) for column in range(width)] for first in (0, 1)]
-    has_top = has_side or (
-        len(top) == width and (has_corner or top in counts) and len(lines) > width
-    )
+    has_top = has_side or (len(lines) > width and (has_corner or top in counts))
     ids, table = [], []
     for line in lines[has_top:]:
         cells = _cells(line, separator)
-        if len(cells) != width:
+        if len(cells) != width or not cells:
             raise line.error(f"it has {len(cells)} cells, and the last has {width}. Fill them all.")
         ids.append(cells[0])
         table.append(_values(line, cells[has_side:]))
@@ -98,6 +114,10 @@ def read_table(lines: Sequence[Line], name: str) -> Instance:
         return from_array(table, source, name)
     columns = top[len(top) - width + has_side :]
     return _labelled(np.array(table), ids if has_side else columns, columns, source, name)
+
+
+def _is_word(cell: str) -> bool:
+    return not is_number(cell.replace(",", "."))
 
 
 def _cells(line: Line, separator: str) -> list[str]:
@@ -113,11 +133,16 @@ def _cells(line: Line, separator: str) -> list[str]:
 
 
 def _values(line: Line, cells: Sequence[str]) -> Any:
-    words = [cell.replace(",", ".") for cell in cells]
     try:
-        return np.array(words, np.float64)
+        return np.array(cells, np.float64)
     except ValueError:
-        cell = next(cell for cell, word in zip(cells, words, strict=True) if not is_number(word))
+        return np.array([_value(line, cell, column) for column, cell in enumerate(cells, 1)])
+
+
+def _value(line: Line, cell: str, column: int) -> float:
+    try:
+        return float(cell) if is_number(cell) else parse_number(cell)
+    except ValueError as fault:
         raise line.error(
-            f"{cell[:40]!r} is not a number. Fill every cell, with inf where there is no path."
+            f"cost {column}, {cell[:40]!r}, {fault}. Write each like 12.5, or inf for no path."
         ) from None

@@ -10,14 +10,14 @@ from georoute.errors import InputError
 from georoute.inputs.instances import listings, matrices
 from georoute.inputs.instances.distances import Rounding
 from georoute.inputs.instances.model import Instance
-from georoute.inputs.instances.text import Line, is_number, lines_of, read_bytes
+from georoute.inputs.instances.text import Line, lines_of, read_bytes, respaced
 from georoute.inputs.instances.tsplib import read_tsplib
 
 
-def read_instance(source: object, rounding: Rounding | None = None) -> Instance:
+def read_instance(source: object, rounding: Rounding | None = None, encoding: str | None = None) -> Instance:
     """Return the instance in a file, an array or a data frame. Each format has its own rounding."""
     if isinstance(source, str | os.PathLike):
-        instance = _read_file(Path(source).expanduser())
+        instance = _read_file(Path(source).expanduser(), encoding)
     elif hasattr(source, "columns") and hasattr(source, "index"):
         instance = matrices.from_frame(source)
     else:
@@ -26,35 +26,35 @@ def read_instance(source: object, rounding: Rounding | None = None) -> Instance:
     return replace(instance, distances=replace(distances, rounding=rounding or distances.rounding))
 
 
-def _read_file(path: Path) -> Instance:
+def _read_file(path: Path, encoding: str | None) -> Instance:
     name = Path(path.name.removesuffix(".gz")).stem
     if path.suffix.lower() == ".npy" and path.is_file():
         return matrices.read_npy(path, name)
-    lines = lines_of(read_bytes(path), str(path))
+    lines = lines_of(read_bytes(path), str(path), encoding)
     if not lines:
         raise InputError(f"{path} is empty. Give an instance file or a matrix.")
-    return _reader(lines)(lines, name)
-
-
-def _reader(lines: Sequence[Line]) -> Callable[[Sequence[Line], str], Instance]:
-    opening = "\n".join(line.text[:200] for line in lines[:50]).upper()
-    first, second = (line.text.split(maxsplit=5) for line in (lines[0], lines[:2][-1]))
-    if re.search(r"^\W?(DIMENSAO|SECAO_COORD)", opening, re.MULTILINE):
-        return listings.read_clustered
-    if re.search(r"^\W?(DIMENSION|EDGE_WEIGHT_|NODE_COORD_|TYPE\s*:)", opening, re.MULTILINE):
-        return read_tsplib
-    if re.search(r"^NUMBER\s+CAPACITY", opening, re.MULTILINE):
-        return listings.read_solomon
-    if len(first) == 4 and len(second) == 2 and all(map(is_number, first)):
-        return listings.read_cordeau
-    if len(first) in (3, 4) and len(second) == 4 and not is_number(first[0]):
-        counts = [int(word) for word in first[1:3] if word.isdecimal() and len(word) < 10]
-        # A small table with ids on two sides begins alike, but has as many lines as columns.
-        if len(counts) == 2 and (len(lines) != 4 or first[1] != second[0]):
-            return listings.read_multi_depot
-    if any(map(is_number, re.split(r'[\s,;"]+', lines[-1].text[-200:]))):
-        return matrices.read_table
+    reader = _reader([re.sub(r'[\s,;"]+', " ", line.text[:200]).strip() for line in lines[:50]])
+    if reader and (words := respaced(lines)):
+        return reader(words, name)
+    if any(re.search(r"(^|[\s,;\"])\d", line.text[:200]) for line in lines[1:50] or lines):
+        return matrices.read_table(lines, name)
     raise InputError(
-        f"{lines[0].source} is in no known format. Give a TSPLIB, VRPLIB, Solomon or Cordeau "
-        "file, or a matrix as CSV or .npy."
+        f"{path} is in no known format. Give a TSPLIB, VRPLIB, Solomon or Cordeau file, or a "
+        "matrix as CSV or .npy."
     )
+
+
+def _reader(opening: Sequence[str]) -> Callable[[Sequence[Line], str], Instance] | None:
+    """Return the reader for a file that opens with these lines, unless it is a bare table."""
+    text = "\n".join(opening).upper()
+    if re.search(r"^(DIMENSAO|SECAO_COORD)", text, re.MULTILINE):
+        return listings.read_clustered
+    if re.search(r"^(DIMENSION\b|EDGE_WEIGHT_|NODE_COORD_|TYPE ?:)", text, re.MULTILINE):
+        return read_tsplib
+    if re.search(r"^NUMBER CAPACITY", text, re.MULTILINE):
+        return listings.read_solomon
+    if re.match(r"\d+ \d+ \d+ \d+\n\S+ \S+\n", text):
+        return listings.read_cordeau
+    # A table with ids on two sides can begin alike, but then its first id opens its second line.
+    head = re.match(r"[A-Z]\S* (\d+) \d+( [\d. ]+)?\n1 (\S+ ){2,4}\d+\n", text)
+    return listings.read_multi_depot if head and head[1] != "1" else None

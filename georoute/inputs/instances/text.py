@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georoute.errors import InputError
+from georoute.inputs.decoding import decode
 from georoute.inputs.instances.distances import LARGEST, Floats
 from georoute.inputs.instances.model import MOST_NODES
 from georoute.problem import Need
@@ -19,7 +20,8 @@ MOST_BYTES = 2**29
 """Of text, once unpacked."""
 
 _MOST_LINES = 5_000_000
-_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+_LINE = re.compile(r"[^\r\n]+(?:\r{0,2}\n|\r)?|\r{0,2}\n|\r")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _PIECE = re.compile(r"(?s).{1,1000000}\S*")
 
 
@@ -75,21 +77,42 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def lines_of(content: bytes, source: str) -> list[Line]:
+def lines_of(content: bytes, source: str, encoding: str | None) -> list[Line]:
     """Return the lines that are not blank."""
     if max(content.count(b"\n"), content.count(b"\r")) > _MOST_LINES:
         raise InputError(f"{source} has over {_MOST_LINES:,} lines. Put more numbers on each.")
-    texts = (match[0].strip().strip("\x1a\ufeff") for match in _LINE.finditer(_decoded(content)))
+    texts = (match[0].strip() for match in _LINE.finditer(decode(content, source, encoding)))
     return [Line(source, number, text) for number, text in enumerate(texts, 1) if text]
 
 
-def _decoded(content: bytes) -> str:
-    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return content.decode("utf-16", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeError:  # Only names and comments can be affected.
-        return content.decode("cp1252", "replace")
+def respaced(lines: Sequence[Line]) -> list[Line]:
+    """Undo what a spreadsheet does to a file of words: separators, quotes and decimal commas."""
+    marked = [line for line in lines if "," in line.text or ";" in line.text or '"' in line.text]
+    plain = {line.number: _respaced(line.text) for line in marked}
+    commas = [line for line in marked if _is_numbers(text := plain[line.number]) and "," in text]
+    words = [word for line in commas[:1000] for word in plain[line.number].split() if "," in word]
+    if words and all(map(_THOUSANDS.fullmatch, words)):
+        raise commas[0].error(f"the comma in {words[0]} is ambiguous. Write 1234 or 1.234.")
+    for line in commas:
+        plain[line.number] = plain[line.number].replace(",", ".")
+    changed = (line._replace(text=plain.get(line.number, line.text)) for line in lines)
+    return [line for line in changed if line.text]
+
+
+def _respaced(text: str) -> str:
+    text = text.strip(",; \t")
+    if not _is_numbers(text.lstrip('"')):
+        return re.sub(r'[",;]+', " ", text).strip()
+    is_quoted = '"' in text and "," in re.sub(r'"[^"]*"', "", text)
+    if is_quoted:
+        return " ".join(a or b for a, b in re.findall(r'"([^"]*)"|([^,"]+)', text))
+    text = text.replace('"', "")
+    has_other_gaps = re.search(r";|(?<![,\s])\s+(?![,\s])", text)
+    return text.replace(";" if has_other_gaps else ",", " ").strip()
+
+
+def _is_numbers(text: str) -> bool:
+    return bool(text) and text[0] in "+-.0123456789"
 
 
 def is_number(word: str) -> bool:

@@ -13,7 +13,7 @@ from georoute.inputs.instances import Instance
 from georoute.jobs.ground import Ground
 from georoute.jobs.settings import FleetSettings
 from georoute.plans import Leg, Plan, PlannedStop, Route, Visit
-from georoute.plans.instance import NEED_KEYS
+from georoute.plans.instance import need_extras
 from georoute.problem import Agent, Need, Problem
 
 
@@ -69,14 +69,11 @@ def _place(instance: Instance, row: int) -> PlannedStop:
     point = None if instance.points is None else tuple(instance.points[row].tolist())
     role = "centre" if row == instance.centre else "depot" if row in instance.depots else "stop"
     columns: dict[str, Any] = {}
-    extras: dict[str, Any] = {}
+    extras = need_extras(instance.needs.get(row, Need()))
     if instance.depots.get(row) is not None:
         columns["agents"] = instance.depots[row]
     if instance.clusters is not None:
         columns["cluster"] = instance.clusters[row]
-    if row in instance.needs:
-        values = ((field, getattr(instance.needs[row], field)) for field in NEED_KEYS)
-        extras = {NEED_KEYS[field]: n for field, n in values if n != getattr(Need, field)}
     if instance.distances.rule == "GEO" or instance.distances.rule.endswith("3D"):
         extras["coordinates"] = instance.distances.values[row].tolist()
     return PlannedStop(instance.ids[row], point, role=role, columns=columns, extras=extras)

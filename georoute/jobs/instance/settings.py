@@ -20,6 +20,7 @@ from georoute.problem import Objective
 class SolveSettings(MethodSettings):
     objective: Objective | None = None  # type: ignore[assignment]
     rounding: Rounding | None = None
+    encoding: str | None = None
 
     def require_choice(self, name: str, *choices: str) -> None:
         if name not in ("objective", "rounding") or getattr(self, name) is not None:

@@ -34,7 +34,8 @@ def solve(
     settings = SolveSettings(**options)
     with report.transcript() as notes:
         with report.stage("Reading the instance"):
-            given = with_roles(read_instance(instance, settings.rounding), settings, depots, centre)
+            read = read_instance(instance, settings.rounding, settings.encoding)
+        given = with_roles(read, settings, depots, centre)
         settings = settled(settings, given)
         plan = route_by_method(instance_ground(given, settings), settings)
     return finished(replace(plan, notes=notes), given, {"instance": source_name(instance)})
