@@ -27,7 +27,7 @@ def command(
         int | None, option(None, "The new number of agents.", metavar="N", show_default="as before")
     ] = None,
     network: Annotated[
-        str | None, option(None, "The streets, if they have moved.", metavar="NETWORK")
+        str | None, option(None, "The streets or matrix, if moved.", metavar="NETWORK")
     ] = None,
     avoid: options.Avoid = None,
     out: options.Out = None,

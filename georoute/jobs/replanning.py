@@ -10,6 +10,7 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.inputs import Reading, Stop, read_stops
 from georoute.jobs.file_settings import FileSettings
+from georoute.jobs.instance.replanning import replan_instance
 from georoute.jobs.revision import reroute
 from georoute.jobs.settings import PlanSettings, SearchSettings, StreetSettings, takes
 from georoute.jobs.streets import on_streets
@@ -39,17 +40,23 @@ def replan(
 
     Stops keep their agents unless moving them pays clearly. The `done` ones keep their agents and
     their order, and come first. The depots, their supply and the settings stay. `avoid` closes
-    more streets. `network` is needed only if the streets have moved, or were never in a file.
+    more streets. `network` is needed only if the streets, or the matrix of a plan by `solve`,
+    have moved or were never in a file.
 
     `summary["changes"]` of the new plan lists what is different.
     """
     earlier = plan if isinstance(plan, Plan) else load_plan(plan)
-    if earlier.travel != "streets" or "objective" not in earlier.settings:
+    if earlier.travel not in ("streets", "matrix") or "objective" not in earlier.settings:
         raise InputError("Only a plan made by `plan`, `solve` or `replan` can be planned again.")
     removed = _stop_ids(earlier, remove, "--remove")
     finished = _done(earlier, _stop_ids(earlier, done, "--done"), removed)
     settings = _settings(earlier, agents, avoid, ReplanSettings(**options))
     places = [_released(p) if agents else p for p in earlier.places if p.id not in removed]
+    if not earlier.geographic:
+        if avoid is not None:
+            raise InputError("--avoid closes streets, and this plan has none. Leave it out.")
+        result = replan_instance(earlier, places, finished, settings, add, network)
+        return replace(result, inputs={**result.inputs, "replanned": source_name(plan)})
     with report.transcript() as notes:
         added = [] if add is None else _new_stops(earlier, add, settings.reading)
         source = earlier.network or earlier.inputs.get("network") if network is None else network

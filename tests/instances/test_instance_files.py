@@ -11,7 +11,19 @@ from contextlib import suppress
 import numpy as np
 import pandas
 import pytest
-from instance_samples import ALL, ATSP, CORDEAU, LABELLED, SOLOMON, TABLE, TSP, VRPLIB, WORDS, saved, scattered
+from instance_samples import (
+    ALL,
+    ATSP,
+    CORDEAU,
+    LABELLED,
+    SOLOMON,
+    TABLE,
+    TSP,
+    VRPLIB,
+    WORDS,
+    saved,
+    scattered,
+)
 
 from georoute import InputError
 from georoute.inputs.instances import distances, read_instance, text
@@ -223,7 +235,8 @@ def test_a_matrix_is_built_only_on_demand_and_in_little_more_than_its_own_room(t
         tracemalloc.stop()
 
 
-ODD = [*"-1 0 1 2 1e999 1e15 nan inf 0.5 ² , ; \" : x EOF".split(), "", "\n", "\t", "9" * 5000]
+ODD = ["", "\n", "\t", "9" * 5000, "-1", "0", "1", "2", "0.5", "1e15", "1e999", "nan", "inf", "EOF"]
+ODD += '²,;":x'
 
 
 def mutated(sample, rng):

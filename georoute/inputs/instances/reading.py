@@ -14,7 +14,9 @@ from georoute.inputs.instances.text import Line, lines_of, read_bytes, respaced
 from georoute.inputs.instances.tsplib import read_tsplib
 
 
-def read_instance(source: object, rounding: Rounding | None = None, encoding: str | None = None) -> Instance:
+def read_instance(
+    source: object, rounding: Rounding | None = None, encoding: str | None = None
+) -> Instance:
     """Return the instance in a file, an array or a data frame. Each format has its own rounding."""
     if isinstance(source, str | os.PathLike):
         instance = _read_file(Path(source).expanduser(), encoding)

@@ -28,8 +28,8 @@ def solve(
     `depots` lists ids, and one given twice has two agents. Without it the depots are the file's
     own, or its first node. Each other keyword is an option in `georoute solve --help`.
 
-        plan = georoute.solve([[0, 2, 9], [1, 0, 6], [7, 3, 0]])
-        plan.trips[0].stops  # ['0', '2', '1', '0']
+        plan = georoute.solve([[0, 2, 9], [5, 0, 6], [7, 8, 0]])
+        plan.trips[0].stops  # ['0', '1', '2', '0']
     """
     settings = SolveSettings(**options)
     with report.transcript() as notes:
