@@ -100,6 +100,7 @@ SECAO_COORDENADAS_VERTICES: vertice x y grupo
 
 TABLE = "0.0,12.5,1300.2\n11.0,0.0,inf\n7.5,2000.0,0.0\n"
 LABELLED = "id,Köln,Bonn,Ulm\nKöln,0.0,12.5,1300.2\nBonn,11.0,0.0,inf\nUlm,7.5,2000.0,0.0\n"
+POINTS = "id,x,y,role,agents\nhub,0,0,centre,\nd,3,4,depot,2\n007,3,9.5,stop,\nb,-3,4,,\n"
 
 WORDS = {
     "tsp": TSP,
@@ -110,7 +111,7 @@ WORDS = {
     "multi-depot": MULTI_DEPOT,
     "clustered": CLUSTERED,
 }
-ALL = {**WORDS, "table": TABLE, "labelled": LABELLED}
+ALL = {**WORDS, "table": TABLE, "labelled": LABELLED, "points": POINTS}
 
 
 def saved(folder, content, name="instance.txt"):

@@ -47,7 +47,7 @@ def command(
     instance: Annotated[
         Path,
         typer.Argument(
-            help="A TSPLIB, VRPLIB, Solomon or Cordeau file, or a matrix as .csv or .npy.",
+            help="A TSPLIB, VRPLIB, Solomon or Cordeau file, a table with x and y, or a matrix.",
             metavar="INSTANCE",
         ),
     ],

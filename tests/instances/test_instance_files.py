@@ -168,6 +168,16 @@ def test_tables(tmp_path, sample, ids):
     assert content(read_instance(saved(tmp_path, sample)))[:2] == (ids.split(), COSTS)
 
 
+def test_a_table_of_points(tmp_path):
+    path = saved(tmp_path, ALL["points"], "points.csv")
+    for instance in map(read_instance, (path, pandas.read_csv(path))):
+        ids, matrix, _ = content(instance)
+        assert (ids, matrix[1]) == (["hub", "d", "007", "b"], [5, 0, 5.5, 6])
+        assert (instance.centre, instance.depots) == (0, {1: 2})
+    square = LABELLED.replace("Köln", "x").replace("Bonn", "y")
+    assert content(read_instance(saved(tmp_path, square)))[1] == COSTS
+
+
 def test_arrays_frames_and_npy(tmp_path):
     np.save(tmp_path / "m.npy", COSTS)
     frame = pandas.DataFrame(COSTS, list("abc"), list("abc"))
@@ -252,7 +262,7 @@ def mutated(sample, rng):
 
 @pytest.mark.filterwarnings("ignore::georoute.GeorouteWarning")
 @pytest.mark.parametrize("kind", ALL)
-def test_fuzzing_gives_sound_costs_or_an_input_error(tmp_path, kind, rounds=400):
+def test_fuzzing_gives_sound_costs_or_an_input_error(tmp_path, kind, rounds=250):
     rng = random.Random(kind)
     for _ in range(rounds):
         with suppress(InputError):

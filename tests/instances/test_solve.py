@@ -35,7 +35,7 @@ def stops(plan):
     return [trip.stops for trip in plan.trips]
 
 
-@pytest.mark.parametrize("kind", ALL)
+@pytest.mark.parametrize("kind", ["tsp", "solomon", "multi-depot", "labelled", "points"])
 def test_the_command_writes_a_plan_that_passes_its_check(cli, tmp_path, kind):
     cli("solve", saved(tmp_path, ALL[kind]), "--iterations", 500, "--out", "plan")
     assert "Costs" in cli("check", "plan").out

@@ -34,7 +34,7 @@ class Instance:
     centre: int | None = None
     agents: int | None = None
     """How many there are in all, if the file says so apart from its depots."""
-    clusters: Sequence[int] | None = None
+    clusters: Sequence[int | str | None] | None = None
     needs: Mapping[int, Need] = field(default_factory=dict)
     vehicles: Vehicles | None = None
     """Given in vehicle routing files only."""

@@ -10,6 +10,7 @@ from georoute.errors import InputError
 from georoute.inputs.instances import listings, matrices
 from georoute.inputs.instances.distances import Rounding
 from georoute.inputs.instances.model import Instance
+from georoute.inputs.instances.points import read_points
 from georoute.inputs.instances.text import Line, lines_of, read_bytes, respaced
 from georoute.inputs.instances.tsplib import read_tsplib
 
@@ -21,7 +22,9 @@ def read_instance(
     if isinstance(source, str | os.PathLike):
         instance = _read_file(Path(source).expanduser(), encoding)
     elif hasattr(source, "columns") and hasattr(source, "index"):
-        instance = matrices.from_frame(source)
+        headings, labels = ({str(n).upper() for n in side} for side in (source.columns, source.index))
+        is_points = {"X", "Y"} <= headings - labels
+        instance = read_points(source, "points", None) if is_points else matrices.from_frame(source)
     else:
         instance = matrices.from_array(source, "The matrix", "matrix")
     distances = instance.distances
@@ -32,23 +35,30 @@ def _read_file(path: Path, encoding: str | None) -> Instance:
     name = Path(path.name.removesuffix(".gz")).stem
     if path.suffix.lower() == ".npy" and path.is_file():
         return matrices.read_npy(path, name)
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        return read_points(path, name, encoding)
     lines = lines_of(read_bytes(path), str(path), encoding)
     if not lines:
         raise InputError(f"{path} is empty. Give an instance file or a matrix.")
-    reader = _reader([re.sub(r'[\s,;"]+', " ", line.text[:200]).strip() for line in lines[:50]])
+    opening = [re.sub(r'[\s,;"]+', " ", line.text[:200]).strip().upper() for line in lines[:50]]
+    reader = _reader(opening)
     if reader and (words := respaced(lines)):
         return reader(words, name)
+    # In a matrix whose ids include x and y, each of them also opens a line.
+    has_axes = any({"X", "Y"} <= set(line.split()) for line in opening)
+    if has_axes and not {"X", "Y"} <= {line.partition(" ")[0] for line in opening}:
+        return read_points(path, name, encoding)
     if any(re.search(r"(^|[\s,;\"])\d", line.text[:200]) for line in lines[1:50] or lines):
         return matrices.read_table(lines, name)
     raise InputError(
-        f"{path} is in no known format. Give a TSPLIB, VRPLIB, Solomon or Cordeau file, or a "
-        "matrix as CSV or .npy."
+        f"{path} is in no known format. Give a TSPLIB, VRPLIB, Solomon or Cordeau file, a "
+        "table with x and y, or a matrix as CSV or .npy."
     )
 
 
 def _reader(opening: Sequence[str]) -> Callable[[Sequence[Line], str], Instance] | None:
     """Return the reader for a file that opens with these lines, unless it is a bare table."""
-    text = "\n".join(opening).upper()
+    text = "\n".join(opening)
     if re.search(r"^(DIMENSAO|SECAO_COORD)", text, re.MULTILINE):
         return listings.read_clustered
     if re.search(r"^(DIMENSION\b|EDGE_WEIGHT_|NODE_COORD_|TYPE ?:)", text, re.MULTILINE):

@@ -21,9 +21,9 @@ def solve(
 ) -> Plan:
     """Return routes for an instance file, or for a matrix of costs from each row to each column.
 
-    `instance` is a TSPLIB, VRPLIB, Solomon or Cordeau file, or a square array, data frame, .npy or
-    CSV file. A matrix may be asymmetric, break the triangle inequality, and hold `inf` where there
-    is no path. Its ids are its labels, or else its row indices from 0.
+    `instance` is a TSPLIB, VRPLIB, Solomon or Cordeau file, a table with `x` and `y`, or a square
+    array, data frame, .npy or CSV file. A matrix may be asymmetric, break the triangle inequality,
+    and hold `inf` where there is no path. Its ids are its labels, or else its row indices from 0.
 
     `depots` lists ids, and one given twice has two agents. Without it the depots are the file's
     own, or its first node. Each other keyword is an option in `georoute solve --help`.
