@@ -22,7 +22,9 @@ def read_instance(
     if isinstance(source, str | os.PathLike):
         instance = _read_file(Path(source).expanduser(), encoding)
     elif hasattr(source, "columns") and hasattr(source, "index"):
-        headings, labels = ({str(n).upper() for n in side} for side in (source.columns, source.index))
+        headings, labels = (
+            {str(n).upper() for n in side} for side in (source.columns, source.index)
+        )
         is_points = {"X", "Y"} <= headings - labels
         instance = read_points(source, "points", None) if is_points else matrices.from_frame(source)
     else:
