@@ -69,7 +69,7 @@ def _search(team: Team, found: Task, *, patient: bool) -> tuple[Member, float]:
     team.run([(None, found)], min(2 * stops, whole / 50))
     assert team.best is not None
     team.proof = bound(np.arange(stops)) if not team.best.rank()[0] else -1.0
-    steps, stalled = 200 * stops * min(stops, 20), 0
+    steps, stalled = 200.0 * stops * min(stops, 20), 0
     while not team.is_done and stalled < (5 if patient else 2):
         before, last = team.best, steps > whole / 8
         evolve(team, team.steps_left() - reserve if last else steps, found, [before])

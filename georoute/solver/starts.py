@@ -58,7 +58,7 @@ def _grow_regions(model: Model, tour: Array, legs: Array, random: np.random.Gene
     span = np.mean(np.min(affinity - affinity.min(), axis=0)) + work.mean()
     for step in np.geomspace(0.5, 0.03, _BALANCING_ROUNDS):
         labels: Array = np.argmin(affinity + handicap[:, None], axis=0)
-        loads = np.bincount(labels, work, len(depots))
+        loads = np.bincount(labels, work, len(depots)).astype(np.float64)
         loads += (1 - sector) * from_depot[np.arange(len(depots)), medoids] * (loads > 0)
         handicap += step * span * np.clip(loads / loads.mean() - 1, -1, 1) / np.sqrt(len(depots))
     return labels

@@ -138,7 +138,9 @@ def _orient(state: State, layout: Layout, path: Any) -> int:
     """Choose the cheaper way along a path, and return its cost."""
     start = start_of(state, path.trip)
     origin, goal = state.nodes[start].place, state.nodes[start + 1].place
-    ahead = back = turned = 0
+    ahead: int = 0
+    back: int = 0
+    turned = 0
     ahead_at, back_at = origin, goal
     for index in range(path.first_piece, path.end_piece):
         piece = layout.pieces[index]

@@ -9,6 +9,7 @@ import numpy as np
 from georoute.solver.engine import steps
 from georoute.solver.engine.crossover import Differences
 from georoute.solver.engine.exchange import LINK, MOST_LINKS, Chain
+from georoute.solver.engine.insertion import NOWHERE
 from georoute.solver.engine.layout import COUNTS, CUT, MOST_CUTS, PATH, PIECE, Layout
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.ruin import MOST_REMOVED
@@ -87,7 +88,7 @@ class Worker:
         self, stops: Sequence[int] | Array, trips: Sequence[int] | Array | None = None
     ) -> None:
         """Add unserved stops: each at the end of its trip if it fits there, or at its best spot."""
-        slots = np.full(len(stops), steps.NOWHERE) if trips is None else trips
+        slots = np.full(len(stops), NOWHERE) if trips is None else trips
         steps.serve(self.state, self._scratch, np.array(stops, np.int64), np.array(slots, np.int64))
 
     def keeps_limits(self) -> bool:
