@@ -26,13 +26,16 @@ _PAGES = {
     "mac-roman": _WESTERN,
 }
 _SIGNS = "°№€£§«»„“”‘’–—…·×´\xa0"
-_WORD = re.compile(rf"[^\x00-@\[-`{{-\x7f{_SIGNS}]+")
+_LETTER = rf"[^\x00-@\[-`{{-\x7f{_SIGNS}]"
+_WORD = re.compile(rf"{_LETTER}+(?:[£§«»]+{_LETTER}+)*")
 
 
 def encoding_of(data: bytes, label: object, given: str | None = None) -> str:
     """Return a file's encoding. `given` is for one that is not Unicode; a guess is announced."""
     if name := _unicode_form(data) or given:
         return name
+    if _is_damaged_utf8(data):
+        return "utf-8"
     name = _guess(data)
     words = _foreign_words(data.decode(name, "replace"))
     sample = f", which gives {words[0][:40]!r}" if words else ""
@@ -56,7 +59,11 @@ def decode(data: bytes, label: object, encoding: str | None = None) -> str:
             f"{label}, line {line} is not {name} text. Save it as UTF-8, or give --encoding."
         ) from None
     if "\x00" in text:
-        raise InputError(f"{label} is neither text nor a known format. Save it as CSV or GeoJSON.")
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(
+            f"{label}, line {line} has a NUL byte: it is neither text nor a known format. "
+            "Save it as CSV or GeoJSON."
+        )
     return text
 
 
@@ -72,6 +79,13 @@ def _unicode_form(data: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """A code page seldom gives valid UTF-8 by chance, so mostly valid text has a stray byte."""
+    text = data.decode(errors="replace")
+    faults = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 3 * faults
 
 
 def _guess(data: bytes) -> str:

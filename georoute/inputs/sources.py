@@ -115,7 +115,9 @@ class _File:
         if data.startswith(layers.SIGNATURES):
             return layers.layer_rows(self.path.absolute(), label, self.kinds, reading)
         text = decode(data, label, reading.encoding or declared_encoding(data))
-        if re.match(r"[\s\x1e]*(\{|\[\s*[\[\]{])", text):
+        if not text.strip():
+            raise InputError(f"{label} is empty. Save or export it again.")
+        if self.path.suffix.endswith("json") or re.match(r"[\s\x1e]*(\{|\[\s*[\[\]{])", text):
             return json_rows(text, label, reading.crs)
         if re.match(r"\s*<(\?xml|!|(\w+:)?(kml|gpx|html))", text):
             return markup_rows(text, label, self.kinds, reading.layer)

@@ -8,18 +8,17 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import Any
 
-from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.headings import plain
 from georoute.inputs.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, require_within
 from georoute.inputs.numbers import as_text
 from georoute.inputs.rows import Row
+from georoute.inputs.trimmings import is_comment, without_trimmings
 
 Line = tuple[int, Sequence[Any]]
 """A row's number, as a spreadsheet shows it, and its cells."""
 
 _TITLE_ROWS = 50
-_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "итого", "всего", "suma")
 
 
 def text_rows(text: str, label: str, words: Collection[str], separator: str | None) -> list[Row]:
@@ -96,7 +95,7 @@ def grid_rows(lines: Iterable[Line], label: str, words: Collection[str]) -> list
     headings, rows = distinct(top), []
     for number, cells in chain(start[at + 1 :], filled):
         where = f"{label}, row {number}"
-        if cells == top or _is_aside(cells, len(top), where):
+        if cells == top or (len(top) > 1 and is_comment(cells, where)):
             continue
         if any(map(as_text, cells[len(headings) :])):
             raise InputError(
@@ -106,7 +105,7 @@ def grid_rows(lines: Iterable[Line], label: str, words: Collection[str]) -> list
         padded = zip(headings, chain(cells, [""] * len(headings)), strict=False)
         rows.append(Row(where, {heading: cell for heading, cell in padded if heading}))
         require_within(label, len(rows) * len(headings), MOST_CELLS, "cells")
-    return rows
+    return without_trimmings(rows)
 
 
 def distinct(cells: Iterable[object]) -> list[str]:
@@ -135,13 +134,3 @@ def _heading_row(lines: Sequence[Line], words: Collection[str]) -> int:
     first = next(at for at, width in enumerate(widths) if 2 * width > max(widths))
     # One known word further down is more likely a stop called "North" than a heading.
     return known.index(max(known)) if max(known) > 1 or any(known[:first]) else first
-
-
-def _is_aside(cells: Sequence[Any], width: int, where: str) -> bool:
-    """Whether a row is a comment or a total. Those are skipped, with a word to the user."""
-    texts = list(filter(None, map(as_text, cells)))
-    is_comment = width > 1 and len(texts) == 1 and re.match(r"#(?!\d)", texts[0])
-    is_total = plain(texts[0]) in _TOTALS and len(texts) < width and len(texts) < 3
-    if is_comment or is_total:
-        report.note(f"{where} is skipped as a comment or a total: {texts[0][:60]!r}.")
-    return bool(is_comment or is_total)
