@@ -7,7 +7,7 @@ from typing import Any
 from georoute.errors import InputError
 from georoute.inputs.rows import Row
 
-CRS_REMEDY = "If these are not degrees, name their system, as in --crs EPSG:25832."
+_CRS_REMEDY = "Save the layer with its coordinate system or, for stops, name it: --crs EPSG:25832."
 _MARGIN_DEGREES = 6  # National grids are often used a zone beyond their stated area.
 
 
@@ -52,13 +52,20 @@ def _area(crs: str) -> tuple[float, ...]:
     return tuple(side + sign * _MARGIN_DEGREES for side, sign in sides)
 
 
-def in_degrees(rows: Sequence[Row], crs: str | None) -> list[Row]:
-    """Return rows with their shapes flat and in degrees. No `crs` means that they should be so."""
+def in_degrees(rows: Sequence[Row], crs: str | None, assumed: str | None = None) -> list[Row]:
+    """Return rows with their shapes flat and in degrees.
+
+    `crs` is what the source states. Failing that, the user's is `assumed`, unless it is a grid and
+    the values can only be degrees: the run's other files may be the ones in the grid.
+    """
     import numpy as np
     import shapely
 
     shapes = shapely.force_2d(np.array([row.shape for row in rows], object))
     shapes[shapely.is_empty(shapes)] = None
+    if assumed and not crs:
+        is_small = (np.abs(shapely.get_coordinates(shapes)) <= 180).all()
+        crs = None if is_small and transformer(assumed).source_crs.is_projected else assumed
     if crs and crs != "EPSG:4326":
         shapes = shapely.transform(shapes, transformer(crs).transform, interleaved=False)
     points, owners = shapely.get_coordinates(shapes, return_index=True)
@@ -69,5 +76,5 @@ def in_degrees(rows: Sequence[Row], crs: str | None) -> list[Row]:
 
 def nowhere(lat: float, lon: float) -> str:
     """Say what is wrong with a point that is off the globe."""
-    remedy = "The two values look swapped." if abs(lon) <= 90 and abs(lat) <= 180 else CRS_REMEDY
+    remedy = "The two values look swapped." if abs(lon) <= 90 and abs(lat) <= 180 else _CRS_REMEDY
     return f"has latitude {lat} and longitude {lon}, which is nowhere. {remedy}"

@@ -5,11 +5,11 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from georoute.errors import InputError
-from georoute.inputs.limits import MOST_FILE_MB, MOST_UNPACKED_MB, require_within
+from georoute.inputs.limits import MOST_FILE_MB, MOST_STREETS_MB, MOST_UNPACKED_MB, require_within
 
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -35,6 +35,14 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path} cannot be opened ({reason}). Name a readable file.") from None
     require_within(path, len(data) / 1e6, MOST_FILE_MB, "MB")
     return data
+
+
+def require_street_size(path: Path) -> None:
+    """Refuse a file of streets that is too large, as it is or unpacked."""
+    size, remedy = path.stat().st_size, "Cut out the region, as `osmium extract` does."
+    with suppress(*_DAMAGE), zipfile.ZipFile(path) as archive:
+        size = max(size, sum(member.file_size for member in archive.infolist()))
+    require_within(path, size / 1e6, MOST_STREETS_MB, "MB of streets", remedy)
 
 
 @contextmanager

@@ -14,16 +14,17 @@ _GAP = re.compile(r"[\s\x1e]*")
 
 def json_rows(text: str, label: str, crs: str | None) -> list[Row]:
     """Return a row for each feature. A `crs` member, as older files have, is honoured."""
-    items = []
+    items, stated = [], None
     for document in _documents(text, label):
         if isinstance(document, dict):
-            crs = _stated_crs(document.get("crs"), label) or crs
+            stated = _stated_crs(document.get("crs"), label) or stated
             document = document.get("features", [document])
         if not isinstance(document, list):
             raise InputError(f"{label} has no list of features. Save it as GeoJSON.")
         items += document
     require_within(label, len(items), MOST_ROWS, "rows")
-    return in_degrees([_row(item, f"{label}, feature {n}") for n, item in enumerate(items, 1)], crs)
+    rows = [_row(item, f"{label}, feature {number}") for number, item in enumerate(items, 1)]
+    return in_degrees(rows, stated, crs)
 
 
 def _documents(text: str, label: str) -> list[Any]:

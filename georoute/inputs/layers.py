@@ -52,8 +52,8 @@ def layer_rows(path: Path, label: str, kinds: Collection[str], reading: Reading)
     if types[name] and (frame.crs is None or "undefined" in frame.crs.name.casefold()):
         if reading.crs is None:
             raise InputError(
-                f"{label} states no coordinate system. Name it, as in --crs EPSG:25832, "
-                "or --crs EPSG:4326 for degrees."
+                f"{label} states no coordinate system. Save it with one or, for stops, name it: "
+                "--crs EPSG:25832, or --crs EPSG:4326 for degrees."
             )
         frame = frame.set_crs(None, allow_override=True)
     return frame_rows(frame, label, reading.crs)
@@ -92,4 +92,4 @@ def frame_rows(frame: Any, label: str, crs: str | None) -> list[Row]:
         return rows
     series = geopandas.GeoSeries(getattr(frame, "geometry", frame[shapes[0]]))
     rows = [row._replace(shape=shape) for row, shape in zip(rows, series, strict=True)]
-    return in_degrees(rows, series.crs.to_string() if series.crs else crs)
+    return in_degrees(rows, series.crs.to_string() if series.crs else None, crs)

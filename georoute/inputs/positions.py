@@ -43,7 +43,7 @@ def locate(row: Row, columns: Mapping[str, str], crs: str | None) -> Any:
         return row.shape
     if len(values) == 1:
         if wkt := _WKT.fullmatch(as_text(values[0])):
-            return _from_wkt(row, wkt[2], wkt[1] or crs)
+            return _from_wkt(row, wkt[2], wkt[1], crs)
         try:
             values = list(split_pair(values[0]))[:: -1 if "lonlat" in columns else 1]
         except ValueError:
@@ -93,7 +93,7 @@ def _metres(value: object, what: str) -> float:
         raise Misplaced(f"has the {what} {value!r:.80}, which {fault}. Write 512345.6.") from None
 
 
-def _from_wkt(row: Row, text: str, crs: str | None) -> Any:
+def _from_wkt(row: Row, text: str, srid: str | None, crs: str | None) -> Any:
     import numpy as np
     import shapely
 
@@ -103,7 +103,7 @@ def _from_wkt(row: Row, text: str, crs: str | None) -> Any:
             shape = shapely.from_wkt(text)
     except (shapely.errors.ShapelyError, NotImplementedError) as error:
         raise Misplaced(f"has broken WKT ({error}). Write POINT (34.1663 44.4952).") from None
-    return in_degrees([row._replace(shape=shape)], crs)[0].shape
+    return in_degrees([row._replace(shape=shape)], srid, crs)[0].shape
 
 
 def point_on(shape: Any) -> Point:

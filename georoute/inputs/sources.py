@@ -23,7 +23,7 @@ from georoute.inputs.positions import Misplaced, locate, no_position_columns, po
 from georoute.inputs.reading import DEFAULT, Reading
 from georoute.inputs.rows import Row, cell
 from georoute.inputs.tables import text_rows
-from georoute.inputs.workbooks import require_compact, workbook_rows
+from georoute.inputs.workbooks import require_compact, unindented, workbook_rows
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PACKED = (".shp", ".gpkg", ".kml", ".geojson", ".gpx", ".csv")
@@ -53,7 +53,7 @@ def read_rows(
         raise InputError(f"Give a file, a data frame or a list, not {source!r:.80}.")
     rows = [_item_row(item, f"Item {n}") for n, item in enumerate(islice(items, MOST_ROWS + 1), 1)]
     require_within("The list", len(rows), MOST_ROWS, "rows")
-    return in_degrees(rows, reading.crs) if any(r.shape is not None for r in rows) else rows
+    return in_degrees(rows, None, reading.crs) if any(r.shape is not None for r in rows) else rows
 
 
 def read_shapes(
@@ -103,9 +103,12 @@ class _File:
     def rows(self, data: bytes) -> list[Row]:
         if data.startswith(_ZIP):
             with opened_zip(data, self.label) as archive:
-                if not {"[Content_Types].xml", "content.xml"}.intersection(archive.namelist()):
+                if "content.xml" in archive.namelist():
+                    data = unindented(archive)
+                elif "[Content_Types].xml" in archive.namelist():
+                    require_compact(archive, self.label)
+                else:
                     return self._packed_rows(archive)
-                require_compact(archive, self.label)
         if data.startswith((_ZIP, _OLD_EXCEL)):
             return workbook_rows(data, self.label, self.words, self.reading.sheet)
         return self._plain_rows(data)

@@ -28,6 +28,15 @@ def require_compact(archive: zipfile.ZipFile, label: str) -> None:
             require_within(label, height * width, MOST_CELLS, "cells", "Delete any stray cells.")
 
 
+def unindented(archive: zipfile.ZipFile) -> bytes:
+    """Return an ods without line breaks between tags. QGIS writes them, and the reader stops."""
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as copy:
+        for name in ("mimetype", "META-INF/manifest.xml", "content.xml"):
+            if name in archive.namelist():
+                copy.writestr(name, re.sub(rb">\r?\n\s*<", b"><", archive.read(name)))
+    return data.getvalue()
+
+
 def workbook_rows(data: bytes, label: str, words: Collection[str], sheet: str | None) -> list[Row]:
     """Return the rows of the sheet that is named, or else of the one with known headings."""
     grids = _grids(data, label, sheet)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from georoute import report
 from georoute.errors import InputError
+from georoute.inputs.files import require_street_size
 from georoute.network.graph import StreetGraph
 from georoute.network.profiles import Profile, profile_named
 from georoute.network.sources import LayerOptions, file_format, locate, preset_of
@@ -71,6 +72,7 @@ def _load_named(
     if not (isinstance(where, Path) and file_format(where) == "layer"):
         options.refuse(os.fspath(source))
     if isinstance(where, Path):
+        require_street_size(where)
         path, label = where, where.name
     else:
         from georoute.network.downloads import download_streets

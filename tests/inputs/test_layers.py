@@ -99,3 +99,8 @@ def test_kml_folders_and_data(tmp_path):
     (tmp_path / "map.kml").write_text(f"<kml>{mark.format('a')}{mark.format('b')}</kml>")
     assert [stop.id for stop in read_stops(tmp_path / "map.kml")] == ["a", "b"]
     assert [stop.id for stop in read_stops(f"{tmp_path}/map.kml#b")] == ["b"]
+
+
+def test_crs_leaves_a_file_in_degrees_alone(tmp_path):
+    (tmp_path / "depot.geojson").write_text(shapely.to_geojson(HERE))
+    assert read_shapes(tmp_path / "depot.geojson", Reading(crs="25832"))[0].shape == HERE

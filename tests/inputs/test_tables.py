@@ -1,6 +1,7 @@
 """Tables as people and spreadsheets save them."""
 
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pandas
@@ -158,6 +159,11 @@ def test_ods(tmp_path):
     frame = pandas.DataFrame([YALTA], columns=["id", "lat", "lon", "name"])
     pyogrio.write_dataframe(frame, tmp_path / "stops.ods", driver="ODS")
     assert [(s.id, s.lat, s.lon, s.name) for s in read_stops(tmp_path / "stops.ods")] == [YALTA]
+
+
+def test_xls():
+    [stop] = read_stops(Path(__file__).with_name("stops.xls"))
+    assert (stop.id, stop.lat, stop.lon, stop.name) == YALTA
 
 
 def test_any_table(tmp_path):
