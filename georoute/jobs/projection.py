@@ -58,7 +58,7 @@ def _reasons(ground: Ground, deployment: Deployment) -> dict[int, str]:
         unserved, round_trips(durations, homes, unserved).min(axis=0), strict=True
     ):
         if trip == float("inf"):
-            reasons[row] = "no agent's depot is linked to it"
+            reasons[row] = "no route was found that reaches it from an agent's depot and returns"
         elif most is not None and trip > most:
             minutes = f"{trip / ground.minute:,.1f}{' min' * ground.blank.geographic}"
             reasons[row] = f"there and back alone takes {minutes}, more than --max-duration"

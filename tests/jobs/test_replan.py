@@ -1,4 +1,5 @@
 import geopandas
+import numpy as np
 import pytest
 import shapely
 from streets import latlon, lonlat, streets_through
@@ -81,6 +82,16 @@ def test_the_depots_and_their_supply_stay(planned, written, table, cli, radial):
     )
     assert second.orders[-1] == first.orders[-1]
     assert second.stops["e2"]["order"] == 1 and not second.unserved
+    cli("check", second.folder)
+
+
+def test_an_instance_is_planned_again_on_two_levels(written, cli, tmp_path):
+    x = np.array([0, -10, 10, -15, 30, 40])
+    np.save(tmp_path / "line.npy", abs(x[:, None] - x))
+    first = written("solve", "line.npy", "--centre", 0, "--depots", "1,2", "--agents", 2)
+    second = written("replan", first.folder, "--remove", 5, "--done", 3, out="second")
+    assert (first.summary["longest"], second.summary["longest"]) == (70, 50)
+    assert second.orders[-1] == ["0", "2", "1", "0"]
     cli("check", second.folder)
 
 
