@@ -9,7 +9,7 @@ import numpy as np
 
 from georoute.problem import Agent, Problem, Search, Solution, Trip
 from georoute.solver import annealing, crowds
-from georoute.solver.bounds import lower_bound
+from georoute.solver.bounds import lower_bound, rounding_slack
 from georoute.solver.budget import Budget
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.state import Array
@@ -66,9 +66,11 @@ def _search(team: Team, found: Task, *, patient: bool) -> tuple[Member, float]:
         assert team.best is not None
         return lower_bound(model, served, team.best.rank()[2], reads)
 
-    team.run([(None, found)], min(2 * stops, whole / 50))
+    team.run([(None, found)] * team.lanes, min(100 * stops, whole / 50 / team.lanes))
     assert team.best is not None
-    team.proof = bound(np.arange(stops)) if not team.best.rank()[0] else -1.0
+    bound_on_all = None if team.best.rank()[0] else bound(np.arange(stops))
+    if bound_on_all is not None:
+        team.proof = bound_on_all + 2 * rounding_slack(model)
     steps, stalled = 200.0 * stops * min(stops, 20), 0
     while not team.is_done and stalled < (5 if patient else 2):
         before, last = team.best, steps > whole / 8
@@ -80,8 +82,7 @@ def _search(team: Team, found: Task, *, patient: bool) -> tuple[Member, float]:
         steps = min(team.steps_left(), 1000 * stops * team.lanes)
         team.run([(team.best, annealing.tidy)] * team.lanes, steps / team.lanes)
     [best] = team.run([(team.best, crowds.gather)], 0)
-    served = model.served(best.routes.order)
-    return best, team.proof if len(served) == stops and team.proof >= 0 else bound(served)
+    return best, bound(model.served(best.routes.order)) if bound_on_all is None else bound_on_all
 
 
 def _compile(pool: Executor) -> None:

@@ -39,14 +39,14 @@ class Team:
         self.lanes = max(threads, 2) if budget.in_seconds else 2
         """Rounds of a multiple of this many tasks leave no thread idle."""
         self.proof = -1.0
-        """An objective that no solution which serves all stops can beat."""
+        """A solution that serves all stops with this objective is optimal."""
 
     @property
     def is_optimal(self) -> bool:
         if self.best is None:
             return False
         shortfall, _, objective, _ = self.best.rank()
-        return not shortfall and objective <= self.proof * (1 + 1e-6)
+        return not shortfall and objective <= self.proof
 
     @property
     def is_done(self) -> bool:

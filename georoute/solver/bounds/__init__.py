@@ -24,8 +24,12 @@ def lower_bound(model: Model, served: Array, upper: float, reads: float) -> floa
         bound = max(bound, fleet_bound(relaxation, upper, reads))
     if _is_whole(model):
         return math.ceil(bound / model.scale - 1e-6) * model.scale
-    # Scaling rounded each leg and each service up, by less than one unit.
-    return max(bound - 3 * len(served), 0.0)
+    return max(bound - rounding_slack(model), 0.0)
+
+
+def rounding_slack(model: Model) -> float:
+    """Return the most that scaling can add: under one unit for each leg and each service."""
+    return 0.0 if _is_whole(model) else 3.0 * model.stop_count
 
 
 def _is_whole(model: Model) -> bool:
