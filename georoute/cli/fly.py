@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import georoute
 from georoute.cli import options
+from georoute.cli.file_options import files
 from georoute.cli.options import FLEET, STREETS, option, with_options
 from georoute.cli.summary import deliver, destination
 from georoute.cli.terminal import console
@@ -60,7 +61,7 @@ def drone(
     """The keywords of `DroneSettings` and of `open_sky`."""
 
 
-@with_options(drone, options.search)
+@with_options(drone, options.search, files)
 def command(
     stops: options.Stops,
     out: options.Out = None,

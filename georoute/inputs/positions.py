@@ -38,7 +38,7 @@ def no_position_columns(row: Row, remedy: str = "") -> InputError:
 
 def locate(row: Row, columns: Mapping[str, str], crs: str | None) -> Any:
     """Return a row's shape, or its latitude and longitude, or None if its cells are blank."""
-    values = [row.cells.get(heading) for heading in columns.values()]
+    values: list[Any] = [row.cells.get(heading) for heading in columns.values()]
     if row.shape is not None or not any(map(as_text, values)):
         return row.shape
     if len(values) == 1:

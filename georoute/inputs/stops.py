@@ -85,7 +85,8 @@ def read_stops(
         columns |= _numbering(rows, headings)
     ids = _ids(rows, columns.get("id"), spare_ids or map(str, count(1)))
     used = {*position.values(), *(columns.get(meaning) for meaning in ("id", "name", "role"))}
-    stops, faults, pending = [], [], {}
+    stops: list[Stop] = []
+    faults, pending = [], {}
     for row, id in zip(rows, ids, strict=True):
         others = {key: value for key, value in row.cells.items() if key not in used}
         name, role = (as_text(row.cells.get(columns.get(key, ""))) for key in ("name", "role"))

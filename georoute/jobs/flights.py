@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -17,6 +17,7 @@ from georoute.export.wording import count, distance
 from georoute.flight.sky import Sky
 from georoute.flight.sorties import Sortie, Stretch
 from georoute.inputs import Stop, read_stops
+from georoute.jobs.file_settings import FileSettings
 from georoute.jobs.flights_plan import flight_plan
 from georoute.jobs.flights_setup import DroneSettings, open_sky
 from georoute.jobs.flights_streets import with_ground_routes
@@ -39,7 +40,7 @@ _SPARE_ENTRIES = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
-class FlightSettings(DroneSettings, SearchSettings):
+class FlightSettings(FileSettings, DroneSettings, SearchSettings):
     agents: int | None = None
     objective: Objective = "longest"
     use_all: bool = False
@@ -60,7 +61,8 @@ class FlightSettings(DroneSettings, SearchSettings):
         return FleetSettings(**{name: getattr(self, name) for name in shared})
 
     def streets(self) -> StreetSettings:
-        return StreetSettings(profile=self.profile, seed=self.seed, threads=self.threads)
+        files = {field.name: getattr(self, field.name) for field in fields(FileSettings)}
+        return StreetSettings(profile=self.profile, seed=self.seed, threads=self.threads, **files)
 
     def limits(self) -> Limits:
         """Return what bounds a sortie: the battery, and the sites that fit in a mission file."""
@@ -102,7 +104,8 @@ def fly(
     """
     settings = FlightSettings(**options)
     with report.transcript() as notes:
-        graph, sites = _gather(stops, network, given_points(depot, "depot"), settings)
+        depots = given_points(depot, "depot", settings.reading)
+        graph, sites = _gather(stops, network, depots, settings)
         reasons = _beyond_range(sites, settings)
         near = [site for site in sites if site.id not in reasons]
         sky = open_sky(lonlat(near), settings, no_fly=no_fly, fence=fence, terrain=terrain)
@@ -128,7 +131,7 @@ def _gather(
     elif isinstance(stops, str) and stops.startswith(("osm:", "random:")):
         raise InputError(f"{stops} takes its sites from streets. Name them with --network.")
     else:
-        graph, sites = None, joined(depots, read_stops(stops))
+        graph, sites = None, joined(depots, read_stops(stops, settings.reading))
     if len(sites) > MOST_SITES:
         raise InputError(f"{len(sites):,} sites are over the limit of {MOST_SITES:,}. Split them.")
     if not any(site.role == "stop" for site in sites):
