@@ -75,10 +75,11 @@ def _agent(plan: Plan, agent: Agent, colour: str, index: Mapping[str, int]) -> d
 
 
 def _trip(plan: Plan, trip: Route, index: Mapping[str, int]) -> dict[str, Any]:
+    span = (trip.start_s, trip.end_s) if plan.cost == "time" else (0, trip.distance_m)
     figures = wording.distance(trip.distance_m), wording.duration(trip.duration_s)
     return {
         "line": pack_points(trip.line, 6),
-        "span": plain([trip.start_s, trip.end_s] if plan.cost == "time" else [0, trip.distance_m]),
+        "span": [round(float(end or 0), 2) for end in span],
         "summary": " · ".join(filter(None, figures)),
         "facts": _facts(trip.extras),
         "places": [index[id] for id in trip.stops],

@@ -130,7 +130,7 @@ function show(map) {
   document.body.append(panel.element);
 
   L.control.zoom({ position: "topright" }).addTo(map);
-  L.control.scale({ imperial: false }).addTo(map);
+  L.control.scale({ imperial: false, position: "topleft" }).addTo(map);
   map.attributionControl.setPrefix("Leaflet").addAttribution(make("span", plan.attribution).innerHTML);
   map.on("moveend", refresh);
   map.on("click", ({ latlng }) => stops.openAt(latlng) || (focus && setFocus(null)));

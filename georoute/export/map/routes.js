@@ -1,7 +1,7 @@
 // Each agent's lines, and arrows along the part of them that is in sight.
 
 const MOST_POINTS_AS_SVG = 100000;
-const ARROW_EVERY = 110;
+const ARROW_EVERY = 80;
 
 function drawRoutes(map, agents, onPick) {
   const points = agents.flatMap((a) => a.trips).reduce((sum, trip) => sum + trip.line.count, 0);

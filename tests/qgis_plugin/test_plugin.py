@@ -1,0 +1,85 @@
+"""The zipped plugin, headless in a real QGIS."""
+
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from sample_plans import lacking
+from streets import streets_through
+
+import georoute
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module")
+def plugins(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plugins")
+    subprocess.run([sys.executable, ROOT / "qgis_plugin/build_zip.py", folder / "a.zip"], check=True)
+    zipfile.ZipFile(folder / "a.zip").extractall(folder)
+    return folder
+
+
+def test_the_zip_holds_what_qgis_asks_for(plugins):
+    folder = plugins / "georoute_processing"
+    assert {"__init__.py", "LICENSE"} <= {path.name for path in folder.iterdir()}
+    assert f"\nversion={georoute.__version__}\n" in (folder / "metadata.txt").read_text()
+
+
+def run_in_qgis(plugins, folder):
+    python = shutil.which("python3", path=os.defpath)
+    if not python or subprocess.run([python, "-c", "import qgis"], capture_output=True).returncode:
+        lacking("QGIS (Debian's python3-qgis)")
+    command = folder / "georoute"
+    launch = ["env", f"PYTHONPATH={ROOT}", sys.executable, "-m", "georoute"]
+    command.write_text(f'#!/bin/sh\nexec {shlex.join(launch)} "$@"\n')
+    command.chmod(0o755)
+    streets = streets_through([(-1000, 0), (1000, 0)]).save(folder / "town.osm")
+    headless = {"QT_QPA_PLATFORM": "offscreen", "QGIS_CUSTOM_CONFIG_PATH": str(folder)}
+    private = {"XDG_CONFIG_HOME": str(folder), "TMPDIR": str(folder)}
+    done = subprocess.run(
+        [python, Path(__file__).with_name("inside_qgis.py"), plugins, command, streets],
+        env={**os.environ, **headless, **private},
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout, done.stderr
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def test_layers_go_in_and_styled_layers_come_out(plugins, tmp_path):
+    runs = run_in_qgis(plugins, tmp_path)
+
+    for name in ("routes", "flights"):
+        run = runs[name]
+        assert run["ok"], run["errors"]
+        lengths = sorted(route["distance_m"] for route in run["ROUTES"])
+        assert lengths == pytest.approx([600, 800], rel=0.005)
+        colours = {route["agent"]: route["drawn_in"] for route in run["ROUTES"]}
+        assert colours == {1: "#2563eb", 2: "#e8590c"}
+        stops = {stop["id"]: stop for stop in run["VISITS"]}
+        assert stops["007"]["name"] == "Точка 007"
+        assert stops["007"]["drawn_in"] == colours[stops["007"]["agent"]]
+        assert stops["far"]["status"] != "served"
+        assert stops["far"]["drawn_in"] == "#d92d20"
+        assert run["progress"] == sorted(run["progress"])
+        assert len(set(run["progress"])) > 3
+    assert any(name.endswith(".waypoints") for name in runs["flights"]["files"])
+
+    assert runs["matrix"]["ok"], runs["matrix"]["errors"]
+    costs = {(row["from_id"], row["to_id"]): row["cost"] for row in runs["matrix"]["MATRIX"]}
+    assert len(costs) == 9
+    assert costs["007", "b"] == pytest.approx(700, rel=0.005)
+    assert costs["007", "far"] is None
+
+    assert "Providers > georoute" in runs["no command"]["errors"][0]
+    assert "atlantis: no such file" in runs["refused"]["errors"][0]
+    assert "ROUTES" not in runs["cancelled"]
+    assert len(list(tmp_path.rglob("plan.json"))) == 2, "the cancelled run went on"
+    assert runs["unloaded"]
