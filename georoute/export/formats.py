@@ -1,11 +1,12 @@
 """`georoute export`: choose a format, and put its files in place."""
 
 import re
-import tempfile
 from collections.abc import Mapping
+from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
 
+from georoute.cache import replacing
 from georoute.errors import InputError
 from georoute.plans import Plan, disk
 
@@ -46,12 +47,13 @@ def write(plan: Plan, format: str, out: Path) -> list[Path]:
 
 def _put(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".georoute-", dir=folder) as aside:
-            disk.write_files(Path(aside), contents)
-            return [Path(aside, name).replace(folder / name) for name in contents]
+        with ExitStack() as drafts:  # None takes its place before all are written.
+            for name, content in contents.items():
+                draft = drafts.enter_context(replacing(folder / name))
+                disk.write_files(folder, {draft.name: content})
     except OSError as error:
         raise InputError(
             f"The export could not be written to {folder}: {error.strerror}. "
             "Mend the cause, or give another place with --out."
         ) from error
+    return [folder / name for name in contents]

@@ -8,13 +8,13 @@ from georoute.plans import Plan, Route, tables
 if TYPE_CHECKING:
     import geopandas
 
+LayerName = Literal["routes", "legs", "stops", "areas"]
+
 _AREA_COLUMNS = ("agent", "name", "stops")
 _AREA_MARGIN_DEGREES = 0.0003  # About 30 m, so that one stop or a row of them has an area too.
 
 
-def frame(
-    plan: Plan, name: Literal["routes", "legs", "stops", "areas"]
-) -> "geopandas.GeoDataFrame":
+def frame(plan: Plan, name: LayerName) -> "geopandas.GeoDataFrame":
     """Return one layer of a plan, in WGS 84 if the plan has geography."""
     import geopandas
     import pandas

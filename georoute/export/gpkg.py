@@ -2,14 +2,13 @@
 
 import tempfile
 from pathlib import Path
-from typing import Final
 
 import pyogrio
 
-from georoute.export.frames import frame
+from georoute.export.frames import LayerName, frame
 from georoute.plans import Plan
 
-_LAYERS: Final = (
+_LAYERS: tuple[tuple[LayerName, str], ...] = (
     ("routes", "LineString"),
     ("legs", "LineString"),
     ("stops", "Point"),

@@ -129,7 +129,7 @@ def _may_change_places(folder: Path, outgoing: Collection[str]) -> bool:
         return True
     if Path.cwd().is_relative_to(folder) or os.path.ismount(folder):
         return False
-    ours = {folder / part for name in outgoing for part in (name, *Path(name).parents)}
+    ours = {folder / part for name in map(Path, outgoing) for part in [name, *name.parents]}
     return os.access(folder.parent, os.W_OK) and all(path in ours for path in folder.rglob("*"))
 
 

@@ -12,7 +12,8 @@ from streets import latlon, streets_through
 
 from georoute.plans import Route
 
-STREETS_ARE_PAINTED = """() => [...document.querySelectorAll(".leaflet-georoute-streets-pane canvas")]
+STREETS_ARE_PAINTED = """() =>
+  [...document.querySelectorAll(".leaflet-georoute-streets-pane canvas")]
   .some((c) => c.getContext("2d").getImageData(0, 0, c.width, c.height).data.some(Boolean))"""
 
 

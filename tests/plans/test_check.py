@@ -4,8 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+import shapely
 from sample_plans import full_plan, leg, matrix_plan, stop, street_plan
-from streets import Streets, streets_through
+from streets import Streets, lonlat, streets_through
 
 import georoute
 from georoute.plans import Agent, Plan, Route
@@ -26,8 +27,18 @@ def test_the_command_says_what_it_checked(cli, tmp_path):
     streets.unlink()
     assert "Streets  not checked" in cli("check", "plan").out
     streets_through([(-500, 0), (400, 0)]).save(tmp_path / "other.osm")
-    assert "leaves the streets" in cli("check", "plan", "--network", "other.osm", status=1).out
+    assert "leaves the open streets" in cli("check", "plan", "--network", "other.osm", status=1).out
     assert "holds no plan.json" in cli("check", ".", status=2).err
+
+
+def test_a_line_through_a_closure(tmp_path):
+    graph = streets_through([(-500, 0), (400, 0)], [(400, 0), (600, 0)]).graph()
+    closure = tmp_path / "closed.geojson"
+    closure.write_text(shapely.to_geojson(shapely.box(*lonlat(450, -20), *lonlat(470, 20))))
+    plan = full_plan(settings={"avoid": [closure]})
+    assert "Agent 1, trip 2 leaves the open streets" in faults(plan, tmp_path / "plan", graph)
+    closure.unlink()
+    assert "Closures" in georoute.check(tmp_path / "plan", graph).skipped
 
 
 def test_nothing_is_downloaded(tmp_path):
@@ -125,7 +136,7 @@ def test_other_rules(tmp_path):
         ("abe", "makes a banned turn"),
         ("abcfed", "makes a banned turn"),
         ("efc", "goes against a one-way street"),
-        ("af", "leaves the streets"),
+        ("af", "leaves the open streets"),
     ],
 )
 def test_lines_against_the_streets(path, fault, tmp_path):

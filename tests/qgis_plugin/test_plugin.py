@@ -81,5 +81,5 @@ def test_layers_go_in_and_styled_layers_come_out(plugins, tmp_path):
     assert "Providers > georoute" in runs["no command"]["errors"][0]
     assert "atlantis: no such file" in runs["refused"]["errors"][0]
     assert "ROUTES" not in runs["cancelled"]
-    assert len(list(tmp_path.rglob("plan.json"))) == 2, "the cancelled run went on"
+    assert not (tmp_path / "cancelled/plan.json").exists()
     assert runs["unloaded"]

@@ -13,6 +13,15 @@ from georoute.plans.document import DAMAGE, damaged
 from georoute.plans.loading import plan_folder, read_plan
 from georoute.plans.model import Plan
 
+_NETWORK_SETTINGS = (
+    "profile",
+    "street_layer",
+    "street_crs",
+    "oneway_column",
+    "oneway_values",
+    "speed_column",
+)
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -52,17 +61,39 @@ def check(folder: str | os.PathLike[str], network: object = None) -> Findings:
             return Findings({"Files": [str(error)]})
         except DAMAGE as error:
             return Findings({"Files": [str(damaged(path / files.PLAN, error))]})
+    if "distances" in plan.inputs:
+        return _with_costs(checked, plan, network)
     if plan.travel != "streets":
         return Findings(checked)
     source = _network_at_hand(plan) if network is None else network
     if source is None:
         return Findings(checked, {"Streets": "the network is not at hand; give it with --network"})
+    return _with_streets(checked, plan, source)
 
+
+def _with_streets(checked: dict[str, list[str]], plan: Plan, source: object) -> Findings:
     from georoute.network import load_network
     from georoute.plans.checks.streets import street_faults
 
-    graph = load_network(source, plan.settings.get("profile", "car"))
-    return Findings({**checked, "Streets": list(street_faults(plan, graph))})
+    closures = plan.settings.get("avoid") or []
+    at_hand = [file for file in closures if file and Path(file).exists()]
+    options = {key: plan.settings[key] for key in _NETWORK_SETTINGS if key in plan.settings}
+    graph = load_network(source, avoid=at_hand or None, **options)
+    skipped = {} if at_hand == closures else {"Closures": "a file of --avoid is not at hand"}
+    return Findings({**checked, "Streets": list(street_faults(plan, graph))}, skipped)
+
+
+def _with_costs(checked: dict[str, list[str]], plan: Plan, given: object) -> Findings:
+    from georoute.plans.checks.distances import distance_faults
+    from georoute.plans.instance import matrix_of
+
+    try:
+        matrix = matrix_of(plan, given)
+    except InputError:
+        if given is not None:
+            raise
+        return Findings(checked, {"Costs": "the matrix is not at hand; give it with --network"})
+    return Findings({**checked, "Costs": list(distance_faults(plan, matrix))})
 
 
 def _network_at_hand(plan: Plan) -> str | None:

@@ -50,7 +50,9 @@ class _Streets:
             legal = {trail for trail in onward if not self._is_banned(trail)}
             fault = None
             if not edges:
-                fault = "goes against a one-way street" if under[step] else "leaves the streets"
+                fault = (
+                    "goes against a one-way street" if under[step] else "leaves the open streets"
+                )
             elif trails and not legal:
                 fault = "makes a banned turn" if onward else "crosses where streets do not join"
             if fault and fault != last:
