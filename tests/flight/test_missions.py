@@ -47,8 +47,13 @@ def test_a_qgc_plan_has_every_key(files, field):
     assert plan == {"fileType": "Plan", "version": 1, "groundStation": "georoute"}
     items = mission.pop("items")
     assert mission == {
-        "version": 2, "firmwareType": 12, "vehicleType": 2, "cruiseSpeed": 10, "hoverSpeed": 10,
-        "globalPlanAltitudeMode": 1, "plannedHomePosition": [48, 11, 0],
+        "version": 2,
+        "firmwareType": 12,
+        "vehicleType": 2,
+        "cruiseSpeed": 10,
+        "hoverSpeed": 10,
+        "globalPlanAltitudeMode": 1,
+        "plannedHomePosition": [48, 11, 0],
     }
     assert [items[n]["command"] for n in (0, 1, -2, -1)] == [22, 178, 16, 21]
     assert items[1]["params"] == [1, 10, -1, 0, 0, 0, 0]
