@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from georoute.cache import replacing
 from georoute.errors import InputError
 from georoute.inputs import Stop
+from georoute.inputs.limits import MOST_STOPS
 from georoute.jobs.settings import StreetSettings
-from georoute.jobs.survey import MOST_STOPS, load_streets, snap_stops
+from georoute.jobs.survey import load_streets, snap_stops
 from georoute.metric.lines import planar
 from georoute.metric.streets import UNITS, StreetMetric
 from georoute.network import StreetGraph
@@ -68,6 +69,8 @@ def generate(
     _check(settings, network, path)
     random = np.random.default_rng(settings.seed)
     size = _CANDIDATES_PER_STOP * (settings.stops + (settings.depots or 1) + 100)
+    candidates: NDArray[Any]
+    plane: NDArray[Any]
     if network is None:
         graph, names = None, ["x", "y"]
         candidates = plane = random.integers(_SIDE, size=(size, 2))

@@ -29,7 +29,7 @@ def recentred(sites: Sites, labels: Array) -> Array:
 
 
 def _spread(sites: Sites, count: int, random: np.random.Generator) -> Array:
-    medoids = [random.integers(len(sites))]
+    medoids = [int(random.integers(len(sites)))]
     gaps = sites.distances[medoids[0]]
     while len(medoids) < count and gaps.any():
         medoids.append(random.choice(len(sites), p=gaps**2 / (gaps**2).sum()))

@@ -57,7 +57,7 @@ def solve_unbroken(
     used = np.unique(labels[[*(s for s in problem.stops if s in clusters), -1]])
     labels = used.searchsorted(labels)
     costs = between(problem.costs, places[:, None], places)
-    toll = 2 * costs.max(where=np.isfinite(costs), initial=1)
+    toll = 2 * float(costs.max(where=np.isfinite(costs), initial=1))
     steps = (labels - labels[:, None]) % len(used)
     times = problem.limits.durations
     tolled = replace(

@@ -122,7 +122,8 @@ def _budget(recipe: Recipe, search: Search, seconds: float) -> Budget:
     patience = _SECONDS_TO_PROVE if search.time_limit is None else search.time_limit
     deadline = time.monotonic() + patience
     if search.iterations is not None:
-        return Budget(search.iterations, in_seconds=False)
+        deadline = deadline if _has_exact_strategy(recipe) else math.inf
+        return Budget(search.iterations, in_seconds=False, deadline=deadline)
     share = _CHOOSING_SHARE if recipe.clusterer == "auto" else _BUILDING_SHARE
     return Budget(seconds * (share if recipe.refine else 1), in_seconds=True, deadline=deadline)
 
@@ -214,9 +215,15 @@ def _as_solution(problem: Problem, routes: dict[int, Array]) -> Solution:
 
 def _is_exact(recipe: Recipe, problem: Problem) -> bool:
     """Say whether the first tour is the optimum of the whole problem."""
-    is_plain = len(problem.agents) == recipe.levels == 1 and not (problem.needs or problem.twins)
-    is_whole = is_plain and not recipe.is_one_tour and problem.limits.turnaround is None
-    return is_whole and recipe.strategies[0] in list(strategies.EXACT)
+    limits, agent = problem.limits, problem.agents[0]
+    is_free = (limits.max_duration, limits.turnaround, agent.start, agent.end) == (None,) * 4
+    is_plain = is_free and agent.shift[1] == math.inf and not (problem.needs or problem.twins)
+    is_whole = len(problem.agents) == recipe.levels == 1 and not recipe.is_one_tour
+    return is_plain and is_whole and _has_exact_strategy(recipe)
+
+
+def _has_exact_strategy(recipe: Recipe) -> bool:
+    return any(choice in list(strategies.EXACT) for choice in recipe.strategies)
 
 
 def _refined(recipe: Recipe, problem: Problem, search: Search, first: Outcome) -> Outcome:

@@ -53,7 +53,7 @@ def grow(
     """
     tours = [np.array([home]) for home in homes]
     spent, taken = np.zeros(len(homes)), np.zeros(len(stops))
-    gaps = costs[np.ix_(homes, stops)]
+    gaps = costs[np.array(homes)[:, None], stops]
     while not taken.all() and spent.min() < math.inf:
         agent = int(spent.argmin())
         nearest = (gaps[agent] + taken).argmin()
