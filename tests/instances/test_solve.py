@@ -63,6 +63,25 @@ def test_a_matrix_with_gaps_and_shortcuts_gets_the_best_tour(solve, seed):
     assert plan.lower_bound <= best + 1e-6
 
 
+@pytest.mark.parametrize("spare", [0, 0.1])
+def test_a_matrix_with_few_legs_gets_its_hidden_tour(solve, spare):
+    rng = np.random.default_rng(0)
+    costs = np.where(rng.random((30, 30)) < spare, rng.integers(1, 99, (30, 30)), np.inf)
+    ring = rng.permutation(30)
+    costs[ring, np.roll(ring, -1)] = 50
+    plan = solve(costs)
+    assert plan.unserved == {}
+    assert plan.lower_bound <= plan.total <= 30 * 50
+
+
+def test_the_longer_of_two_one_way_loops_is_kept(solve):
+    costs = np.full((6, 6), np.inf)
+    costs[[0, 1, 2, 3, 0, 4, 5], [1, 2, 3, 0, 4, 5, 0]] = 1
+    with pytest.warns(GeorouteWarning):
+        assert stops(solve(costs)) == [["0", "1", "2", "3", "0"]]
+    assert solve(costs, agents=2).unserved == {}
+
+
 def test_an_unreachable_node_is_reported(solve, tmp_path):
     with pytest.warns(GeorouteWarning, match="1 stop cannot be served"):
         plan = solve([[0, 1, np.inf], [1, 0, np.inf], [np.inf, np.inf, 0]])

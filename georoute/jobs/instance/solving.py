@@ -10,9 +10,11 @@ from georoute.inputs.instances import Instance, read_instance
 from georoute.jobs.instance.ground import instance_ground, with_schedule
 from georoute.jobs.instance.settings import SolveSettings, settled, with_roles
 from georoute.jobs.methods import route_by_method
+from georoute.jobs.routing import route
 from georoute.jobs.settings import takes
 from georoute.jobs.wording import source_name
 from georoute.plans import Plan
+from georoute.solver.gaps import has_gaps, solve_across_gaps
 
 
 @takes(SolveSettings)
@@ -37,7 +39,12 @@ def solve(
             read = read_instance(instance, settings.rounding, settings.encoding)
         given = with_roles(read, settings, depots, centre)
         settings = settled(settings, given)
-        plan = route_by_method(instance_ground(given, settings), settings)
+        ground = instance_ground(given, settings)
+        is_plain = not (settings.names_a_method or given.clusters or given.vehicles)
+        if is_plain and given.distances.rule == "EXPLICIT" and has_gaps(ground.costs):
+            plan = route(ground, settings, solve_across_gaps)
+        else:
+            plan = route_by_method(ground, settings)
     return finished(replace(plan, notes=notes), given, {"instance": source_name(instance)})
 
 
