@@ -64,12 +64,12 @@ def test_a_matrix_with_gaps_and_shortcuts_gets_the_best_tour(solve, seed):
 
 
 @pytest.mark.parametrize("spare", [0, 0.1])
-def test_a_matrix_with_few_legs_gets_its_hidden_tour(solve, spare):
+def test_a_matrix_with_few_legs_gets_its_hidden_tour(spare):
     rng = np.random.default_rng(0)
     costs = np.where(rng.random((30, 30)) < spare, rng.integers(1, 99, (30, 30)), np.inf)
     ring = rng.permutation(30)
     costs[ring, np.roll(ring, -1)] = 50
-    plan = solve(costs)
+    plan = georoute.solve(costs, iterations=100_000, threads=1)
     assert plan.unserved == {}
     assert plan.lower_bound <= plan.total <= 30 * 50
 

@@ -54,7 +54,8 @@ def read_cordeau(lines: Sequence[Line], name: str) -> Instance:
     needs = []
     for line, (_, _, service, demand) in zip(nodes, table.tolist(), strict=True):
         window = line.text.split()[-2:] if kind == _CORDEAU_DEPOTS_AND_WINDOWS else ()
-        needs.append(checked_need(line, Need(demand, service, *map(line.value, window))))
+        opens, closes = map(line.value, window) if window else (Need.opens, Need.closes)
+        needs.append(checked_need(line, Need(demand, service, opens, closes)))
     if len(set(map(_hours, needs[size:]))) > 1:
         raise nodes[size].error("depots with different hours cannot be honoured. Make them alike.")
     return Instance(

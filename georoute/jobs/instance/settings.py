@@ -35,7 +35,7 @@ def with_roles(
     instance: Instance, settings: SolveSettings, depots: object, centre: object
 ) -> Instance:
     """Return the instance with the depots and the centre that the user named."""
-    centres = _rows(instance, centre, "--centre") or [instance.centre]
+    centres: list[int | None] = [*_rows(instance, centre, "--centre")] or [instance.centre]
     if len(centres) > 1:
         raise InputError("--centre names several nodes. Give one.")
     if named := _rows(instance, depots, "--depots"):
