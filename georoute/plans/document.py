@@ -158,6 +158,10 @@ def from_document(
     )
     _require("stop", (id for trip in plan.trips for id in trip.stops), plan.place)
     _require("agent", (trip.agent for trip in plan.trips), {a.number for a in plan.agents})
+    _require("role", (place.role for place in plan.places), ("stop", "depot", "centre"))
+    _require("objective", [plan.objective], ("longest", "total"))
+    _require("cost", [plan.cost], ("time", "distance"))
+    _require("travel", [plan.travel], ("streets", "air", "matrix"))
     _require("picture", plan.pictures.values(), plan.files)
     if plan.geographic and not all(place.point for place in plan.places):
         raise ValueError("a place has no point")
@@ -167,7 +171,7 @@ def from_document(
 def _require(kind: str, used: Iterable[Any], known: Any) -> None:
     for key in used:
         if key not in known:
-            raise ValueError(f"it names the {kind} {key}, which it does not list")
+            raise ValueError(f"the {kind} {key} is unknown")
 
 
 def _place(entry: Mapping[str, Any]) -> PlannedStop:
@@ -198,7 +202,7 @@ def _route(entry: Mapping[str, Any], line: NDArray[np.float64] | None) -> Route:
     for stop, visit in zip(entry["stops"], entry["visits"], strict=True):
         leg, part = None, None
         if visits and line is not None:
-            end = visit["vertex"]
+            end = int(visit["vertex"])
             if not start <= end < len(line):
                 raise ValueError(f"the line of {name} in routes.geojson does not fit its visits")
             part, start = line[start : end + 1] if end > start else line[[end, end]], end

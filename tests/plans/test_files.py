@@ -151,6 +151,7 @@ def test_version_1_stays_readable():
         ('"places"', '"sites"', "'places' is missing"),
         ('"missions/1-1.txt"', '"../1-1.txt"', "not in the folder"),
         ('"stops": ["depot", "b"', '"stops": ["depot", "q"', "stop q"),
+        ('"role": "stop"', '"role": "Stop"', "role Stop"),
         ("}\n}", "", "damaged"),
     ],
 )

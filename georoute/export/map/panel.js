@@ -1,6 +1,7 @@
 // The summary beside the map, or under it on a phone.
 
 const ROWS_AT_ONCE = 300;
+const MOST_UNFOLDED = 12;
 
 function toggle(label, checked, onChange) {
   const box = Object.assign(make("input"), { type: "checkbox", checked });
@@ -123,7 +124,11 @@ function buildPanel(plan, actions) {
     supply.length > 0 && table("Supply routes", "Depots", supply),
     table(supply.length ? "Local routes" : "Routes", "Stops", local),
     unserved.length > 0 &&
-      folded(`Not served (${unserved.length})`, true, longList(unserved, (p) => placeRow(p, p.reason))),
+      folded(
+        `Not served (${unserved.length})`,
+        unserved.length <= MOST_UNFOLDED,
+        longList(unserved, (place) => placeRow(place, place.reason)),
+      ),
     pictures.length > 0 && folded("Charts", true, pictures),
     folded("Layers", true, switches),
     about.length > 0 && folded("About this plan", false, about),
