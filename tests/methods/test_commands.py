@@ -65,7 +65,7 @@ def test_a_clustered_file_needs_no_options(shared_data):
     assert len(labels) == 53 and len(list(groupby(labels))) == 11
 
 
-@pytest.mark.parametrize("suffix", ["tsp"])
+@pytest.mark.parametrize("suffix", ["tsp", "csv"])
 @pytest.mark.parametrize(
     ("kind", "depots"), [("uniform", 1), ("clustered", 2), ("hierarchical", 3)]
 )
