@@ -106,7 +106,7 @@ class Terrain:
             return []
 
         def to_frame(points: Points) -> Points:
-            lonlat = self._to_raster.transform(*points.T, direction="INVERSE")
+            lonlat = self._to_raster.transform(points[:, 0], points[:, 1], direction="INVERSE")
             return self._frame.xy(np.column_stack(lonlat))
 
         cell = max(self._cell_m)

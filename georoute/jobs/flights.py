@@ -53,6 +53,8 @@ class FlightSettings(FileSettings, DroneSettings, SearchSettings):
         super().__post_init__()
         self.require_count("agents", 1, MOST_AGENTS)
         self.require_amount("hover", "seconds")
+        if self.hover >= self.battery_s:
+            raise self._refusal("hover", f"A battery gives only {self.battery_s:,.0f} s")
         self.fleet()
         self.streets()
 

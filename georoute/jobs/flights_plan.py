@@ -80,7 +80,8 @@ def _require_flyable(flight: Flight, settings: DroneSettings) -> None:
 
 
 def _missions(flights: Sequence[Flight], settings: DroneSettings) -> dict[str, bytes]:
-    files, split = {}, []
+    files: dict[str, bytes] = {}
+    split = []
     for name, form in settings.formats.items():
         for flight in flights:
             parts = mission_files(flight, form, settings.max_waypoints)

@@ -132,6 +132,8 @@ def open_sky(
                 report.warn("No zone is within range. Check their coordinates: longitude first.")
             if fence is not None:
                 inside = shapely.union_all([zone.shape for zone in _in_frame(fence, frame)])
+                if inside.is_empty:
+                    raise InputError("The fence has no area near the sites. Draw it round them.")
     _caution(settings, has_terrain=ground is not None)
     airspace = Airspace(zones, settings.margin, inside, ground.unknown() if ground else ())
     return Sky(frame, airspace, settings.aircraft, ground, settings.threads)
@@ -143,7 +145,15 @@ def _in_frame(source: object, frame: Frame) -> list[Zone]:
         valid = shapely.make_valid(curved, method="structure", keep_collapsed=False)
         return shapely.get_parts(valid)
 
-    return [Zone(name, part) for name, shape in read_zones(source) for part in parts(shape)]
+    # The frame would turn a shape round the far side of the earth inside out.
+    [[lon, lat]] = frame.lonlat(np.zeros((1, 2)))
+    far_side = shapely.Point(lon % 360 - 180, -lat)
+    zones = [zone for zone in read_zones(source) if not _is_only_at(zone[1], far_side)]
+    return [Zone(name, part) for name, shape in zones for part in parts(shape)]
+
+
+def _is_only_at(shape: Any, point: Any) -> bool:
+    return bool(shape.intersects(point) and shape.hausdorff_distance(point) < 90)
 
 
 def _caution(settings: DroneSettings, *, has_terrain: bool) -> None:

@@ -82,7 +82,8 @@ class Airspace:
         if self._solid.is_empty or not len(starts):
             return np.ones(len(starts), np.bool_)
         legs = shapely.linestrings(np.stack([starts, ends], axis=1))
-        return np.logical_not(shapely.intersects(self._solid, legs))
+        blocked: NDArray[np.bool_] = shapely.intersects(self._solid, legs)
+        return ~blocked
 
     def objection(self, xy: Points) -> str | None:
         """Return why a drone may not be at a point, if it may not."""

@@ -100,7 +100,7 @@ def test_heights_come_with_cautions(field):
 
 @pytest.mark.parametrize(
     "options",
-    [{"wind": "10@0"}, {"wind": "west"}, {"speed": 0}, {"reserve": 100}, {"format": "gpx"}],
+    [{"wind": "10@0"}, {"wind": "west"}, {"speed": 0}, {"hover": 1e9}, {"format": "gpx"}],
 )
 def test_a_bad_option_is_named(field, options):
     with pytest.raises(InputError, match=f"--{next(iter(options))} is"):
@@ -142,3 +142,20 @@ def test_the_ground_route_has_the_same_order():
     home = points.index(plan.place["depot"].point[::-1])
     walked = sum(matrix[a, b] for a, b in pairwise([home, *range(6), home]))
     assert trip.extras["street_duration_s"] == pytest.approx(walked, abs=1)
+
+
+@pytest.mark.parametrize("sites", [[(0, 0)], [(50, 0), (50, 0), (50.2, 0)]])
+def test_sites_at_one_spot_still_make_valid_missions(field, sites):
+    terrain = field.terrain(lambda x, y: 500 + x / 10)
+    plan = field.fly(sites, (), format="qgc,wpl,dji,litchi,kml", terrain=terrain, hover=3)
+    assert len(plan.served) == len(sites)
+    for suffix in (".plan", ".kmz", ".csv"):
+        [points] = audit.sorties(plan.files, suffix).values()
+        assert len(points) >= 2
+        assert sum(point.hover for point in points) == 3 * len(sites)
+
+
+def test_a_zone_on_the_far_side_of_the_earth_bars_nothing(field):
+    assert not field.fly([(500, 0)], no_fly=shapely.box(-170, -49, -168, -47)).unserved
+    with pytest.raises(InputError, match="fence has no area"):
+        field.fly([(500, 0)], fence=[])
