@@ -45,6 +45,8 @@ def replan_instance(
         rows = [] if add is None else read_rows(add, fleet.reading, ("id", "x", "y"))
         added = list(_new_stops(earlier, rows, matrix))
         instance = instance_of(earlier, [*kept, *added], matrix)
+        if instance.clusters:
+            report.warn("Planning again does not keep each cluster together. For that, use solve.")
         plan = reroute(instance_ground(instance, settings), settings, earlier, done)
     inputs = {**earlier.inputs, "added": source_name(add)}
     if source is not None:
