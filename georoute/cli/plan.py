@@ -4,13 +4,14 @@ from typing import Annotated, Any, Literal
 
 import georoute
 from georoute.cli import options
+from georoute.cli.duty_options import duties
 from georoute.cli.file_options import files
 from georoute.cli.method_options import methods
 from georoute.cli.options import LEVELS, STREETS, option, with_options
 from georoute.cli.summary import deliver, destination
 
 
-@with_options(options.fleet, options.streets, options.search, methods, files)
+@with_options(options.fleet, duties, options.streets, options.search, methods, files)
 def command(
     network: options.Network,
     stops: options.Stops = None,

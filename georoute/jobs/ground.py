@@ -1,7 +1,8 @@
 """Places with their costs: what streets and instance files both come down to."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from georoute.export import wording
 from georoute.jobs.settings import FleetSettings
 from georoute.plans import Leg, Plan, PlannedStop
 from georoute.problem import Agent, Limits, Problem
+from georoute.solver.fleet import Deployment, Fleet
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +29,26 @@ class Ground:
     minute: float = 1.0
     """Matrix units in one of `max_duration`."""
     coordinates: NDArray[np.float64] | None = None
+    twins: Mapping[int, int] = field(default_factory=dict)
+    """A further row for each stop that may also be passed the other way."""
+    anywhere: int | None = None
+    """A further row that costs nothing to reach, where routes with no return end."""
 
     @property
     def places(self) -> Sequence[PlannedStop]:
         return self.blank.places
+
+    @cached_property
+    def _row_of_twin(self) -> dict[int, int]:
+        return {twin: row for row, twin in self.twins.items()}
+
+    def place_at(self, row: int) -> PlannedStop:
+        """Return the place of a row, or of its twin."""
+        return self.places[self._row_of_twin.get(row, row)]
+
+    def rows_in(self, earlier: Plan) -> dict[str, int]:
+        """Return the row of each usable place, passed as in an earlier plan."""
+        return {place.id: row for row, place in enumerate(self.places) if not place.reason}
 
     def rows(self, role: str) -> list[int]:
         """Return the usable places of a role."""
@@ -48,7 +66,16 @@ class Ground:
             settings.use_all,
             limits,
             self.coordinates,
+            twins=self.twins,
         )
+
+    def staff(self, fleet: Fleet) -> Fleet:
+        """Return the fleet with what this ground knows of its agents."""
+        return fleet
+
+    def complete(self, plan: Plan, deployment: Deployment) -> Plan:
+        """Return the plan with what this ground knows of its agents and its visits."""
+        return plan
 
     def show(self, cost: float) -> str:
         """Put a cost in matrix units into words."""

@@ -1,27 +1,29 @@
 """Turn the solver's rows and trips into a plan's places and routes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import groupby, islice, pairwise
 
 from georoute import report
 from georoute.errors import InfeasibleError
 from georoute.export.wording import count
 from georoute.jobs.ground import Ground
+from georoute.jobs.reasons import reasons
 from georoute.jobs.settings import FleetSettings
 from georoute.jobs.wording import free_id, listed
 from georoute.plans import Agent, Plan, PlannedStop, Route
 from georoute.problem import Trip
-from georoute.solver.depots import round_trips
 from georoute.solver.fleet import Deployment
 
 
 def project(ground: Ground, deployment: Deployment, settings: FleetSettings) -> Plan:
     """Return the plan of a deployment, and warn of the stops that it leaves out."""
     places = list(ground.places)
-    for row, reason in _reasons(ground, deployment).items():
+    remedy = "add an agent" if settings.saved().get("fleet") else "try --agents auto"
+    unserved = deployment.solution.unserved
+    for row, reason in reasons(ground, deployment.problem, unserved, remedy).items():
         places[row] = replace(places[row], reason=reason)
-    if not deployment.solution.trips:
+    if not any(trip.stops for trip in deployment.solution.trips):
         raise InfeasibleError(f"No plan can meet the limits.{_left_out(places)}")
     depot_ids = _establish_depots(places, deployment.depots, beside=ground.blank.geographic)
     with report.stage("Drawing routes"):
@@ -37,6 +39,10 @@ def project(ground: Ground, deployment: Deployment, settings: FleetSettings) -> 
         lower_bound=deployment.lower_bound / ground.units,
         settings={**settings.saved(), **ground.blank.settings},
     )
+    plan = ground.complete(plan, deployment)
+    working = {trip.agent for trip in deployment.solution.trips if trip.stops}
+    if any(trip.cost and trip.agent not in working for trip in deployment.solution.trips):
+        plan = replace(plan, lower_bound=0.0)  # It counts an idle agent's way to its end.
     if plan.unserved:
         report.warn(f"{count(len(plan.unserved), 'stop')} cannot be served:{_left_out(places)}")
     return plan
@@ -46,25 +52,6 @@ def _left_out(places: Sequence[PlannedStop]) -> str:
     stops = [place for place in places if place.role == "stop" and place.reason]
     names = [f"{p.id} ({p.name})" if p.name not in ("", p.id) else p.id for p in stops]
     return listed([f"{name}: {stop.reason}" for name, stop in zip(names, stops, strict=True)])
-
-
-def _reasons(ground: Ground, deployment: Deployment) -> dict[int, str]:
-    problem, unserved = deployment.problem, deployment.solution.unserved
-    durations = problem.costs if problem.limits.durations is None else problem.limits.durations
-    homes = sorted({agent.depot for agent in problem.agents})
-    most = problem.limits.max_duration
-    reasons = {}
-    for row, trip in zip(
-        unserved, round_trips(durations, homes, unserved).min(axis=0), strict=True
-    ):
-        if trip == float("inf"):
-            reasons[row] = "no route was found that reaches it from an agent's depot and returns"
-        elif most is not None and trip > most:
-            minutes = f"{trip / ground.minute:,.1f}{' min' * ground.blank.geographic}"
-            reasons[row] = f"there and back alone takes {minutes}, more than --max-duration"
-        else:
-            reasons[row] = "the limits leave no room for it; try --agents auto"
-    return reasons
 
 
 def _establish_depots(
@@ -85,23 +72,43 @@ def _establish_depots(
     return ids
 
 
+def _driven(trips: list[Trip], is_stop: Callable[[int], bool], *, is_open: bool) -> list[Trip]:
+    """Return an agent's trips that serve a stop, or that take it on to its end after that."""
+    driven: list[Trip] = []
+    for trip in trips:
+        start, end = trip.places[0], trip.places[-1]
+        stops = list(filter(is_stop, trip.stops))
+        if stops or (driven and start != end and not is_open):
+            driven.append(replace(trip, places=(start, *stops, end)))
+    if is_open and driven:
+        driven[-1] = replace(driven[-1], places=driven[-1].places[:-1])
+    return driven
+
+
 def _routes(
     ground: Ground, deployment: Deployment, places: Sequence[PlannedStop], depot_ids: dict[int, str]
 ) -> list[Route]:
+    agents = deployment.problem.agents
+
+    def is_stop(row: int) -> bool:
+        return row >= len(ground.places) or places[row].role == "stop"
+
     def route(trip: Trip, agent: int, start_s: float, number: int = 1, level: int = 0) -> Route:
         rows = trip.places
-        ids = [depot_ids.get(row, places[row].id) for row in rows]
+        ids = [depot_ids.get(row, ground.place_at(row).id) for row in rows]
         if not level:
-            ids[1:-1] = [places[row].id for row in trip.stops]
+            calls = slice(1, None if trip in open_ended else -1)
+            ids[calls] = [ground.place_at(row).id for row in rows[calls]]
         return Route.along(
             agent, ids, list(islice(legs, len(rows) - 1)), start_s, trip=number, level=level
         )
 
-    local = []
-    for trip in deployment.solution.trips:
-        stops = [row for row in trip.stops if places[row].role == "stop"]
-        if stops:
-            local.append(replace(trip, places=(trip.places[0], *stops, trip.places[-1])))
+    local: list[Trip] = []
+    open_ended = set()
+    for number, own in groupby(deployment.solution.trips, lambda trip: trip.agent):
+        is_open = ground.anywhere is not None and agents[number].end == ground.anywhere
+        local += (driven := _driven(list(own), is_stop, is_open=is_open))
+        open_ended |= set(driven[-1:] if is_open else ())
     legs = iter(
         ground.legs([leg for t in [*deployment.supply, *local] for leg in pairwise(t.places)])
     )

@@ -13,7 +13,7 @@ from georoute.jobs.file_settings import FileSettings
 from georoute.jobs.instance.replanning import replan_instance
 from georoute.jobs.revision import reroute
 from georoute.jobs.settings import PlanSettings, SearchSettings, StreetSettings, takes
-from georoute.jobs.streets import on_streets
+from georoute.jobs.streets import on_streets, with_reply
 from georoute.jobs.survey import load_streets, require_usable, snap_stops
 from georoute.jobs.wording import source_name
 from georoute.plans import Plan, PlannedStop, load_plan
@@ -68,7 +68,7 @@ def replan(
     inputs = {**earlier.inputs, "replanned": source_name(plan), "added": source_name(add)}
     if network is not None:
         inputs["network"] = source_name(network)
-    return replace(result, inputs=inputs, title=earlier.title, notes=notes)
+    return with_reply(replace(result, inputs=inputs, title=earlier.title, notes=notes))
 
 
 def _stop_ids(plan: Plan, given: str | Iterable[object], option: str) -> set[str]:

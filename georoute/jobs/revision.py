@@ -9,7 +9,7 @@ from georoute.jobs.ground import Ground
 from georoute.jobs.projection import project
 from georoute.jobs.routing import fleet_of, searching, show_result
 from georoute.jobs.settings import FleetSettings
-from georoute.plans import Plan
+from georoute.plans import Plan, Route
 from georoute.problem import Trip
 from georoute.solver.fleet.revising import revise
 
@@ -20,11 +20,16 @@ def reroute(ground: Ground, settings: FleetSettings, earlier: Plan, done: Collec
     for id in done:
         if (agent := earlier.served[id][0].agent) > (fleet.agents or 0):
             raise InputError(f"Agent {agent} has done stop {id}. Keep {agent} agents or more.")
-    row_of = {place.id: row for row, place in enumerate(ground.places) if not place.reason}
+    row_of = ground.rows_in(earlier)
+
+    def rows(route: Route) -> tuple[int, ...]:
+        is_open = earlier.place[route.stops[-1]].role == "stop"
+        ids = [*route.stops, *route.stops[:1] * is_open]
+        return tuple(row_of[id] for id in ids if id in row_of)
 
     def trips(level: int) -> list[Trip]:
         return [
-            Trip(route.agent - 1, tuple(row_of[id] for id in route.stops if id in row_of), 0.0)
+            Trip(route.agent - 1, rows(route), 0.0)
             for route in earlier.trips
             if route.level == level
         ]

@@ -62,7 +62,7 @@ def fleet_of(ground: Ground, settings: FleetSettings) -> Fleet:
     if not depots:
         depots = ground.rows("stop") if settings.place_depots else [_central(ground, settings)]
     usual = settings.place_depots or sum(fixed.values()) + len(depots) - len(fixed)
-    return Fleet(
+    fleet = Fleet(
         depots=depots,
         agents=None if settings.agents == "auto" else settings.agents or max(usual, 1),
         fixed=fixed,
@@ -71,6 +71,7 @@ def fleet_of(ground: Ground, settings: FleetSettings) -> Fleet:
         heavy_agents=settings.heavy_agents or 1,
         radial=settings.radial,
     )
+    return ground.staff(fleet)
 
 
 def _agents_at(depot: PlannedStop) -> int | None:

@@ -3,11 +3,16 @@
 import inspect
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, Literal, TypeVar
 
 from georoute.errors import InputError
+from georoute.inputs import read_point
+from georoute.inputs.fleet import NO_END, Member, read_fleet
+from georoute.inputs.needs import LARGEST_AMOUNT
+from georoute.inputs.times import parse_time
 from georoute.jobs.file_settings import FileSettings
 from georoute.jobs.wording import source_name
 from georoute.problem import Objective, Search
@@ -122,12 +127,90 @@ class StreetSettings(FileSettings, Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanSettings(StreetSettings, FleetSettings):
+class DutySettings(FileSettings, FleetSettings):
+    capacity: float | None = None
+    start_time: Any = None
+    reload: bool = False
+    reload_min: float | None = None
+    no_return: bool = False
+    end: Any = None
+    fleet: Any = None
+    """A file, a data frame or a list of dicts, with a row for each agent."""
+    heavy_capacity: float | None = None
+    u_turns: Literal["allow", "dead-ends"] = "allow"
+    kerb: Literal["any", "right", "left"] = "any"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.require_choice("u_turns", "allow", "dead-ends")
+        self.require_choice("kerb", "any", "right", "left")
+        for name, unit in (
+            ("capacity", "units"),
+            ("heavy_capacity", "units"),
+            ("reload_min", "minutes"),
+        ):
+            self.require_amount(name, unit)
+            if (getattr(self, name) or 0) > LARGEST_AMOUNT:
+                raise self._refusal(name, f"Give at most {LARGEST_AMOUNT:,}")
+        try:
+            parse_time("0" if self.start_time is None else self.start_time)
+        except ValueError:
+            raise self._refusal("start_time", "Give a time of day, such as 08:30") from None
+        object.__setattr__(self, "reload", self.reload or self.reload_min is not None)
+        if self.end is not None:
+            if self.no_return:
+                raise InputError("Give --end or --no-return, not both.")
+            end = read_point(self.end, "end", "end")
+            object.__setattr__(self, "end", f"{end.lat},{end.lon}")
+        if self.fleet is not None:
+            object.__setattr__(self, "agents", len(self.members))
+
+    @cached_property
+    def members(self) -> list[Member]:
+        """The listed agents, or one pattern for all, with the options in their blanks."""
+        end = NO_END if self.no_return else self.end or ""
+        return [
+            replace(
+                m, end=m.end or end, capacity=self.capacity if m.capacity is None else m.capacity
+            )
+            for m in ([Member()] if self.fleet is None else self._listed())
+        ]
+
+    @property
+    def has_driving_rules(self) -> bool:
+        return (self.u_turns, self.kerb) != ("allow", "any")
+
+    def saved(self) -> dict[str, Any]:
+        """The fleet is kept whole, so that a plan can be changed without its file."""
+        fleet = None if self.fleet is None else [member.row() for member in self.members]
+        return super().saved() | {"fleet": fleet}
+
+    def _listed(self) -> list[Member]:
+        if self.agents == "auto" or self.place_depots:
+            option = "--place-depots" if self.place_depots else "--agents auto"
+            raise InputError(f"--fleet fixes the agents and their depots. Leave out {option}.")
+        members = read_fleet(self.fleet, self.encoding)
+        if (self.agents or 0) > len(members):
+            raise self._refusal("agents", f"The fleet has {len(members)}; add rows to it")
+        if len(members) > MOST_AGENTS:
+            raise InputError(
+                f"The fleet has {len(members):,} agents. Keep {MOST_AGENTS:,} at most."
+            )
+        return members[: self.agents]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanSettings(StreetSettings, DutySettings):
     metric: Literal["streets", "line"] = "streets"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.require_choice("metric", "streets", "line")
+        has_speeds = any(member.speed_factor != 1 for member in self.members)
+        if self.metric == "line" and (self.has_driving_rules or has_speeds):
+            raise InputError(
+                "--metric line knows no U-turns, kerbs or speed factors. Use --metric streets."
+            )
 
 
 def takes(settings: type[Settings]) -> Callable[[Job], Job]:

@@ -6,6 +6,13 @@ from itertools import pairwise
 from typing import Any
 
 from georoute import report
+from georoute.errors import InputError
+from georoute.export import vroom
+from georoute.inputs.vroom import Vroom, read_vroom
+from georoute.jobs.duties.driving import directed_metric
+from georoute.jobs.duties.ground import with_duties
+from georoute.jobs.duties.places import with_own_places
+from georoute.jobs.duties.terms import terms_of
 from georoute.jobs.ground import Ground
 from georoute.jobs.method_settings import PlanMethodSettings
 from georoute.jobs.methods import route_by_method
@@ -37,8 +44,9 @@ def plan(
 
     `network` is a file of streets, a preset's name, "place:NAME", "bbox:W,S,E,N", an osmnx graph
     or a GeoDataFrame of lines. `stops` is a file, a data frame, a list of (lat, lon),
-    "osm:amenity=cafe" or "random:N". `depot` is a (lat, lon), a list of them, a file or a data
-    frame; with none here or among the stops, a central one is chosen. `centre` supplies the depots.
+    "osm:amenity=cafe", "random:N", or a problem in VROOM's JSON. `depot` is a (lat, lon), a list of
+    them, a file or a data frame; with none here or among the stops, a central one is chosen.
+    `centre` supplies the depots.
 
     Each other keyword is the option of that name in `georoute plan --help`. A stop that cannot be
     served raises a GeorouteWarning, and is in `Plan.unserved` with its reason.
@@ -46,12 +54,30 @@ def plan(
         plan = georoute.plan("helsinki", "osm:amenity=cafe", agents=3, profile="foot")
         plan.save("outputs/cafes")
     """
-    settings = PlanMethodSettings(**options)
+    inputs: dict[str, Any] = {"network": source_name(network), "stops": source_name(stops)}
+    if problem := read_vroom(stops, options.get("profile", "car")):
+        _refuse_overrides(problem, {"depot": depot, **options})
+        stops, options = problem.stops, options | problem.options
+        inputs["vroom"] = {"vehicles": problem.vehicles, "midnight": problem.midnight}
     with report.transcript() as notes:
+        settings = PlanMethodSettings(**options)
         survey = surveyed(network, stops, depot, centre, settings)
         result = on_streets(survey, settings, lambda ground: route_by_method(ground, settings))
-    inputs = {"network": source_name(network), "stops": source_name(stops)}
-    return replace(result, inputs=inputs, title=title_of(network), notes=notes)
+    return with_reply(replace(result, inputs=inputs, title=title_of(network), notes=notes))
+
+
+def _refuse_overrides(problem: Vroom, options: dict[str, Any]) -> None:
+    for name in ("depot", "end", "no_return", *problem.options):
+        if options.get(name) is not None and options[name] is not False:
+            option = name.replace("_", "-")
+            raise InputError(f"The VROOM problem's vehicles settle --{option}. Leave it out.")
+
+
+def with_reply(plan: Plan) -> Plan:
+    """Return the plan with VROOM's reply among its files, if its problem was in that form."""
+    if "vroom" not in plan.inputs:
+        return plan
+    return replace(plan, files={**plan.files, vroom.NAME: vroom.reply(plan)})
 
 
 def surveyed(
@@ -60,7 +86,8 @@ def surveyed(
     """Return the centre, the depots and the stops, each on its street."""
     given = given_points(centre, "centre", settings.reading)
     given += given_points(depot, "depot", settings.reading)
-    survey = snap_stops(*gather_stops(network, stops, settings, given), settings)
+    graph, found = gather_stops(network, stops, settings, given)
+    survey = snap_stops(graph, with_own_places(found, settings), settings)
     require_usable(survey, spare_depots=settings.place_depots is not None)
     return survey
 
@@ -75,9 +102,17 @@ def on_streets(survey: Survey, settings: PlanSettings, solve: Callable[[Ground],
 def street_ground(survey: Survey, settings: PlanSettings) -> Ground:
     """Return the stops with the costs that the search is to see, and legs along the streets."""
     by_line = settings.metric == "line"
-    needs_durations = settings.max_duration is not None and (by_line or settings.cost != "time")
+    terms = terms_of(survey.stops, settings)
+    is_timed = terms.takes_time or settings.reload_min or settings.max_duration is not None
+    needs_durations = is_timed and (by_line or settings.cost != "time")
+    twins: dict[int, int] = {}
+    bearings: list[int] = []
     with report.stage("Measuring paths"):
-        metric = StreetMetric(survey.graph, survey.places, settings.cost, settings.threads)
+        metric: StreetMetric
+        if settings.has_driving_rules:
+            metric, twins, bearings = directed_metric(survey, settings)
+        else:
+            metric = StreetMetric(survey.graph, survey.places, settings.cost, settings.threads)
         costs, durations = metric.matrices() if needs_durations else (None, None)
         if by_line:
             costs = line_matrix(survey.places)
@@ -98,15 +133,17 @@ def street_ground(survey: Survey, settings: PlanSettings) -> Ground:
         network=survey.graph,
         attribution=survey.graph.attribution,
     )
-    return Ground(
+    ground = Ground(
         blank=blank,
         costs=costs,
         legs=legs,
         durations=durations,
         units=UNITS,
         minute=60 * UNITS,
-        coordinates=planar(survey.places.lonlat),
+        coordinates=planar(survey.places.lonlat[[*range(len(survey.stops)), *twins]]),
+        twins=twins,
     )
+    return with_duties(ground, terms, settings, bearings)
 
 
 def _in_street_costs(plan: Plan, ground: Ground, settings: PlanSettings) -> Plan:

@@ -165,7 +165,7 @@ def require_usable(survey: Survey, *, spare_depots: bool = False) -> None:
     """
     outcomes = list(zip(survey.stops, survey.places.reasons, strict=True))
     remedy = "Check the coordinates and the network, or raise --max-snap."
-    for role in ("centre", "depot"):
+    for role in ("centre", "depot", "end"):
         own = [(stop, reason) for stop, reason in outcomes if stop.role == role]
         for stop, reason in own:
             if reason and not (spare_depots and role == "depot" and not all(r for _, r in own)):

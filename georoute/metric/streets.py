@@ -55,7 +55,7 @@ class StreetMetric:
             raise InputError(f"The cost is {cost!r}. Choose time or distance.")
         self.graph, self.places, self.cost = graph, places, cost
         self._threads = threads or os.cpu_count() or 1
-        self._weighing = Weighing(graph, places, cost)
+        self._weigh()
 
     def matrix(self) -> NDArray[np.int32]:
         """Return the costs in decimetres or tenths of a second; row = from; NO_PATH if none."""
@@ -68,15 +68,21 @@ class StreetMetric:
 
     def legs(self, pairs: Iterable[tuple[int, int]]) -> list[Leg]:
         """Return the leg for each pair of places. Its figures are those of the matrices."""
-        labels = dijkstra.new_labels(self._weighing.arcs)
+        labels = dijkstra.new_labels(self._arcs)
         rows = range(len(self.places))
         return [self._leg(labels, rows[origin], rows[goal]) for origin, goal in pairs]
+
+    def _weigh(self) -> None:
+        """Set the graph that is searched, with its weights and the places on it."""
+        self._weighing = Weighing(self.graph, self.places, self.cost)
+        self._turns = turn_graph(self.graph)
+        self._arcs, self._terminals = self._weighing.arcs, self._weighing.terminals
 
     def _table(self, *, with_other: bool) -> Table:
         count = len(self.places)
         cost = np.empty((count, count), np.int32)
         table = Table(cost, np.empty_like(cost) if with_other else _NO_MATRIX)
-        arcs, terminals = self._weighing.arcs, self._weighing.terminals
+        arcs, terminals = self._arcs, self._terminals
         if hierarchy := self._hierarchy():
             above = sweep.prepare(hierarchy, arcs, terminals)
             self._share(
@@ -94,11 +100,10 @@ class StreetMetric:
 
     def _hierarchy(self) -> Hierarchy | None:
         """Return the hierarchy if it pays, against one plain search from each place."""
-        turns = turn_graph(self.graph)
-        scans = len(self.places) * len(turns.target)
+        scans = len(self.places) * len(self._turns.target)
         if len(self.places) < MIN_PLACES_FOR_HIERARCHY or scans < MIN_SCANS_FOR_HIERARCHY:
             return None
-        return hierarchy_of(turns, max_steps=_STEPS_PER_SCAN * scans)
+        return hierarchy_of(self._turns, max_steps=_STEPS_PER_SCAN * scans)
 
     def _share(
         self, rows: range, allocate: Callable[[], Memory], fill: Callable[[Memory, int], object]
@@ -120,7 +125,7 @@ class StreetMetric:
             list(pool.map(run, rows))
 
     def _leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> Leg:
-        arcs, terminals = self._weighing.arcs, self._weighing.terminals
+        arcs, terminals = self._arcs, self._terminals
         no_table = Table(_NO_MATRIX, _NO_MATRIX)
         weight, entry = dijkstra.search(arcs, terminals, labels, no_table, origin, goal)
         if weight >= CLOSED:
@@ -137,12 +142,12 @@ class StreetMetric:
     def _stretches(
         self, labels: dijkstra.Labels, origin: int, goal: int, entry: int
     ) -> list[Stretch]:
-        terminals, turns = self._weighing.terminals, turn_graph(self.graph)
+        terminals, turns = self._terminals, self._turns
         if entry < 0:
             ahead = terminals.offset.item(goal) - terminals.offset.item(origin)
             edge = 2 * terminals.piece.item(origin) + (ahead < 0)
             return [Stretch(edge, origin, goal)] if ahead else []
-        link, path = dijkstra.trace(self._weighing.arcs, labels, terminals.entries.node[entry])
+        link, path = dijkstra.trace(self._arcs, labels, terminals.entries.node[entry])
         stretches = [Stretch(terminals.exits.edge.item(link), start=origin)]
         for arc in path:
             edge = turns.edge.item(arc)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from georoute.metric.access import usable_edges
 from georoute.metric.weights import CLOSED, SHIFT, Arcs, Links, Terminals, Weights
 from georoute.network.graph import StreetGraph
+from georoute.network.headings import spread
 from georoute.network.islands import islands_of
 from georoute.network.ruler import Indices, ruler_of
 from georoute.network.snapping import Places
@@ -24,7 +25,7 @@ class Weighing:
     """
 
     def __init__(self, graph: StreetGraph, places: Places, cost: Cost) -> None:
-        self._graph, self._turns, self._cost = graph, turn_graph(graph), cost
+        self._turns = turn_graph(graph)
         length = graph.length_dm[2 * places.piece]
         at_end = places.offset_dm == length
         junction = graph.ends[places.piece, at_end.astype(np.int64)]
@@ -32,12 +33,12 @@ class Weighing:
         self._junction = np.where(on_junction & places.served, junction, -1)
         inner = places.served & ~on_junction
         usable = usable_edges(graph, places, inner)
-        self._whole = self._pack(graph.length_dm, graph.time_ds + graph.delay_ds[graph.head])
+        self._whole = pack(cost, graph.length_dm, graph.time_ds + graph.delay_ds[graph.head])
 
         # Both edges under each place, and how far along them it lies.
         edges = 2 * places.piece[:, None] + np.arange(2)
         along = np.column_stack([places.offset_dm, length - places.offset_dm])
-        lead = self._pack(along, graph.time_ds[edges] * along // length[:, None])
+        lead = pack(cost, along, graph.time_ds[edges] * along // length[:, None])
         may_arrive, may_leave = _directions(graph, edges, along) & inner[:, None] & usable[edges]
         leaving = edges[may_leave]
         self.terminals = Terminals(
@@ -62,10 +63,6 @@ class Weighing:
             self.turning_place[entered] = rows[first]
         self.arcs = self._arcs(usable, lead)
 
-    def _pack(self, length: NDArray[np.integer], time: NDArray[np.integer]) -> Weights:
-        upper, lower = (time, length) if self._cost == "time" else (length, time)
-        return (upper.astype(np.int64) << SHIFT) + lower.astype(np.int64)
-
     def _arcs(self, usable: NDArray[np.bool_], lead: Weights) -> Arcs:
         turns = self._turns
         weight = np.where(usable[turns.edge] & ~turns.turns_round, self._whole[turns.edge], CLOSED)
@@ -76,10 +73,7 @@ class Weighing:
         return Arcs(turns.first_arc, turns.source, turns.target, weight)
 
     def _entries(self, row: Indices, edge: Indices, lead: Weights) -> Links:
-        first = self._turns.first_entry[edge]
-        counts = self._turns.first_entry[edge + 1] - first
-        which = np.repeat(np.arange(len(edge)), counts)
-        entry = np.arange(len(which)) + (first - (counts.cumsum() - counts))[which]
+        which, entry = spread(self._turns.first_entry, edge)
         return self._links(row[which], self._turns.entry_node[entry], edge[which], lead[which])
 
     def _links(
@@ -95,6 +89,12 @@ class Weighing:
             edge=np.concatenate([edge, np.full_like(junctions, -1)])[order].astype(np.int32),
             weight=np.concatenate([weight, np.zeros_like(junctions)])[order],
         )
+
+
+def pack(cost: Cost, length: NDArray[np.integer], time: NDArray[np.integer]) -> Weights:
+    """Return lengths and times as weights."""
+    upper, lower = (time, length) if cost == "time" else (length, time)
+    return (upper.astype(np.int64) << SHIFT) + lower.astype(np.int64)
 
 
 def _directions(graph: StreetGraph, edges: Indices, along: Indices) -> NDArray[np.bool_]:

@@ -17,7 +17,7 @@ from georoute.inputs import Stop
 
 @dataclass(frozen=True)
 class PlannedStop:
-    """A stop, a depot or a centre, where the user put it."""
+    """A stop, a depot, a centre or the end of routes, where the user put it."""
 
     id: str
     point: tuple[float, float] | None = None

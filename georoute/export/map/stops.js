@@ -13,7 +13,7 @@ function badge(place) {
 function describe(place, timeOfDay) {
   const facts = place.name && place.name !== place.id ? [["Id", place.id]] : [];
   if (place.time) facts.push(timeOfDay ? ["Arrives at", place.time] : ["Arrives after", `${place.time} h`]);
-  const role = { depot: "Depot", centre: "Centre" }[place.role];
+  const role = { depot: "Depot", centre: "Centre", end: "End of route" }[place.role];
   const about = role ?? (place.agent ? `${place.agent.name}, stop ${place.order}` : "Not served");
   return make(
     "div.card",

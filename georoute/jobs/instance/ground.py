@@ -1,7 +1,7 @@
 """An instance as the ground of a job, and the times and loads of the plan that comes back."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,8 +11,9 @@ import numpy as np
 from georoute import report
 from georoute.inputs.instances import Instance
 from georoute.jobs.ground import Ground
+from georoute.jobs.schedule import scheduled
 from georoute.jobs.settings import FleetSettings
-from georoute.plans import Leg, Plan, PlannedStop, Route, Visit
+from georoute.plans import Leg, Plan, PlannedStop
 from georoute.plans.instance import need_extras
 from georoute.problem import Agent, Need, Problem
 
@@ -96,24 +97,5 @@ def with_schedule(plan: Plan, instance: Instance) -> Plan:
         "shift_end_s": returns,
     }
     limits = {key: value for key, value in given.items() if value and value < math.inf}
-    needs = {instance.ids[row]: need for row, need in instance.needs.items()}
-    ready: dict[int, float] = {}
-    trips = []
-    for trip in plan.trips:
-        if not trip.level:
-            start = ready.get(trip.agent, max(leaves, trip.start_s or 0.0))
-            trip = replace(trip, visits=tuple(_visits(trip, needs, start)))
-            ready[trip.agent] = trip.end_s or 0.0
-        trips.append(trip)
     agents = [agent if agent.level else replace(agent, limits=limits) for agent in plan.agents]
-    return replace(plan, trips=trips, agents=agents)
-
-
-def _visits(trip: Route, needs: dict[str, Need], clock: float) -> Iterator[Visit]:
-    calls = [Need(), *(needs.get(id, Need()) for id in trip.stops[1:-1]), Need()]
-    load = sum(need.demand for need in calls)
-    for visit, need in zip(trip.visits, calls, strict=True):
-        arrival = round(clock + (visit.leg.distance_m if visit.leg else 0), 9)
-        waiting = max(need.opens - arrival, 0.0)
-        clock, load = arrival + waiting + need.service, load - need.demand
-        yield Visit(visit.stop, visit.leg, arrival, waiting, need.service, load)
+    return scheduled(replace(plan, agents=agents))

@@ -73,6 +73,7 @@ def check(folder: str | os.PathLike[str], network: object = None) -> Findings:
 
 def _with_streets(checked: dict[str, list[str]], plan: Plan, source: object) -> Findings:
     from georoute.network import load_network
+    from georoute.plans.checks.driving import driving_faults
     from georoute.plans.checks.streets import street_faults
 
     closures = plan.settings.get("avoid") or []
@@ -80,7 +81,9 @@ def _with_streets(checked: dict[str, list[str]], plan: Plan, source: object) -> 
     options = {key: plan.settings[key] for key in _NETWORK_SETTINGS if key in plan.settings}
     graph = load_network(source, avoid=at_hand or None, **options)
     skipped = {} if at_hand == closures else {"Closures": "a file of --avoid is not at hand"}
-    return Findings({**checked, "Streets": list(street_faults(plan, graph))}, skipped)
+    return Findings(
+        {**checked, "Streets": [*street_faults(plan, graph), *driving_faults(plan, graph)]}, skipped
+    )
 
 
 def _with_costs(checked: dict[str, list[str]], plan: Plan, given: object) -> Findings:

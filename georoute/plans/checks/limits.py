@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from georoute.plans.checks.duties import broken_duties
 from georoute.plans.checks.routes import SLACK_S, label
 from georoute.plans.model import Plan
 from georoute.plans.parts import Agent, Route
@@ -11,6 +12,7 @@ from georoute.plans.parts import Agent, Route
 
 def broken_limits(plan: Plan) -> Iterator[str]:
     yield from _fleet(plan)
+    yield from broken_duties(plan)
     farthest = _most(plan.settings, "max_snap")
     for id in plan.served:
         if (snap := plan.place[id].snap_m or 0) > farthest + 0.1:
@@ -38,7 +40,8 @@ def _fleet(plan: Plan) -> Iterator[str]:
     depots = {trip.stops[0] for trip in plan.trips}
     # With several depots, an agent may have no stop that it can reach.
     idle = len(depots) == 1 and len(used[0]) < min(fleet, len(plan.served))
-    if plan.settings.get("use_all") and idle:
+    # An agent of a mixed fleet may have no stop that it can serve.
+    if plan.settings.get("use_all") and idle and not plan.settings.get("fleet"):
         yield f"Only {len(used[0])} of {fleet} agents are used, in spite of --use-all."
 
 

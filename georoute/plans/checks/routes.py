@@ -47,11 +47,12 @@ def _service_faults(plan: Plan) -> Iterator[str]:
 
 def _sequence_faults(plan: Plan) -> Iterator[str]:
     supplied = {v.stop: v.arrival_s for t in plan.trips if t.level for v in t.visits[1:]}
-    returns = not plan.settings.get("no_return")
+    open_ended = {agent.number for agent in plan.agents if agent.limits.get("no_return")}
     for trips in filter(None, plan.trips_of.values()):
         first, last = trips[0], trips[-1]
         if plan.place[first.stops[0]].role == "stop":
             yield f"{label(first)} does not start at a depot."
+        returns = not (plan.settings.get("no_return") or first.agent in open_ended)
         if returns and plan.place[last.stops[-1]].role == "stop":
             yield f"{label(last)} does not end at a depot."
         if supplied and not first.level and plan.place[depot := first.stops[0]].role == "depot":

@@ -17,6 +17,7 @@ class Forecast:
     """Each trip becomes a ring of its stops, which is opened wherever a depot fits in best."""
 
     def __init__(self, layouts: Layouts, trips: Sequence[Trip]) -> None:
+        trips = [trip for trip in trips if trip.stops]
         self._layouts, self._costs, self._trips = layouts, layouts.problem.costs, trips
         self._stops = np.array([stop for trip in trips for stop in trip.stops], np.int64)
         self._before = np.array([s for trip in trips for s in np.roll(trip.stops, 1)], np.int64)

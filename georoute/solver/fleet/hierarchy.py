@@ -62,13 +62,17 @@ def _deployment(
 ) -> Deployment:
     supply = layouts.supply_trips(layout)
     if layouts.overtime(supply):
-        raise _no_supply()
+        raise no_supply(layouts.fleet)
     local = layouts.local_problem(layout)
     solution = method(local, search) if method else solve_within(local, search, start)
     found = Deployment(local, solution, tuple(sorted(layout.depots)), supply)
     has_slack = local.objective == "longest" and solution.longest < found.longest
     if has_slack and not (method or solution.interrupted) and local.limits.durations is None:
-        return min(found, _using_slack(found, search), key=Deployment.rank)
+        thrifty = _using_slack(found, search)
+        if not layouts.is_overloaded(supply, thrifty.solution.trips):
+            return min(found, thrifty, key=Deployment.rank)
+    if layouts.is_overloaded(supply, solution.trips):
+        raise no_supply(layouts.fleet)
     return found
 
 
@@ -81,10 +85,12 @@ def _using_slack(found: Deployment, search: Search) -> Deployment:
     return replace(found, solution=replace(thrifty, lower_bound=solution.lower_bound))
 
 
-def _no_supply() -> InfeasibleError:
+def no_supply(fleet: Fleet) -> InfeasibleError:
+    """Return the error for depots that the heavy agents cannot supply."""
+    capacity = ", --heavy-capacity" * (fleet.heavy_capacity is not None)
     return InfeasibleError(
         "The heavy agents cannot supply every depot and return within the limits. "
-        "Raise --heavy-agents or --max-duration."
+        f"Raise --heavy-agents{capacity} or --max-duration."
     )
 
 
@@ -132,7 +138,7 @@ class _Trials:
             paths = np.minimum(paths, paths[:, via, None] + paths[via])
         agents = len(layout.homes)
         trips = (paths + paths.T)[:agents, agents : agents + self._stop_count]
-        trips *= 0 if local.twins else 1 / max(local.agents[0].speed, 1)
+        trips *= 1 / _top_speed(local) if _has_round_trips(local) else 0
         heavy = [trip.cost for trip in supply]
         if local.objective == "total":
             return float(trips.min(axis=0).max(initial=0) + sum(heavy))
@@ -155,13 +161,13 @@ class _Trials:
             for _ in range(min(attempt, 2) * layouts.depot_count):
                 layout = layouts.neighbour(layout, random)
             found = self._try(layout, purse.take(share))
-            if found and found.solution.trips:
+            if found and _serves(found):
                 forecast = Forecast(layouts, found.solution.trips)
                 layout = forecast.improve(layout, tries, random)
                 self._try(layout, purse.take(share), forecast.start(layout))
             if not has_time(_LAYOUT_SHARE / 2):
                 break
-        while self.best and self.best.solution.trips and has_time(_LAYOUT_SHARE):
+        while self.best and _serves(self.best) and has_time(_LAYOUT_SHARE):
             forecast = Forecast(layouts, self.best.solution.trips)
             layout = forecast.improve(self._layout, tries, random)
             for _ in range(50):
@@ -174,7 +180,7 @@ class _Trials:
     def finish(self, method: Method | None) -> Deployment:
         """Spend what is left on the routes of the best layout."""
         if self.best is None:
-            raise _no_supply()
+            raise no_supply(self._layouts.fleet)
         if method:
             return _deployment(self._layouts, self._layout, self._purse.take(1), method=method)
         is_tiny = self._stop_count <= _TINY_STOPS
@@ -183,11 +189,24 @@ class _Trials:
         return self.best
 
 
+def _serves(deployment: Deployment) -> bool:
+    return any(trip.stops for trip in deployment.solution.trips)
+
+
+def _has_round_trips(problem: Problem) -> bool:
+    """Say whether every stop costs at least the way to its one place and back."""
+    return not problem.twins and all(agent.end is None for agent in problem.agents)
+
+
+def _top_speed(problem: Problem) -> float:
+    return max(1, *(agent.speed for agent in problem.agents))
+
+
 def _lower_bound(deployment: Deployment, fleet: Fleet) -> float:
     """Bound every layout at once, by one depot that is as near to each stop as its nearest."""
     problem = deployment.problem
     served = [stop for stop in problem.stops if stop not in set(deployment.solution.unserved)]
-    if problem.twins or not served:
+    if not (served and _has_round_trips(problem)):
         return 0.0
     depots, places = np.array(fleet.depots), np.array([*served, served[0]])
     costs = problem.costs[np.ix_(places, places)]
@@ -195,7 +214,7 @@ def _lower_bound(deployment: Deployment, fleet: Fleet) -> float:
     costs[:, -1] = problem.costs[np.ix_(places, depots)].min(axis=1)
     costs[-1, np.isin(places, depots)] = costs[np.isin(places, depots), -1] = 0
     release = 0.0 if fleet.centre is None else between(problem.costs, fleet.centre, depots).min()
-    speed = max(problem.agents[0].speed, 1)
+    speed = _top_speed(problem)
     agents = [Agent(len(served), release=float(release), speed=speed)] * len(problem.agents)
     limits = Limits(problem.limits.max_stops, turnaround=problem.limits.turnaround and 0.0)
     relaxed = Problem(costs, range(len(served)), agents, problem.objective, limits=limits)

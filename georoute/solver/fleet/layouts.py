@@ -1,7 +1,8 @@
 """A layout is what comes before the local routes: the depots, their agents and their supply."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, combinations_with_replacement, pairwise, permutations
 from typing import NamedTuple
@@ -55,28 +56,43 @@ class Layouts:
             for duration in durations
         )
 
+    def is_overloaded(self, supply: Sequence[Trip], local: Sequence[Trip]) -> bool:
+        """Say whether a heavy agent's depots hand out more than it carries."""
+        problem, most = self.problem, self.fleet.heavy_capacity
+        if most is None:
+            return False
+        handed_out: Counter[int] = Counter()
+        for trip in local:
+            needs = (problem.needs.get(problem.stop_at(stop)) for stop in trip.stops)
+            handed_out[trip.places[0]] += sum(need.demand for need in needs if need)
+        return any(sum(handed_out[depot] for depot in trip.stops) > most for trip in supply)
+
     def local_problem(self, layout: Layout) -> Problem:
         """Return the lower level, in which each agent waits for its depot to be supplied."""
-        problem, pattern = self.problem, self.problem.agents[0]
+        problem = self.problem
         paths = {
             depot: trip.places[: index + 1]
             for trip in self.supply_trips(layout)
             for index, depot in enumerate(trip.stops, 1)
         }
-        agents = {}
-        for depot in layout.depots:
-            path, (leaves, returns) = paths.get(depot, ()), pattern.shift
+
+        def stationed(agent: Agent, depot: int) -> Agent:
+            path, (opens, closes) = paths.get(depot, ()), self.fleet.hours.get(depot, agent.shift)
+            leaves, returns = max(agent.shift[0], opens), min(agent.shift[1], closes)
             supplied = path_cost(self._durations, path)
             if self.fleet.radial:  # The engine's limit is on a trip, and this route has many.
                 returns = min(returns, max(leaves, supplied) + self._max_duration)
             if problem.limits.durations is not None:
                 leaves = max(leaves, supplied)
             release = path_cost(problem.costs, path)
-            agents[depot] = replace(pattern, depot=depot, release=release, shift=(leaves, returns))
+            return replace(agent, depot=depot, release=release, shift=(leaves, returns))
+
+        patterns = self.fleet.roster or [problem.agents[0]] * len(layout.homes)
+        agents = [stationed(*pair) for pair in zip(patterns, layout.homes, strict=True)]
         limits = problem.limits
         if self.fleet.radial:
             limits = replace(limits, max_stops=1, turnaround=limits.turnaround or 0.0)
-        return replace(problem, agents=[agents[depot] for depot in layout.homes], limits=limits)
+        return replace(problem, agents=agents, limits=limits)
 
     def every(self) -> Iterator[Layout]:
         """Yield each layout once."""
@@ -84,7 +100,7 @@ class Layouts:
             given, free = self._given_homes(depots), self._free(depots)
             for more in combinations_with_replacement(free, self.agent_count - len(given)):
                 for supply in self._every_supply(depots):
-                    yield Layout(depots, tuple(sorted([*given, *more])), supply)
+                    yield Layout(depots, self._in_order([*given, *more]), supply)
 
     def _every_supply(self, depots: tuple[int, ...]) -> Iterator[Tours]:
         if not self.heavy_count:
@@ -97,6 +113,9 @@ class Layouts:
                 if tours not in seen:
                     seen.add(tours)
                     yield tours
+
+    def _in_order(self, homes: list[int]) -> tuple[int, ...]:
+        return tuple([agent.depot for agent in self.fleet.roster] or sorted(homes))
 
     def _given_homes(self, depots: tuple[int, ...]) -> list[int]:
         least = 1 if self.fleet.place else 0
@@ -136,7 +155,7 @@ class Layouts:
         homes, free = self._given_homes(depots), self._free(depots)
         while len(homes) < self.agent_count:
             homes.append(max(free, key=lambda depot: work[depot] / (homes.count(depot) + 1e-3)))
-        return tuple(sorted(homes))
+        return self._in_order(homes)
 
     def neighbour(self, layout: Layout, random: np.random.Generator) -> Layout:
         """Return the layout with one random change, if the one drawn is allowed."""
@@ -146,6 +165,8 @@ class Layouts:
         return changes[random.integers(len(changes))](layout, random)
 
     def _move_agent(self, layout: Layout, random: np.random.Generator) -> Layout:
+        if self.fleet.roster:
+            return layout
         homes = list(layout.homes)
         agent, other = random.integers(len(homes), size=2)
         old, new = homes[agent], layout.depots[random.integers(self.depot_count)]

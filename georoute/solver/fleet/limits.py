@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from georoute.problem import Need, Problem, Search, Solution, Trip
-from georoute.solver.depots import round_trips
+from georoute.solver.depots import between
 from georoute.solver.fleet.model import Deployment
 from georoute.solver.fleet.purse import Purse
 from georoute.solver.solving import solve
@@ -53,7 +53,10 @@ def servable(problem: Problem, depots: Collection[int]) -> list[int]:
     trips = np.full(len(problem.stops), math.inf)
     for places in (problem.stops, [problem.twins.get(stop, stop) for stop in problem.stops]):
         for depot in depots:
-            trips = np.minimum(trips, round_trips(durations, [depot], places)[0])
+            there, end = np.asarray(places, np.int64), depot if agent.end is None else agent.end
+            trips = np.minimum(
+                trips, between(durations, depot, there) + between(durations, there, end)
+            )
     most = math.inf if limits.max_duration is None else limits.max_duration
     needs = (problem.needs.get(stop, Need()) for stop in problem.stops)
     return [

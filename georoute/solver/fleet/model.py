@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from georoute.errors import InputError
-from georoute.problem import Problem, Search, Solution, Trip
+from georoute.problem import Agent, Problem, Search, Solution, Trip
 
 Method = Callable[[Problem, Search], Solution]
 """A way to find routes once every agent has its depot."""
@@ -12,7 +12,7 @@ Method = Callable[[Problem, Search], Solution]
 
 @dataclass(frozen=True)
 class Fleet:
-    """Agents that are all alike, and their depots. A place may be both a depot and a stop."""
+    """Agents, alike unless a roster lists them, and depots. A depot may also be a stop."""
 
     depots: Sequence[int]
     """The depots; or with `place`, the candidates for them."""
@@ -26,6 +26,12 @@ class Fleet:
     heavy_agents: int = 1
     radial: bool = False
     """Return to the depot after each stop."""
+    roster: Sequence[Agent] = ()
+    """Each agent, with its depot. `fixed` then counts them."""
+    hours: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    """When a depot opens and closes. Its agents' shifts lie within that."""
+    heavy_capacity: int | None = None
+    """The most that the depots on one heavy route may hand out."""
 
     def __post_init__(self) -> None:
         if self.agents is not None and self.agents < 1:

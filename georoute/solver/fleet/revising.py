@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from georoute.errors import InfeasibleError
 from georoute.problem import Need, Problem, Search, Trip
+from georoute.solver.fleet.hierarchy import no_supply
 from georoute.solver.fleet.layouts import Layout, Layouts
 from georoute.solver.fleet.model import Deployment, Fleet
 from georoute.solver.solving import solve
@@ -33,20 +34,27 @@ def revise(
     layout = Layout(tuple(fleet.depots), _homes(fleet, layouts.agent_count, earlier), tours)
     whole = layouts.local_problem(layout)
     kept = [trip for trip in earlier if trip.agent < layouts.agent_count and trip.stops]
-    behind = [whole.trip(t.agent, stops) for t in kept if (stops := _settled(whole, t, done))]
+    last = {trip.agent: trip for trip in earlier}
+    behind = [
+        whole.trip(trip.agent, stops, last=trip is last[trip.agent])
+        for trip in kept
+        if (stops := _settled(whole, trip, done))
+    ]
     if any(math.isinf(trip.cost) for trip in (*behind, *layouts.supply_trips(layout))):
         raise InfeasibleError("No path links the stops that are done any more. Make a new plan.")
     before = whole.solution([whole.trip(t.agent, t.stops) for t in kept])
     size = before.longest if problem.objective == "longest" else before.total
     ahead = replace(
         _what_remains(whole, behind),
-        owners={stop: trip.agent for trip in kept for stop in trip.stops},
+        owners={whole.stop_at(stop): trip.agent for trip in kept for stop in trip.stops},
         move_cost=_CLEAR_GAIN * size / max(len(problem.stops), 1) if size < math.inf else 0.0,
     )
     if search.time_limit is None and search.iterations is None:
         search = replace(search, time_limit=min(0.3 + len(ahead.stops) / 250, 30))
     found = solve(ahead, search, kept)
     trips = _joined(whole, behind, found.trips)
+    if layouts.is_overloaded(layouts.supply_trips(layout), trips):
+        raise no_supply(fleet)
     solution = whole.solution(trips, interrupted=found.interrupted)
     # Under `total`, what is behind adds to any plan; under `longest` the releases hold it.
     spent = solution.total - found.total + sum(trip.cost for trip in supply)
@@ -57,6 +65,8 @@ def revise(
 
 def _homes(fleet: Fleet, count: int, earlier: Sequence[Trip]) -> tuple[int, ...]:
     """Keep each agent's depot. One that had no trip goes where it is owed, or else most needed."""
+    if fleet.roster:
+        return tuple(agent.depot for agent in fleet.roster)
     homes = {trip.agent: trip.places[0] for trip in earlier if trip.agent < count}
     work: Counter[int] = Counter()
     for trip in earlier:
@@ -83,7 +93,7 @@ def _what_remains(whole: Problem, behind: Sequence[Trip]) -> Problem:
     limits, agents = whole.limits, list(whole.agents)
     timed, reloads = limits.durations is None, limits.turnaround is not None
     most = math.inf if limits.max_duration is None else limits.max_duration
-    settled = {stop for trip in behind for stop in trip.stops}
+    settled = {whole.stop_at(stop) for trip in behind for stop in trip.stops}
     stops = [stop for stop in whole.stops if stop not in settled]
     needs = dict(whole.needs)
     # The engine's limit on stops is the same for all, so the room left goes in as a capacity.
@@ -98,13 +108,16 @@ def _what_remains(whole: Problem, behind: Sequence[Trip]) -> Problem:
         agent = agents[trip.agent]
         if reloads:
             clock, cost = calls[-1].arrival + (limits.turnaround or 0.0), trip.cost
-            agent = replace(agent, shift=(clock, agent.shift[1]))
+            # An agent that is on its way to its end does not come back for more.
+            is_over = trip.places[-1] != agent.depot
+            agent = replace(agent, shift=(clock, -1.0 if is_over else agent.shift[1]))
+            agent = replace(agent, end=None) if is_over else agent
         else:
             clock = calls[-2].departure
             cost = trip.cost - whole.costs[trip.places[-2:]].item() * (
                 trip.places[-2] != trip.places[-1]
             )
-            used = sum(needs[stop].demand for stop in trip.stops if stop in needs)
+            used = sum(needs.get(whole.stop_at(stop), Need()).demand for stop in trip.stops)
             agent = replace(
                 agent,
                 start=trip.stops[-1],
@@ -117,6 +130,9 @@ def _what_remains(whole: Problem, behind: Sequence[Trip]) -> Problem:
 
 def _joined(whole: Problem, behind: Sequence[Trip], ahead: Sequence[Trip]) -> list[Trip]:
     if whole.limits.turnaround is not None:
-        return [*behind, *ahead]
+        trips = [*behind, *ahead]
+        here = {trip.agent: trip.places[-1] for trip in trips}
+        short = [n for n, place in here.items() if whole.agents[n].end not in (None, place)]
+        return [*trips, *(whole.trip(number, [], first=False) for number in short)]
     begun = {trip.agent: trip.stops for trip in behind}
     return [whole.trip(trip.agent, begun.get(trip.agent, ()) + trip.stops) for trip in ahead]

@@ -40,7 +40,9 @@ def _require_limit(problem: Problem) -> None:
     if (limits.max_stops, limits.max_duration, agent.capacity) == (None,) * 3 and min(
         ends
     ) == math.inf:
-        raise InputError("--agents auto needs a limit to meet: --max-duration or --max-stops.")
+        raise InputError(
+            "--agents auto needs a limit to meet: --max-duration or --max-stops, or --capacity."
+        )
 
 
 class _Sizes:

@@ -1,0 +1,1 @@
+"""Real fleets on streets: loads, hours, shifts, skills, ends of routes and driving rules."""
