@@ -8,6 +8,7 @@ from georoute.report import GeorouteWarning
 
 if TYPE_CHECKING:
     from georoute.jobs.comparing import compare as compare
+    from georoute.jobs.coverage import cover as cover
     from georoute.jobs.flights import fly as fly
     from georoute.jobs.generation import generate as generate
     from georoute.jobs.instance import solve as solve
@@ -26,6 +27,7 @@ _MODULE_OF = {
     "Plan": "plans",
     "check": "plans.checks",
     "compare": "jobs.comparing",
+    "cover": "jobs.coverage",
     "generate": "jobs.generation",
     "fly": "jobs.flights",
     "load_plan": "plans",

@@ -2,7 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -34,6 +34,10 @@ class Sky:
     aircraft: Aircraft
     terrain: "Terrain | None" = None
     threads: int | None = None
+
+    def at_speed(self, speed: float) -> "Sky":
+        """Return the same surroundings, flown at another airspeed."""
+        return replace(self, aircraft=self.aircraft._replace(speed=float(speed)))
 
     def metric(self, lonlat: Points) -> AirMetric:
         """Return the flight times between points. They are those of `track` along its lines."""

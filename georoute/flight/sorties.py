@@ -23,6 +23,8 @@ class Stretch(NamedTuple):
     """Take one at its end."""
     photo_every_m: float = 0.0
     """Take them all along it, so far apart."""
+    speed: float | None = None
+    """Airspeed, if it is not the aircraft's own."""
 
 
 class Sortie(NamedTuple):
@@ -64,7 +66,10 @@ class Flight:
 
     @cached_property
     def tracks(self) -> list[Track]:
-        return [self.sky.track(stretch.line) for stretch in self.sortie.stretches]
+        return [
+            (self.sky.at_speed(s.speed) if s.speed else self.sky).track(s.line)
+            for s in self.sortie.stretches
+        ]
 
     @property
     def launch_height(self) -> float:

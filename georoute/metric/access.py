@@ -30,7 +30,7 @@ def usable_edges(graph: StreetGraph, places: Places, inner: NDArray[np.bool_]) -
         root = nodes[component[nodes] == np.bincount(component[nodes]).argmax()][0]
         cut_off = nodes[component[nodes] != component[root]]
         if len(cut_off):
-            needed = _edges_to_and_from(graph, turns, usable, root, cut_off)
+            needed = edges_to_and_from(graph, turns, usable, root, cut_off)
             usable |= graph.is_open & np.isin(zone, zone[needed[~usable[needed]]])
     return usable
 
@@ -58,7 +58,7 @@ def _gateways(graph: StreetGraph, places: Places, inner: NDArray[np.bool_]) -> N
     return np.concatenate([junctions, turns.source[passage], turns.target[passage]])
 
 
-def _edges_to_and_from(
+def edges_to_and_from(
     graph: StreetGraph,
     turns: TurnGraph,
     usable: NDArray[np.bool_],

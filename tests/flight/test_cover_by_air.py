@@ -1,0 +1,104 @@
+import json
+from itertools import pairwise
+
+import mission_audit as audit
+import numpy as np
+import pytest
+import shapely
+from streets import streets_through
+
+import georoute
+
+pytestmark = pytest.mark.filterwarnings("ignore::georoute.GeorouteWarning")
+
+
+def cover(field, *lines, **options):
+    shapes = [field.area(shapely.LineString(line)) for line in lines]
+    options = {"depot": field.at(0, 0), "iterations": 2000, **options}
+    plan = georoute.cover(lines=shapes, fly=True, **options)
+    assert georoute.check(plan.save(field.folder / "plan")).faults == []
+    return plan
+
+
+def flown_at(field, plan, speed, suffix=".plan"):
+    """All the steps that the mission files take at a speed."""
+    steps = [
+        shapely.LineString(field.xy([a, b]))
+        for points in audit.sorties(plan.files, suffix).values()
+        for a, b in pairwise(points)
+        if a.speed == speed
+    ]
+    return shapely.MultiLineString(steps)
+
+
+@pytest.mark.parametrize("suffix", [".plan", ".waypoints", ".kmz", ".csv"])
+def test_lines_are_flown_at_one_speed_and_the_ways_between_at_another(field, suffix):
+    lines = [(0, 100), (500, 100), (500, 400)], [(300, 600), (0, 600)]
+    plan = cover(field, *lines, speed=5, transit_speed=12, format="qgc,wpl,dji,litchi")
+    slow = flown_at(field, plan, 5, suffix)
+    assert slow.hausdorff_distance(shapely.MultiLineString(lines)) < 0.1
+    assert slow.length == pytest.approx(1100, abs=0.5)
+    between = 100 + np.hypot(200, 200) + 600
+    assert flown_at(field, plan, 12, suffix).length == pytest.approx(between, abs=0.5)
+    assert plan.longest == pytest.approx(20 + 1100 / 5 + between / 12 + 30, abs=0.1)
+
+
+def test_the_camera_runs_along_the_line_only(field):
+    plan = cover(field, [(100, 0), (100, 300)], photo_every=40)
+    [mission] = (json.loads(data) for name, data in plan.files.items() if name.endswith(".plan"))
+    assert [i["params"][0] for i in mission["mission"]["items"] if i["command"] == 206] == [40, 0]
+
+
+def test_a_line_longer_than_a_battery_is_split(field):
+    line = [(-1500, 50), (1500, 50)]
+    plan = cover(field, line, speed=4, transit_speed=15, endurance=8, agents=2)
+    missions = audit.sorties(plan.files, ".plan").values()
+    assert len(missions) > 2
+    assert max(map(audit.seconds, missions)) <= 8 * 60 * 0.8
+    slow = flown_at(field, plan, 4)
+    assert slow.length == pytest.approx(3000, abs=1)
+    assert slow.buffer(0.1).covers(shapely.LineString(line))
+
+
+def test_the_part_out_of_range_is_reported(field):
+    plan = cover(field, [(0, 0), (4000, 0)], endurance=6)
+    reach = (6 * 60 * 0.8 - 50) * 10 / 2
+    assert reach - 200 < plan.summary["covered_m"] <= reach
+    assert all(reason.startswith("out of range") for reason in plan.unserved.values())
+
+
+def test_launch_sites_are_placed_along_a_long_line(field):
+    plan = cover(field, [(0, 0), (5000, 0)], endurance=6, depot=None, place_depots=3)
+    assert plan.summary["covered_share"] == 1
+    assert len({trip.stops[0] for trip in plan.trips}) == 3
+
+
+def test_a_zone_cuts_the_line_and_is_flown_round(field):
+    zone = field.box(400, -100, 600, 100)
+    plan = cover(field, [(0, 0), (1000, 0)], no_fly=zone, margin=30)
+    [reason] = plan.unserved.values()
+    assert reason.startswith("inside no-fly zone")
+    assert 730 <= plan.summary["covered_m"] <= 740
+    for points in audit.sorties(plan.files, ".plan").values():
+        assert audit.nearest(points, [zone]) >= 30
+
+
+def test_the_height_follows_the_terrain(field):
+    def hill(x, y):
+        return 80 * np.exp(-((x - 500) ** 2 + y**2) / 200**2)
+
+    plan = cover(field, [(100, 0), (900, 0)], terrain=field.terrain(hill), transit_speed=14)
+    [points] = audit.sorties(plan.files, ".plan").values()
+    heights = audit.clearances(points, lambda lon, lat: hill(*field.flat(lon, lat)))
+    assert np.abs(heights - 60).max() <= 10.5
+    assert audit.seconds(points) == pytest.approx(plan.longest, abs=0.5)
+
+
+def test_the_command_flies_along_streets(cli, tmp_path):
+    streets = streets_through([(0, 0), (300, 0), (300, 300)])
+    streets.way((300, 0), (600, 0), oneway="yes")
+    path = streets.save(tmp_path / "town.osm")
+    result = cli("cover", path, "--fly", "--both-sides", "--iterations", "500", "--out", "plan")
+    assert "Covered 1.8 km of 1.8 km (100.0%), with 0 m of empty travel" in result.out
+    assert list((tmp_path / "plan" / "missions").glob("*.plan"))
+    cli("check", "plan")
