@@ -63,7 +63,8 @@ def read_fleet(source: object, encoding: str | None = None) -> list[Member]:
         raise InputError(f"{label} lists no agents. Give a row for each, with any of {columns}.")
     if unknown:
         report.warn(f"{label}: {', '.join(unknown)} has no effect. A fleet has {columns}.")
-    return [_member(row) for row in rows]
+    # A rule or a fence under the table is no agent.
+    return [_member(row) for row in rows if plain("".join(map(as_text, row.cells.values())))]
 
 
 def _member(row: Row) -> Member:

@@ -72,7 +72,9 @@ def _establish_depots(
     return ids
 
 
-def _driven(trips: list[Trip], is_stop: Callable[[int], bool], *, is_open: bool) -> list[Trip]:
+def _driven(
+    trips: list[Trip], is_stop: Callable[[int], bool], goal: int | None, *, is_open: bool
+) -> list[Trip]:
     """Return an agent's trips that serve a stop, or that take it on to its end after that."""
     driven: list[Trip] = []
     for trip in trips:
@@ -80,8 +82,10 @@ def _driven(trips: list[Trip], is_stop: Callable[[int], bool], *, is_open: bool)
         stops = list(filter(is_stop, trip.stops))
         if stops or (driven and start != end and not is_open):
             driven.append(replace(trip, places=(start, *stops, end)))
-    if is_open and driven:
-        driven[-1] = replace(driven[-1], places=driven[-1].places[:-1])
+    if goal is not None and driven:
+        # Where the goal costs nothing from the depot, the solver may name the depot in its place.
+        places = (*driven[-1].places[:-1], *(() if is_open else (goal,)))
+        driven[-1] = replace(driven[-1], places=places)
     return driven
 
 
@@ -107,7 +111,7 @@ def _routes(
     open_ended = set()
     for number, own in groupby(deployment.solution.trips, lambda trip: trip.agent):
         is_open = ground.anywhere is not None and agents[number].end == ground.anywhere
-        local += (driven := _driven(list(own), is_stop, is_open=is_open))
+        local += (driven := _driven(list(own), is_stop, agents[number].end, is_open=is_open))
         open_ended |= set(driven[-1:] if is_open else ())
     legs = iter(
         ground.legs([leg for t in [*deployment.supply, *local] for leg in pairwise(t.places)])

@@ -197,3 +197,16 @@ def test_replan_keeps_mixed_limits(planned, checked, stop, block, tmp_path, seed
     assert plan.place["new"].extras["demand"] == 1
     assert [agent.limits for agent in plan.agents] == [agent.limits for agent in earlier.agents]
     assert len(plan.served) >= len(earlier.served) - 1
+
+
+def test_an_end_on_the_same_spot_as_the_depot(planned, stop):
+    stops = [stop(str(n), 100 * n, demand=1) for n in range(1, 3)]
+    plan = planned(stops, capacity=1, reload=True, end=latlon(0, 5), objective="total")
+    assert [trip.stops[-1] for trip in plan.trips] == ["depot", "end"]
+
+
+def test_an_end_that_a_reloading_agent_cannot_reach(planned, stop, tmp_path):
+    apart = streets_through([(0, 0), (500, 0)], [(0, 3000), (500, 3000)]).save(tmp_path / "two.osm")
+    places = [stop("S", 0, role="depot"), stop("N", 0, 3000, role="depot"), stop("a", 100)]
+    with pytest.raises(georoute.InputError, match="No street leads from S to N"):
+        planned(places, apart, depot=None, reload=True, fleet=[{"depot": "S", "end": "N"}])

@@ -14,7 +14,7 @@ from georoute.jobs.ground import Ground
 from georoute.jobs.schedule import scheduled
 from georoute.jobs.settings import FleetSettings, PlanSettings
 from georoute.plans import Plan
-from georoute.problem import Agent, Need, Problem
+from georoute.problem import Agent, Need, Problem, path_cost
 from georoute.solver.fleet import Deployment, Fleet
 
 _PARTS = 1000  # The engine counts goods in whole thousandths.
@@ -44,6 +44,7 @@ class DutyGround(Ground):
         hours = {row: self._hours(needs[row], "open_s", "close_s") for row in self.rows("depot")}
         fleet = replace(fleet, hours=hours, heavy_capacity=_room(heavy))
         if self.settings.fleet is None:
+            self._require_ends([self._agent(row, self.terms.limits[0]) for row in fleet.depots])
             return fleet
         if fleet.fixed:
             raise InputError("--fleet gives each agent's depot. Remove the depots' agents column.")
@@ -53,6 +54,7 @@ class DutyGround(Ground):
             if depot is None and len(fleet.depots) > 1:
                 raise InputError(f"{member.where}: there are several depots. Name this agent's.")
             roster.append(self._agent(fleet.depots[0] if depot is None else depot, limits))
+        self._require_ends(roster)
         staff = Counter(agent.depot for agent in roster)
         return replace(fleet, fixed={row: staff[row] for row in fleet.depots}, roster=roster)
 
@@ -82,6 +84,15 @@ class DutyGround(Ground):
             if before and before.extras.get("bearing") == self.bearings[twin]:
                 rows[before.id] = twin
         return rows
+
+    def _require_ends(self, agents: Sequence[Agent]) -> None:
+        """An agent that reloads may have to drive from its depot to its end."""
+        for agent in agents if self.settings.reload else ():
+            if agent.end is not None and math.isinf(
+                path_cost(self.costs, (agent.depot, agent.end))
+            ):
+                depot, end = self.places[agent.depot].id, self.places[agent.end].id
+                raise InputError(f"No street leads from {depot} to {end}. Move that end.")
 
     def _need(self, terms: Mapping[str, Any]) -> Need:
         return Need(

@@ -16,6 +16,7 @@ from georoute.plans.model import Plan
 Rows = Sequence[Mapping[str, Any]]
 
 _ROUNDING = 0.011
+_FINE = 1.1e-6  # For figures with six decimals, which may round either way.
 
 
 def disagreements(plan: Plan, folder: Path) -> Iterator[str]:
@@ -78,7 +79,7 @@ def _differences(where: str, found: Rows, expected: Rows) -> Iterator[str]:
     for number, (row, right) in enumerate(zip(found, expected, strict=True), 1):
         label = where if where.endswith("summary") else f"{where} {number}"
         for key, value in right.items():
-            if not _same(row.get(key), value, 1e-6 if key in ("lat", "lon", "gap") else _ROUNDING):
+            if not _same(row.get(key), value, _FINE if key in ("lat", "lon", "gap") else _ROUNDING):
                 yield f"{label}: {key} is {row.get(key)!r}, but the routes give {value!r}."
 
 
