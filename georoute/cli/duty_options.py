@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 
 from georoute.cli.options import LEVELS, STREETS, option
 
-DUTIES = "Loads and shifts (stops may have demand, service_min, open, close, priority and skills)"
+DUTIES = "Loads and shifts"
 
 
 def duties(
     capacity: Annotated[
-        float | None, option(DUTIES, "The most demand on one trip.", metavar="N")
+        float | None, option(DUTIES, "The most demand of stops on one trip.", metavar="N")
     ] = None,
     start_time: Annotated[
         str | None, option(DUTIES, "When the agents may leave.", metavar="HH:MM")
