@@ -205,7 +205,7 @@ class Search:
 
     time_limit: float | None = None
     iterations: int | None = None
-    """Search steps in all. With the same seed they give the same solution on any number of threads."""
+    """Search steps in all. With one seed they give one solution, on any number of threads."""
     seed: int = 0
     threads: int | None = None
     on_progress: Callable[[float, float], None] | None = None

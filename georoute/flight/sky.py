@@ -1,12 +1,12 @@
 """A drone in its surroundings: how long a line takes, and at what heights."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from georoute.cores import cores
 from georoute.flight.aircraft import Aircraft
 from georoute.metric.air import AirMetric
 from georoute.metric.airspace import Airspace, Frame, Points
@@ -73,7 +73,7 @@ class Sky:
             rows = slice(first, first + 2000)
             time_legs(terrain.relief, legs[rows], limits, *terrain.room(lengths.max()), paces[rows])
 
-        with ThreadPoolExecutor(self.threads or os.cpu_count()) as pool:
+        with ThreadPoolExecutor(self.threads or cores()) as pool:
             list(pool.map(time, range(0, len(legs), 2000)))
         return np.where(turned, paces.T[::-1], paces.T)
 

@@ -1,6 +1,5 @@
 """The street metric: the best legal path between every two places."""
 
-import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from queue import SimpleQueue
@@ -9,6 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from georoute.cores import cores
 from georoute.errors import InfeasibleError, InputError
 from georoute.metric import dijkstra, sweep
 from georoute.metric.contraction import Hierarchy
@@ -54,7 +54,7 @@ class StreetMetric:
         if cost not in ("time", "distance"):
             raise InputError(f"The cost is {cost!r}. Choose time or distance.")
         self.graph, self.places, self.cost = graph, places, cost
-        self._threads = threads or os.cpu_count() or 1
+        self._threads = threads or cores()
         self._weigh()
 
     def matrix(self) -> NDArray[np.int32]:

@@ -1,12 +1,12 @@
 """The solver's entry: from a problem and a budget to a solution."""
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
 
+from georoute.cores import cores
 from georoute.problem import Agent, Problem, Search, Solution, Trip
 from georoute.solver import annealing, crowds
 from georoute.solver.bounds import lower_bound, rounding_slack
@@ -94,10 +94,6 @@ def _compile(pool: Executor) -> None:
     worker.cross(worker.best())
     worker.keeps_limits()
     lower_bound(model, np.arange(2), 2.0**40, 0)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _budget(problem: Problem, search: Search) -> Budget:

@@ -35,11 +35,17 @@ class Feedback(core.QgsProcessingFeedback):
 
 def layer(kind, shapes):
     """A layer in UTM, from ids and shapes in metres from latitude 48, longitude 11."""
-    result = core.QgsVectorLayer(f"{kind}?crs=EPSG:32632&field=id:string&field=name:string", kind, "memory")
-    to_utm = core.QgsCoordinateTransform(core.QgsCoordinateReferenceSystem("EPSG:4326"), result.crs(), project)
+    result = core.QgsVectorLayer(
+        f"{kind}?crs=EPSG:32632&field=id:string&field=name:string", kind, "memory"
+    )
+    to_utm = core.QgsCoordinateTransform(
+        core.QgsCoordinateReferenceSystem("EPSG:4326"), result.crs(), project
+    )
     for id, points in shapes.items():
         text = ",".join(f"{11 + x / 74404} {48 + y / 111195}" for x, y in points)
-        shape = core.QgsGeometry.fromWkt(f"{kind}(({text}))" if kind == "Polygon" else f"{kind}({text})")
+        shape = core.QgsGeometry.fromWkt(
+            f"{kind}(({text}))" if kind == "Polygon" else f"{kind}({text})"
+        )
         shape.transform(to_utm)
         feature = core.QgsFeature(result.fields())
         feature.setAttributes([id, f"Точка {id}"])

@@ -21,7 +21,9 @@ ROOT = Path(__file__).parents[2]
 @pytest.fixture(scope="module")
 def plugins(tmp_path_factory):
     folder = tmp_path_factory.mktemp("plugins")
-    subprocess.run([sys.executable, ROOT / "qgis_plugin/build_zip.py", folder / "a.zip"], check=True)
+    subprocess.run(
+        [sys.executable, ROOT / "qgis_plugin/build_zip.py", folder / "a.zip"], check=True
+    )
     zipfile.ZipFile(folder / "a.zip").extractall(folder)
     return folder
 

@@ -21,6 +21,8 @@ def fleet_bound(relaxed: Relaxation, upper: float, reads: float) -> float:
     outward, homeward = relaxed.outward.min(axis=0), relaxed.homeward.min(axis=0)
     stops, counts = len(outward), relaxed.trip_counts
     sharers = np.minimum(counts, relaxed.agents) if relaxed.shared else np.ones(len(counts))
+    standing = relaxed.service.sum() + relaxed.turnaround * np.maximum(counts - relaxed.agents, 0)
+    too_few = np.zeros(len(counts), np.bool_)
     rounds = int(np.clip(reads / stops**2, 1, min(_MOST_ROUNDS, 5 * stops)))
     tolls, heading = np.zeros((2, stops)), np.zeros((2, stops))
     keys, work = np.empty(stops, np.int64), np.empty(stops, np.int64)
@@ -33,8 +35,9 @@ def fleet_bound(relaxed: Relaxation, upper: float, reads: float) -> float:
         firsts, lasts = np.argsort(outward + reach), np.argsort(homeward + leave)
         depot_legs = np.cumsum((outward + reach)[firsts] + (homeward + leave)[lasts])
         totals = forests[stops - counts] + depot_legs[counts - 1] - whole.sum()
-        values = relaxed.release + (relaxed.rate * totals + relaxed.service.sum()) / sharers
-        choice = int(np.argmin(values))
+        values = relaxed.release + (relaxed.rate * totals + standing) / sharers
+        too_few[:-1] |= (relaxed.rate * totals > counts * relaxed.most_per_trip + 3 * stops)[:-1]
+        choice = int(np.argmin(np.where(too_few, np.inf, values)))
         best, trips = max(best, float(values[choice])), counts[choice]
         excess = _degrees(keys, edges[: stops - trips], firsts[:trips], lasts[:trips]) - 1
         if best >= upper or not excess.any():

@@ -40,3 +40,6 @@ class Relaxation:
         by_count = len(served) / state.run["max_stops"][0]
         fewest = min(max(math.ceil(by_load), math.ceil(by_count), 1), most_trips)
         self.trip_counts = np.arange(fewest, most_trips + 1)
+        run = state.run[0]
+        self.turnaround = float(run["turnaround"]) * timed
+        self.most_per_trip = float(run["max_duration"]) if run["timed"] else math.inf

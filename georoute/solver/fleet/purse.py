@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from georoute.cores import cores
 from georoute.problem import Agent, Problem, Search
 from georoute.solver.budget import STEPS_PER_SECOND
-from georoute.solver.solving import cores, solve
+from georoute.solver.solving import solve
 
 
 class Purse:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from georoute import report
+from georoute.cores import cores
 from georoute.errors import InputError
 from georoute.problem import Problem, Search, Solution
 from georoute.solver import clustering, strategies
@@ -21,7 +22,7 @@ from georoute.solver.schemes.building import Builder
 from georoute.solver.schemes.consistency import keeps_limits, rank
 from georoute.solver.schemes.recipe import Outcome, Recipe
 from georoute.solver.schemes.table import Table
-from georoute.solver.solving import cores, solve
+from georoute.solver.solving import solve
 from georoute.solver.strategies.construction import grow
 from georoute.solver.strategies.effort import Effort
 
