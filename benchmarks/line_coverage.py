@@ -39,8 +39,9 @@ def seconds(start, end, airspeed):
 def city_cost(folder, limit, seed):
     """Return the seconds of georoute's closed tour, once it is seen to serve each segment once."""
     nodes = np.loadtxt(folder / "node_data")
-    row = {int(id): number for number, id in enumerate(nodes[:, 0])}
-    xy = nodes[:, 1:3]
+    # Two nodes at one position count as one.
+    xy, rows = np.unique(nodes[:, 1:3], axis=0, return_inverse=True)
+    row = dict(zip(nodes[:, 0].astype(int).tolist(), rows.tolist(), strict=True))
     segments = [(row[a], row[b]) for a, b in np.loadtxt(folder / "req_edge_list", int).tolist()]
     lonlat = np.column_stack(GLOBE(*xy.T, inverse=True))
     plan = georoute.cover(
