@@ -62,8 +62,8 @@ def command(tile, points, zones, seed, seconds):
 def peer(tile, points, zones, seed, seconds):
     import pyvrp
 
-    from georoute.jobs.flights import UNITS, FlightSettings, flight_ground, flight_problem
-    from georoute.jobs.flights_setup import open_sky
+    from georoute.jobs.flights.flying import UNITS, FlightSettings, flight_ground, flight_problem
+    from georoute.jobs.flights.setup import open_sky
     from georoute.plans import PlannedStop
     from georoute.problem import Search
     from georoute.solver.fleet import Fleet, deploy

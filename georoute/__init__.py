@@ -9,7 +9,7 @@ from georoute.report import GeorouteWarning
 if TYPE_CHECKING:
     from georoute.jobs.comparing import compare as compare
     from georoute.jobs.coverage import cover as cover
-    from georoute.jobs.flights import fly as fly
+    from georoute.jobs.flights.flying import fly as fly
     from georoute.jobs.generation import generate as generate
     from georoute.jobs.instance import solve as solve
     from georoute.jobs.matrix import matrix as matrix
@@ -29,7 +29,7 @@ _MODULE_OF = {
     "compare": "jobs.comparing",
     "cover": "jobs.coverage",
     "generate": "jobs.generation",
-    "fly": "jobs.flights",
+    "fly": "jobs.flights.flying",
     "load_plan": "plans",
     "load_network": "network",
     "matrix": "jobs.matrix",

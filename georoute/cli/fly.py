@@ -127,7 +127,7 @@ def briefing(plan: "Plan") -> list[str]:
 
 def demo(folder: Path, **search: Any) -> None:
     """Run `georoute demo --fly`."""
-    from georoute.jobs.flights_demo import demo_flights
+    from georoute.jobs.flights.demo import demo_flights
 
     plan = demo_flights(**search)
     deliver(plan, folder, [*briefing(plan), plan.notes[0]])

@@ -1,6 +1,5 @@
 """The street metric between *passes*: runs of edges, each to be travelled from end to end."""
 
-import os
 from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from georoute.cores import cores
 from georoute.metric import dijkstra
 from georoute.metric.access import edges_to_and_from
 from georoute.metric.legs import Leg
@@ -123,7 +123,7 @@ class PassMetric:
             for row in range(first, min(first + _ROWS_AT_ONCE, count)):
                 dijkstra.search(self._arcs, self._terminals, labels, table, row, -1)
 
-        with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+        with ThreadPoolExecutor(threads or cores()) as pool:
             list(pool.map(fill, range(0, count, _ROWS_AT_ONCE)))
         return table
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from georoute.jobs.flights_setup import DroneSettings, open_sky
+from georoute.jobs.flights.setup import DroneSettings, open_sky
 
 
 @pytest.mark.parametrize("seed", range(4))

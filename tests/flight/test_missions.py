@@ -14,7 +14,7 @@ from pymavlink import mavwp
 from georoute import InputError
 from georoute.flight.missions import FORMATS, mission_files
 from georoute.flight.sorties import Flight, Sortie, Stretch
-from georoute.jobs.flights_setup import DroneSettings, open_sky
+from georoute.jobs.flights.setup import DroneSettings, open_sky
 
 # Keys in the sample that are no part of the format.
 FOREIGN = {"UUID", "MISSION_ITEM_ID", "groupTag"}

@@ -4,7 +4,7 @@ import pytest
 
 import georoute
 from georoute import InputError
-from georoute.jobs.flights_setup import DroneSettings, open_sky
+from georoute.jobs.flights.setup import DroneSettings, open_sky
 
 
 def hill(x, y):

@@ -21,9 +21,9 @@ from georoute.jobs.coverage.ordering import Rows, order, require_few
 from georoute.jobs.coverage.segments import Segments, flyable_segments
 from georoute.jobs.coverage.settings import CoverSettings
 from georoute.jobs.coverage.stretches import Stretch, name_of, numbered, places_of, with_coverage
-from georoute.jobs.flights import UNITS
-from georoute.jobs.flights_plan import flight_plan
-from georoute.jobs.flights_setup import open_sky
+from georoute.jobs.flights.flying import UNITS
+from georoute.jobs.flights.plan import flight_plan
+from georoute.jobs.flights.setup import open_sky
 from georoute.jobs.survey import lonlat
 from georoute.metric.airspace import Points
 from georoute.plans import Plan, PlannedStop

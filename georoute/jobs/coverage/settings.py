@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from georoute.errors import InputError
-from georoute.jobs.flights_setup import DroneSettings
+from georoute.jobs.flights.setup import DroneSettings
 from georoute.jobs.settings import MOST_AGENTS, FleetSettings, SearchSettings, StreetSettings
 from georoute.problem import Objective
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from georoute.jobs.flights import fly
+from georoute.jobs.flights.flying import fly
 from georoute.network import presets
 from georoute.plans import Plan
 

@@ -17,7 +17,7 @@ from georoute.flight.missions import geofence, mission_files
 from georoute.flight.sky import Sky
 from georoute.flight.sorties import Flight, Sortie
 from georoute.flight.timeline import SEPARATION_M, Encounter, encounters, take_offs
-from georoute.jobs.flights_setup import DroneSettings
+from georoute.jobs.flights.setup import DroneSettings
 from georoute.jobs.wording import listed
 from georoute.plans import Layer, Leg, Plan, Route, Visit
 

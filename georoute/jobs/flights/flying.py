@@ -18,9 +18,9 @@ from georoute.flight.sky import Sky
 from georoute.flight.sorties import Sortie, Stretch
 from georoute.inputs import Stop, read_stops
 from georoute.jobs.file_settings import FileSettings
-from georoute.jobs.flights_plan import flight_plan
-from georoute.jobs.flights_setup import DroneSettings, open_sky
-from georoute.jobs.flights_streets import with_ground_routes
+from georoute.jobs.flights.plan import flight_plan
+from georoute.jobs.flights.setup import DroneSettings, open_sky
+from georoute.jobs.flights.streets import with_ground_routes
 from georoute.jobs.ground import Ground
 from georoute.jobs.routing import fleet_of, searching, show_result
 from georoute.jobs.settings import MOST_AGENTS, FleetSettings, SearchSettings, StreetSettings, takes
