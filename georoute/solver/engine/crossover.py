@@ -171,11 +171,11 @@ def _try_cycle(
         gain -= join_cost(state, layout, one, two)
         join(layout, one, two)
     made = False
-    for _ in range(_MOST_PATCHES + 1):
+    for patches in range(_MOST_PATCHES + 1):
         loop = trace(state, layout)
         if loop == NO_LOOP:
             made = make_if_better(state, layout, 0.0)
-        if loop == NO_LOOP or gain <= 0:
+        if loop == NO_LOOP or gain <= 0 or patches == _MOST_PATCHES:
             break
         saving, found = _patch(state, layout, loop, may_reverse)
         gain += saving
