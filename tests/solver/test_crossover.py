@@ -17,9 +17,9 @@ def test_a_long_cycle_that_leaves_more_loops_than_are_patched(cuts):
     # One cycle closes each run of six places into a loop; another strings the loops together.
     successor = np.arange(1, size + 1)
     successor[firsts + 5], successor[firsts + 2] = firsts, np.roll(firsts, -1) + 3
-    costs = np.full((size, size), 30)
+    costs = np.full((size, size), 19)
     costs[np.arange(size), np.arange(1, size + 1) % size] = 20
-    costs[np.arange(size), successor] = 1
+    costs[firsts + 5, firsts] = 1
     other = [int(successor[0])]
     while len(other) < size - 1:
         other.append(int(successor[other[-1]]))
