@@ -32,7 +32,11 @@ RECORDS = ROOT / "benchmarks" / "records"
 PAUSED = 75
 # Published values have two to six digits after the point; a smaller gain may be rounding.
 LEAST_RECORD_GAIN = 1e-4
-CORE_CASES = {"roads": ("milan_500", "porto_1000"), "set1": ("pcb1173-3", "pcb1173-5")}
+CORE_CASES = {
+    "roads": ("milan_500", "porto_1000"),
+    "set1": ("pcb1173-3", "pcb1173-5"),
+    "set2": ("pr2392-5", "fnl4461-10"),
+}
 
 Result = dict[str, Any]
 
