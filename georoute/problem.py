@@ -6,13 +6,15 @@ agent's *route* is all its trips; it has one unless `Limits.turnaround` allows m
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+from georoute.costs import Matrix
 
 Objective = Literal["longest", "total"]
 
@@ -39,6 +41,11 @@ class Agent:
     """Its travel takes the durations divided by this."""
     skills: int = 0
     """A bit for each skill that it has."""
+    beyond: float = 0.0
+    """Cost of the parts of its route that lie outside this problem. It counts towards `longest`."""
+    max_stops: int | None = None
+    max_duration: float | None = None
+    """These two take the place of those in `Limits`."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +84,7 @@ class Limits:
     max_stops: int | None = None
     max_duration: float | None = None
     """Travel and service, without waiting."""
-    durations: NDArray[Any] | None = None
+    durations: Matrix | None = None
     """Travel times, if the costs are something else. Only travel then counts as cost."""
     turnaround: float | None = None
     """If set, an agent makes as many trips as it needs, with this time between two of them."""
@@ -87,8 +94,8 @@ class Limits:
 class Problem:
     """A routing problem on a matrix, which may be asymmetric and need not be a metric."""
 
-    costs: NDArray[Any]
-    """Integer or floating, and not negative; row = from."""
+    costs: Matrix
+    """Integer or floating, and not negative; row = from. `Costs` are solved in levels."""
     stops: Sequence[int]
     agents: Sequence[Agent]
     objective: Objective = "longest"
@@ -107,6 +114,12 @@ class Problem:
     @cached_property
     def _stop_of_twin(self) -> dict[int, int]:
         return {twin: stop for stop, twin in self.twins.items()}
+
+    @property
+    def matrix(self) -> NDArray[Any]:
+        """The costs, for a method that needs them all at once."""
+        assert isinstance(self.costs, np.ndarray)
+        return self.costs
 
     def stop_at(self, place: int) -> int:
         """Return the stop that is served at a place."""
@@ -135,11 +148,12 @@ class Problem:
             needs = [self.needs.get(self.stop_at(place), _NO_NEED) for place in trip.stops]
             load = sum(need.demand for need in needs)
             calls = [Call(trip.places[0], clock, 0.0, clock, load)]
-            for leg, need in zip(pairwise(trip.places), [*needs, _NO_NEED], strict=True):
-                arrival = clock + path_cost(durations, leg) / who.speed
+            legs = leg_costs(durations, trip.places).tolist()
+            for place, leg, need in zip(trip.places[1:], legs, [*needs, _NO_NEED], strict=True):
+                arrival = clock + leg / who.speed
                 waiting = max(need.opens - arrival, 0.0)
                 clock, load = arrival + waiting + need.service, load - need.demand
-                calls.append(Call(leg[1], arrival, waiting, clock, load))
+                calls.append(Call(place, arrival, waiting, clock, load))
             ready[trip.agent] = clock + (self.limits.turnaround or 0.0)
             table.append(calls)
         return table
@@ -149,14 +163,15 @@ class Problem:
         timed = self.limits.durations is None
         if timed and (self.needs or any(agent.shift[0] for agent in self.agents)):
             table = zip(trips, self.timetable(trips), strict=True)
-            return {trip.agent: calls[-1].arrival for trip, calls in table}
+            return {t.agent: calls[-1].arrival + self.agents[t.agent].beyond for t, calls in table}
         turnaround = (self.limits.turnaround or 0.0) if timed else 0.0
         finish: dict[int, float] = {}
         for trip in trips:
             if trip.agent in finish:
                 finish[trip.agent] += turnaround + trip.cost
             else:
-                finish[trip.agent] = self.agents[trip.agent].release + trip.cost
+                agent = self.agents[trip.agent]
+                finish[trip.agent] = agent.release + trip.cost + agent.beyond
         return finish
 
     def solution(self, trips: Sequence["Trip"], **extras: Any) -> "Solution":
@@ -199,6 +214,20 @@ class Solution:
     interrupted: bool = False
 
 
+class Crew(Protocol):
+    """Workers, perhaps on other machines, that solve the parts of a large problem."""
+
+    @property
+    def lanes(self) -> int:
+        """How many parts they work on at once."""
+
+    def enlist(self, shared: object, warm_up: Callable[[Any], object]) -> None:
+        """Give each worker `shared`, unless it has it, and wait while it runs `warm_up(shared)`."""
+
+    def submit(self, work: Callable[[Any, Any], Any], item: object) -> "Future[Any]":
+        """Have a worker run `work(shared, item)`, with what was last enlisted."""
+
+
 @dataclass(frozen=True)
 class Search:
     """How long and how hard to search. With neither limit, the size of the problem sets one."""
@@ -210,11 +239,27 @@ class Search:
     threads: int | None = None
     on_progress: Callable[[float, float], None] | None = None
     """Called now and then with the share of the budget spent and the best objective so far."""
+    on_best: Callable[[Problem, Callable[[], Sequence[Trip]]], None] | None = None
+    """Called now and then with the problem in hand, and a way to get its best trips so far."""
+    crew: Crew | None = None
+    """Takes the place of the threads, for a problem that is solved in levels."""
 
 
-def path_cost(matrix: NDArray[Any], places: Sequence[int]) -> float:
+def between(matrix: Matrix, origins: Any, goals: Any) -> NDArray[np.float64]:
+    """Return `matrix[origins, goals]` as floats: `inf` for no path, and 0 for staying put."""
+    values = np.array(matrix[origins, goals], np.float64)
+    if matrix.dtype.kind != "f":
+        values[values == NO_PATH] = math.inf
+    values[np.equal(origins, goals)] = 0
+    return values
+
+
+def leg_costs(matrix: Matrix, places: Sequence[int]) -> NDArray[np.float64]:
+    """Return the cost of each leg of a path."""
+    rows = np.asarray(places, np.int64)
+    return between(matrix, rows[:-1], rows[1:])
+
+
+def path_cost(matrix: Matrix, places: Sequence[int]) -> float:
     """Return the sum of a matrix along a path, or `inf` if a leg has no path."""
-    legs = [matrix[a, b].item() for a, b in pairwise(places) if a != b]
-    if matrix.dtype.kind != "f" and NO_PATH in legs:
-        return math.inf
-    return math.fsum(legs)
+    return math.fsum(leg_costs(matrix, places).tolist())

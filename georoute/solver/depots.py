@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.problem import NO_PATH
+from georoute.costs import Matrix
+from georoute.problem import between
 
 # Beyond these, a sample stands for the whole.
 _MOST_CANDIDATES = 500
@@ -15,7 +16,7 @@ _MOST_STOPS = 2000
 
 
 def place_depots(
-    costs: NDArray[Any],
+    costs: Matrix,
     stops: Sequence[int],
     count: int,
     *,
@@ -48,19 +49,10 @@ def place_depots(
     return sorted(sites[chosen].tolist())
 
 
-def round_trips(costs: NDArray[Any], depots: Any, stops: Any) -> NDArray[np.float64]:
+def round_trips(costs: Matrix, depots: Any, stops: Any) -> NDArray[np.float64]:
     """Return the cost there and back from each depot, by row, to each stop; `inf` if no path."""
     depots, stops = np.asarray(depots, np.int64)[:, None], np.asarray(stops, np.int64)
     return between(costs, depots, stops) + between(costs, stops, depots)
-
-
-def between(costs: NDArray[Any], origins: Any, targets: Any) -> NDArray[np.float64]:
-    """Return `costs[origins, targets]` as floats: `inf` for no path, and 0 for staying put."""
-    values = np.array(costs[origins, targets], np.float64)
-    if costs.dtype.kind != "f":
-        values[values == NO_PATH] = math.inf
-    values[np.equal(origins, targets)] = 0
-    return values
 
 
 def _sample(places: Sequence[int], most: int, random: np.random.Generator) -> NDArray[np.int64]:

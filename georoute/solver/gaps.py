@@ -22,13 +22,15 @@ def has_gaps(costs: NDArray[Any]) -> bool:
 
 def solve_across_gaps(problem: Problem, search: Search) -> Solution:
     """Return routes that use no missing leg. The problem must have no times but its costs."""
-    legs, depots = _legs(problem.costs), sorted({agent.depot for agent in problem.agents})
+    legs, depots = _legs(problem.matrix), sorted({agent.depot for agent in problem.agents})
     linked = _reached(legs, depots) & _reached(legs.T, depots)
     if legs[np.ix_(linked, linked)].all():
         return solve(problem, search)
-    price = 2.0 * len(legs) * float(problem.costs.max(where=legs, initial=1))
+    price = 2.0 * len(legs) * float(problem.matrix.max(where=legs, initial=1))
     stops = [stop for stop in problem.stops if linked[stop]]
-    found = solve(replace(problem, costs=np.where(legs, problem.costs, price), stops=stops), search)
+    found = solve(
+        replace(problem, costs=np.where(legs, problem.matrix, price), stops=stops), search
+    )
     trips = [problem.trip(trip.agent, trip.stops) for trip in found.trips]
     if all(trip.cost < math.inf for trip in trips):
         return problem.solution(trips, lower_bound=found.lower_bound, interrupted=found.interrupted)

@@ -41,6 +41,8 @@ def solve(problem: Problem, search: Search, start: Sequence[Trip] | None = None)
         def report(best: Member) -> None:
             if search.on_progress:
                 search.on_progress(budget.progress, best.rank()[2] / model.scale)
+            if search.on_best:
+                search.on_best(problem, partial(model.trips, best.routes.order))
 
         team = Team(model, pool, threads, budget, search.seed, report)
         found: Task = annealing.found

@@ -37,9 +37,9 @@ class Relaxation:
         )
         most_trips = min(len(state.trips), len(served))
         by_load = model.needs["demand"][served].sum() / max(state.agents["capacity"].max(), 1)
-        by_count = len(served) / state.run["max_stops"][0]
+        by_count = len(served) / state.agents["max_stops"].max()
         fewest = min(max(math.ceil(by_load), math.ceil(by_count), 1), most_trips)
         self.trip_counts = np.arange(fewest, most_trips + 1)
         run = state.run[0]
         self.turnaround = float(run["turnaround"]) * timed
-        self.most_per_trip = float(run["max_duration"]) if run["timed"] else math.inf
+        self.most_per_trip = float(state.agents["max_duration"].max()) if run["timed"] else math.inf

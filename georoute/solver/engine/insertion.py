@@ -102,7 +102,7 @@ def _price(state: State, stop: int, place: int, before: int, to_beat: float) -> 
         if clock == math.inf:
             return math.inf
         if run.timed:
-            finish = clock
+            finish = clock + agent.beyond
         owner = state.needs[stop].owner
         if owner != NOBODY and owner != trip.agent:
             price += run.move_cost
@@ -115,14 +115,14 @@ def _clock_with(state: State, stop: int, place: int, before: int) -> float:
     run, left, need = state.run[0], state.nodes[before], state.needs[stop]
     trip = state.trips[left.trip]
     agent = state.agents[trip.agent]
-    if trip.load + need.demand > agent.capacity or trip.size - trip.begun >= run.max_stops:
+    if trip.load + need.demand > agent.capacity or trip.size - trip.begun >= agent.max_stops:
         return math.inf
     onward = state.nodes[left.next].place
     there, back = state.durations[left.place, place], state.durations[place, onward]
     if there == NO_PATH or back == NO_PATH or need.skills & ~agent.skills:
         return math.inf
     extra = there + back - (state.durations[left.place, onward] if trip.size else 0)
-    if (trip.travel + extra) * agent.pace + trip.service + need.service > run.max_duration:
+    if (trip.travel + extra) * agent.pace + trip.service + need.service > agent.max_duration:
         return math.inf
     if run.windows:
         begin = max(state.times[before].leave + there * agent.pace, need.open)

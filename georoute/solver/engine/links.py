@@ -28,6 +28,7 @@ def settle(run: Any, agent: Any) -> None:
         agent.clock = agent.shift_start + busy + agent.waiting
         if run.timed:
             finish = agent.clock
+    finish += agent.beyond
     strain = strain_at(run, agent, finish) if agent.used else run.idle_cost
     run.energy += strain - agent.strain
     agent.finish = finish
@@ -153,7 +154,7 @@ def fill_trip(state: State, number: int, codes: Array, first: int, end: int) -> 
 
 @inlined
 def meets_limits(state: State, number: int) -> bool:
-    run, trip = state.run[0], state.trips[number]
+    trip = state.trips[number]
     agent = state.agents[trip.agent]
     if trip.size == trip.begun:
         return not agent.late
@@ -161,7 +162,7 @@ def meets_limits(state: State, number: int) -> bool:
         trip.faults
         or agent.late
         or trip.load > agent.capacity
-        or trip.size - trip.begun > run.max_stops
-        or trip.travel * agent.pace + trip.service > run.max_duration
+        or trip.size - trip.begun > agent.max_stops
+        or trip.travel * agent.pace + trip.service > agent.max_duration
         or agent.clock > agent.shift_end
     )

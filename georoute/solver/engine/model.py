@@ -38,7 +38,7 @@ class Model:
         self.problem = problem
         self.stop_count = len(problem.stops)
         stops = np.array(problem.stops, dtype=np.int64)
-        stops = np.concatenate(huddles(problem.costs, stops, _HUDDLE)).tolist()
+        stops = np.concatenate(huddles(problem.matrix, stops, _HUDDLE)).tolist()
         twins = [problem.twins[stop] for stop in stops if stop in problem.twins]
         ends = {p for a in problem.agents for p in (a.depot, a.start, a.end) if p is not None}
         self.places = np.array([*stops, *twins, *sorted(ends)], dtype=np.int64)
@@ -46,13 +46,14 @@ class Model:
         first_end = self.stop_count + len(twins)
         self._row_of_stop = {int(p): row for row, p in enumerate(self.places[:first_end])}
         self._row_of_end = {int(p): first_end + i for i, p in enumerate(self.places[first_end:])}
-        self.costs, self.scale = _scaled(problem.costs, self.places, pool)
+        self.costs, self.scale = _scaled(problem.matrix, self.places, pool)
         self.is_exact = self.scale >= 1 and _is_whole(self.costs, int(self.scale))
         self.symmetric = not twins and _is_symmetric(self.costs)
         self.into = self.costs if self.symmetric else np.ascontiguousarray(self.costs.T)
         self.durations, self.time_scale = self.costs, self.scale
         if problem.limits.durations is not None:
-            self.durations, self.time_scale = _scaled(problem.limits.durations, self.places, pool)
+            durations = np.asarray(problem.limits.durations)
+            self.durations, self.time_scale = _scaled(durations, self.places, pool)
             self.durations[self.costs == NO_PATH] = NO_PATH
         self.has_gaps = bool(self.durations.max() == NO_PATH)
         self._ways = np.tile(np.arange(len(self.places)), (2 if twins else 1, 1))
@@ -172,7 +173,8 @@ class Model:
         return needs
 
     def _agent_records(self) -> Array:
-        timed = self.problem.limits.durations is None
+        limits = self.problem.limits
+        timed = limits.durations is None
         records = np.zeros(len(self.problem.agents), AGENT)
         kinds: dict[Agent, int] = {}
         for number, agent in enumerate(self.problem.agents):
@@ -188,6 +190,10 @@ class Model:
             record["rate"] = 1 / agent.speed if timed else 1.0
             record["capacity"] = _UNLIMITED if agent.capacity is None else agent.capacity
             record["skills"] = agent.skills
+            record["beyond"] = agent.beyond * self.scale
+            record["max_stops"] = _first(agent.max_stops, limits.max_stops, _UNLIMITED)
+            longest = _first(agent.max_duration, limits.max_duration, math.inf)
+            record["max_duration"] = longest * self.time_scale
             record["kind"] = number if self.problem.owners else kinds.setdefault(agent, number)
         records["weight"], records["base"] = 1.0, math.inf
         return records
@@ -202,16 +208,13 @@ class Model:
         )
         run["symmetric"], run["timed"] = self.symmetric, limits.durations is None
         run["windows"] = self.needs["open"].any() or np.isfinite(self.needs["close"]).any()
-        run["max_stops"] = _UNLIMITED if limits.max_stops is None else limits.max_stops
-        longest = math.inf if limits.max_duration is None else limits.max_duration
-        run["max_duration"] = longest * self.time_scale
         run["turnaround"] = (limits.turnaround or 0.0) * self.time_scale
         # Under `longest`, the energy counts the objective once for each agent.
         times = len(problem.agents) if run["balanced"] else 1
         run["move_cost"] = problem.move_cost * self.scale * times
         run["idle_cost"] = 2.0**44 if problem.use_all else 0.0
         plain = all(
-            replace(agent, start=None, end=None, release=0.0) == Agent(agent.depot)
+            replace(agent, start=None, end=None, release=0.0, beyond=0.0) == Agent(agent.depot)
             for agent in problem.agents
         )
         trip_limits = (limits.max_stops, limits.max_duration, limits.turnaround)
@@ -223,6 +226,10 @@ class Model:
             or any(limit is not None for limit in trip_limits)
         )
         return records
+
+
+def _first(*choices: float | None) -> float:
+    return next(choice for choice in choices if choice is not None)
 
 
 def _worths(priorities: Sequence[int]) -> list[float]:

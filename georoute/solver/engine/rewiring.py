@@ -105,10 +105,10 @@ def make_if_better(state: State, layout: Layout, tolerance: float) -> bool:
         path = layout.paths[index]
         trip = state.trips[path.trip]
         agent = state.agents[trip.agent]
-        if run.limited and _is_overloaded(state, layout, path, agent):
+        if run.limited and _is_overloaded(layout, path, agent):
             return False
         cost = _orient(state, layout, path)
-        if run.timed and cost * agent.pace > run.max_duration:
+        if run.timed and cost * agent.pace > agent.max_duration:
             return False
         extra = agent.rate * (cost - trip.cost)
         change += run.thrift * extra + strain_at(run, agent, agent.finish + extra) - agent.strain
@@ -124,13 +124,13 @@ def make_if_better(state: State, layout: Layout, tolerance: float) -> bool:
 
 
 @inlined
-def _is_overloaded(state: State, layout: Layout, path: Any, agent: Any) -> bool:
+def _is_overloaded(layout: Layout, path: Any, agent: Any) -> bool:
     load = stops = 0
     for index in range(path.first_piece, path.end_piece):
         piece = layout.pieces[index]
         load += layout.carried[piece.high] - layout.carried[piece.low - 1]
         stops += piece.high - piece.low + 1
-    return bool(load > agent.capacity or stops > state.run[0].max_stops)
+    return bool(load > agent.capacity or stops > agent.max_stops)
 
 
 @inlined

@@ -34,14 +34,15 @@ TIMES = record(f8="leave latest tail floor")
 TRIP = record(i8="cost travel service load", u4="agent", i4="size begun faults")
 # `finish` is what `longest` measures. The search strains against a finish above `base`.
 AGENT = record(
-    f8="finish base strain rate weight release pace clock waiting shift_start shift_end",
-    i8="cost travel service capacity skills",
+    f8="finish base strain rate weight release beyond pace clock waiting shift_start shift_end "
+    "max_duration",
+    i8="cost travel service capacity skills max_stops",
     i4="first_trip end_trip used late kind mark",
 )
 RUN = record(
-    f8="energy shortfall thrift stiffness idle_cost move_cost turnaround max_duration",
+    f8="energy shortfall thrift stiffness idle_cost move_cost turnaround",
     u8="random",
-    i8="stop_count max_stops strays idle stamp listings removed anchors spares breadth ruin_size",
+    i8="stop_count strays idle stamp listings removed anchors spares breadth ruin_size",
     b1="balanced limited windows timed symmetric",
 )
 # One stop taken out in a step: the node that it followed, and its place then.

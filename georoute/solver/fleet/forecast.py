@@ -6,8 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.problem import Trip, path_cost
-from georoute.solver.depots import between
+from georoute.problem import Trip, between, path_cost
 from georoute.solver.fleet.layouts import Layout, Layouts
 
 _FAR = 1e15

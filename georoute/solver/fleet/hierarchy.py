@@ -11,9 +11,9 @@ from itertools import islice
 
 import numpy as np
 
+from georoute.costs import Costs
 from georoute.errors import InfeasibleError
-from georoute.problem import Agent, Limits, Problem, Search, Trip
-from georoute.solver.depots import between
+from georoute.problem import Agent, Limits, Problem, Search, Trip, between
 from georoute.solver.fleet.forecast import Forecast
 from georoute.solver.fleet.layouts import Layout, Layouts
 from georoute.solver.fleet.limits import solve_within
@@ -205,13 +205,14 @@ def _top_speed(problem: Problem) -> float:
 def _lower_bound(deployment: Deployment, fleet: Fleet) -> float:
     """Bound every layout at once, by one depot that is as near to each stop as its nearest."""
     problem = deployment.problem
-    served = [stop for stop in problem.stops if stop not in set(deployment.solution.unserved)]
-    if not (served and _has_round_trips(problem)):
+    unserved = set(deployment.solution.unserved)
+    served = [stop for stop in problem.stops if stop not in unserved]
+    if isinstance(problem.costs, Costs) or not (served and _has_round_trips(problem)):
         return 0.0
     depots, places = np.array(fleet.depots), np.array([*served, served[0]])
-    costs = problem.costs[np.ix_(places, places)]
-    costs[-1] = problem.costs[np.ix_(depots, places)].min(axis=0)
-    costs[:, -1] = problem.costs[np.ix_(places, depots)].min(axis=1)
+    costs = problem.matrix[np.ix_(places, places)]
+    costs[-1] = problem.matrix[np.ix_(depots, places)].min(axis=0)
+    costs[:, -1] = problem.matrix[np.ix_(places, depots)].min(axis=1)
     costs[-1, np.isin(places, depots)] = costs[np.isin(places, depots), -1] = 0
     release = 0.0 if fleet.centre is None else between(problem.costs, fleet.centre, depots).min()
     speed = _top_speed(problem)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georoute.problem import Agent, Limits, Problem, Search, Trip, path_cost
-from georoute.solver.depots import between, place_depots, round_trips
+from georoute.problem import Agent, Limits, Problem, Search, Trip, between, path_cost
+from georoute.solver.depots import place_depots, round_trips
 from georoute.solver.fleet.model import Fleet
 from georoute.solver.solving import solve
 

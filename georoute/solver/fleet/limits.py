@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from georoute.problem import Need, Problem, Search, Solution, Trip
-from georoute.solver.depots import between
+from georoute.problem import Need, Problem, Search, Solution, Trip, between
 from georoute.solver.fleet.model import Deployment
 from georoute.solver.fleet.purse import Purse
 from georoute.solver.solving import solve

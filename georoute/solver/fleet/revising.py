@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from georoute.errors import InfeasibleError
-from georoute.problem import Need, Problem, Search, Trip
+from georoute.problem import Need, Problem, Search, Trip, path_cost
 from georoute.solver.fleet.hierarchy import no_supply
 from georoute.solver.fleet.layouts import Layout, Layouts
 from georoute.solver.fleet.model import Deployment, Fleet
@@ -114,9 +114,7 @@ def _what_remains(whole: Problem, behind: Sequence[Trip]) -> Problem:
             agent = replace(agent, end=None) if is_over else agent
         else:
             clock = calls[-2].departure
-            cost = trip.cost - whole.costs[trip.places[-2:]].item() * (
-                trip.places[-2] != trip.places[-1]
-            )
+            cost = trip.cost - path_cost(whole.costs, trip.places[-2:])
             used = sum(needs.get(whole.stop_at(stop), Need()).demand for stop in trip.stops)
             agent = replace(
                 agent,

@@ -9,8 +9,7 @@ from itertools import groupby, pairwise
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from georoute.problem import Problem, Search, Solution, Trip, path_cost
-from georoute.solver.depots import between
+from georoute.problem import Problem, Search, Solution, Trip, between, path_cost
 from georoute.solver.solving import solve
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from georoute.errors import InputError
-from georoute.problem import Problem
+from georoute.problem import Problem, between
 from georoute.solver.clustering.sites import Array, Sites, embed
-from georoute.solver.depots import between, round_trips
+from georoute.solver.depots import round_trips
 
 MOST_STOPS = 10_000
 
