@@ -60,6 +60,8 @@ class Need:
     priority: int = 0
     """If not all stops fit, one of higher priority comes before any number of lower ones."""
     skills: int = 0
+    beyond: float = 0.0
+    """Cost of further stops that it stands for. Only the search counts it, towards `longest`."""
 
 
 _NO_NEED = Need()

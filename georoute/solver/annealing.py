@@ -1,13 +1,16 @@
 """What one thread does to one solution: found it, anneal it, cross it and tidy it."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from georoute.problem import Trip
 from georoute.solver.budget import Budget
 from georoute.solver.engine.model import Model
+from georoute.solver.engine.state import Array
 from georoute.solver.engine.worker import Member, Worker
 from georoute.solver.starts import share_out
 
@@ -28,21 +31,38 @@ class Scale(NamedTuple):
     route: float
 
 
+class Cooling(NamedTuple):
+    """One stage of a cooling from a heat, in legs. The whole cooling goes from 0 to 1."""
+
+    heat: float
+    since: float = 0.0
+    until: float = 1.0
+
+
 def found(worker: Worker, budget: Budget) -> Member:
     """Make a solution from nothing."""
     _construct(worker, budget)
     has_time_to_cool = budget.steps_in(1) > 30 * worker.model.stop_count
-    _cool(worker, budget, _HOT if has_time_to_cool else _COLD, _LOOSE)
+    _cool(worker, budget, Cooling(_HOT if has_time_to_cool else _COLD), _LOOSE)
     return worker.best()
 
 
-def resume(worker: Worker, budget: Budget, visits: tuple[list[int], list[int]]) -> Member:
-    """Improve given trips, as `Model.visits` lists them."""
-    worker.serve(*visits)
+def resume(worker: Worker, budget: Budget, order: Array) -> Member:
+    """Improve given routes."""
+    worker.take_up(order)
     _serve_the_rest(worker)
     worker.best()
-    _cool(worker, budget, _HOT if worker.random.random() < 0.75 else _WARM, _LOOSE)
+    _cool(worker, budget, Cooling(_HOT if worker.random.random() < 0.75 else _WARM), _LOOSE)
     return worker.best()
+
+
+def carry_on(worker: Worker, budget: Budget, cooling: Cooling) -> Member:
+    """Take the routes through a stage of cooling. Only the last stage looks back for the best."""
+    if len(worker.unserved()):
+        _serve_the_rest(worker)
+        worker.descend()
+    _cool(worker, budget, cooling, _FIRM)
+    return worker.best() if cooling.until == 1 else worker.current()
 
 
 def breed(worker: Worker, budget: Budget, mates: Sequence[Member]) -> Member:
@@ -54,7 +74,7 @@ def breed(worker: Worker, budget: Budget, mates: Sequence[Member]) -> Member:
         budget.steps += worker.model.stop_count // 8 + 20
     if not budget.is_spent:
         crossed = worker.current()
-        _cool(worker, budget, _WARM * 2 ** worker.random.uniform(-1, 1), _FIRM)
+        _cool(worker, budget, Cooling(_WARM * 2 ** worker.random.uniform(-1, 1)), _FIRM)
         # The heat mends some parts and spoils others; take the spoilt ones back.
         worker.cross(crossed)
     return worker.best()
@@ -70,9 +90,13 @@ def tidy(worker: Worker, budget: Budget) -> Member:
     return worker.best()
 
 
-def make_room(model: Model) -> None:
+def make_room(model: Model, given: Sequence[Trip]) -> None:
     """Allow more trips to each agent, until a first solution leaves every agent two to spare."""
-    while model.problem.limits.turnaround is not None and model.slots < model.stop_count + 2:
+    if model.problem.limits.turnaround is None:
+        return
+    most = max(Counter(trip.agent for trip in given).values(), default=0)
+    model.allow_trips(max(model.slots, most + 2))
+    while model.slots < model.stop_count + 2:
         worker = Worker(model)
         _construct(worker, Budget(0, in_seconds=False))
         if worker.state.agents["used"].max() * 1.2 + 2 <= model.slots:
@@ -107,12 +131,13 @@ def _serve_the_rest(worker: Worker) -> None:
     worker.serve(stops[np.argsort(-worker.model.needs["worth"][stops], kind="stable")])
 
 
-def _cool(worker: Worker, budget: Budget, heat: float, slack: float) -> None:
-    """Anneal until a budget is spent, from a `heat` in legs and a `slack` in routes."""
+def _cool(worker: Worker, budget: Budget, cooling: Cooling, slack: float) -> None:
+    """Anneal until a budget is spent, from a `slack` in routes."""
     # The weights should take about as long to move as the routes take to follow them.
     learning = min(2 * (32 + len(worker.state.trips)) / worker.model.stop_count, 0.1)
-    leg = math.inf
-    for index, (steps, progress) in enumerate(_slices(worker, budget)):
+    leg, (heat, since, until) = math.inf, cooling
+    for index, (steps, spent) in enumerate(_slices(worker, budget)):
+        progress = since + spent * (until - since)
         if index % 8 == 0:  # A poor start has long legs, and would keep the search too hot.
             scale = _measure(worker)
             leg = min(leg, scale.leg)

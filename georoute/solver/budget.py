@@ -7,8 +7,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from georoute.problem import Search
+
 STEPS_PER_SECOND = 300_000
 """About what one core does. It sizes the search; the clock alone ends it."""
+
+
+def usual_seconds(stop_count: int) -> float:
+    """Return how long to search where no limit is given."""
+    return max(min(0.5 + stop_count / 100, 60), 0.003 * stop_count)
 
 
 @dataclass
@@ -21,6 +28,13 @@ class Budget:
     deadline: float = float("inf")
     steps: float = 0.0
     began: float = field(default_factory=time.monotonic)
+
+    @classmethod
+    def of(cls, search: Search, stop_count: int) -> "Budget":
+        if search.iterations is not None:
+            return cls(search.iterations, in_seconds=False)
+        usual = usual_seconds(stop_count)
+        return cls(usual if search.time_limit is None else search.time_limit, in_seconds=True)
 
     @property
     def progress(self) -> float:

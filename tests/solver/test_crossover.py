@@ -29,7 +29,7 @@ def test_a_long_cycle_that_leaves_more_loops_than_are_patched(cuts):
     worker, members = Worker(model), []
     for stops in (other, problem.stops):
         worker.begin(None, np.random.default_rng(cuts))
-        worker.serve(*model.visits([problem.trip(0, stops)]))
+        worker.take_up(model.order([problem.trip(0, stops)]))
         members.append(worker.current())
     worker.cross(members[0])
     [trip] = model.trips(worker.current().routes.order)

@@ -103,6 +103,7 @@ def _price(state: State, stop: int, place: int, before: int, to_beat: float) -> 
             return math.inf
         if run.timed:
             finish = clock + agent.beyond
+        finish += state.needs[stop].beyond
         owner = state.needs[stop].owner
         if owner != NOBODY and owner != trip.agent:
             price += run.move_cost

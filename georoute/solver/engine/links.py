@@ -51,6 +51,7 @@ def _add_need(run: Any, trip: Any, agent: Any, need: Any, sign: int) -> None:
     trip.load += sign * need.demand
     trip.service += sign * need.service
     agent.service += sign * need.service
+    agent.beyond += sign * need.beyond
     trip.faults += sign * int(need.skills & ~agent.skills != 0)
     if need.owner != NOBODY and need.owner != trip.agent:
         run.strays += sign

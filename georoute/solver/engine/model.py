@@ -103,18 +103,25 @@ class Model:
                 trips.append(self.problem.trip(agent, places, first=index == 0, last=last))
         return trips
 
-    def visits(self, trips: Sequence[Trip]) -> tuple[list[int], list[int]]:
-        """Return the problem's stops on these trips as nodes, each once, and the slot of each."""
-        slots: dict[int, int] = {}
+    def order(self, trips: Sequence[Trip]) -> Array:
+        """Return the order that serves the problem's stops on these trips, each once."""
+        agents, slots, stop_at = self.problem.agents, self.slots, self.problem.stop_at
+        codes: list[list[int]] = [[] for _ in self._trips]
+        left = {place: row for place, row in self._row_of_stop.items() if row < self.stop_count}
         made: Counter[int] = Counter()
         for trip in trips:
-            if trip.agent < len(self.problem.agents):
-                slot = trip.agent * self.slots + min(made[trip.agent], self.slots - 1)
+            if trip.agent < len(agents):
+                is_last = trip.places[-1] == agents[trip.agent].end != agents[trip.agent].depot
+                slot = slots - 1 if is_last else min(made[trip.agent], slots - 1)
                 made[trip.agent] += 1
-                for stop in map(self.problem.stop_at, trip.stops):
-                    if stop in self._row_of_stop:
-                        slots.setdefault(self._row_of_stop[stop], slot)
-        return list(slots), list(slots.values())
+                codes[trip.agent * slots + slot] += [
+                    2 * left.pop(stop) + (stop != place)
+                    for place in trip.stops
+                    if (stop := stop_at(place)) in left
+                ]
+        starts = range(2 * self.stop_count, 2 * len(self._nodes), 4)
+        order = [c for at, own in zip(starts, codes, strict=True) for c in (at, *own, at + 2)]
+        return np.array([*order, *(2 * row for row in left.values())], np.int32)
 
     def depot_rows(self) -> Array:
         """Return the row of each agent's depot."""
@@ -166,6 +173,7 @@ class Model:
             own = needs[: self.stop_count]
             own["demand"] = [need.demand for need in given]
             own["service"] = [math.ceil(need.service * scale) for need in given]
+            own["beyond"] = [round(need.beyond * self.scale) for need in given]
             own["open"] = [need.opens * scale for need in given]
             own["close"] = [need.closes * scale for need in given]
             own["skills"] = [need.skills for need in given]
@@ -190,7 +198,7 @@ class Model:
             record["rate"] = 1 / agent.speed if timed else 1.0
             record["capacity"] = _UNLIMITED if agent.capacity is None else agent.capacity
             record["skills"] = agent.skills
-            record["beyond"] = agent.beyond * self.scale
+            record["beyond"] = round(agent.beyond * self.scale)
             record["max_stops"] = _first(agent.max_stops, limits.max_stops, _UNLIMITED)
             longest = _first(agent.max_duration, limits.max_duration, math.inf)
             record["max_duration"] = longest * self.time_scale

@@ -26,7 +26,7 @@ def record(**fields: str) -> np.dtype[Any]:
 # `twin` is the place of the same stop passed the other way, and equals `place` if there is none.
 # `leg` is the cost to the next node. A `mark` equal to `run.stamp` is set.
 NODE = record(u4="next prev place twin position mark", i4="trip leg")
-NEED = record(f8="open close worth", i8="demand service skills owner")
+NEED = record(f8="open close worth beyond", i8="demand service skills owner")
 # Arriving at time t, which may not pass `latest`, the agent is home at max(t + tail, floor).
 TIMES = record(f8="leave latest tail floor")
 # `begun` is 1 for a trip that is made even with no stops; `size` includes it. `faults` counts

@@ -63,6 +63,17 @@ class Worker:
         load(self.state, self.model.empty_order() if member is None else member.routes.order)
         self._forget_best()
 
+    def take_up(self, order: Array) -> float:
+        """Take these routes, less any stops that break the limits. Return what they left out."""
+        load(self.state, order)
+        shortfall = float(self.run["shortfall"])
+        if not self.keeps_limits():
+            trips = self.model.stretches(order)
+            load(self.state, self.model.empty_order())
+            slots = np.repeat(np.arange(len(trips)), [len(codes) for codes in trips])
+            self.serve(np.concatenate(trips) >> 1, slots)
+        return shortfall
+
     def _forget_best(self) -> None:
         self._best = Routes(np.zeros(len(self.state.nodes), np.int32), np.full(4, math.inf))
 

@@ -26,6 +26,8 @@ _TINY_LAYOUTS = 1000
 _LAYOUT_SHARE = 0.7
 _MOST_TRIALS = 60
 _TRIAL_STEPS_PER_STOP = 150
+_MOST_STOPS_IN_TRIALS = 750
+_OVERVIEW_SHARE = 0.25
 
 
 def station(
@@ -39,7 +41,10 @@ def station(
         heavy = [trip.cost for trip in best.supply]
         combine = max if problem.objective == "longest" else sum
         return replace(best, lower_bound=combine([best.solution.lower_bound, *heavy]))
-    trials = _Trials(layouts, Purse(search, len(problem.stops)))
+    purse = Purse(search, len(problem.stops))
+    if isinstance(problem.costs, Costs) and len(problem.stops) > _MOST_STOPS_IN_TRIALS:
+        return _by_overview(layouts, purse, method)
+    trials = _Trials(layouts, purse)
     try:
         if len(problem.stops) <= _TINY_STOPS and len(few) <= _TINY_LAYOUTS:
             trials.try_all(few)
@@ -51,6 +56,19 @@ def station(
             raise
         best = replace(trials.best, solution=replace(trials.best.solution, interrupted=True))
     return replace(best, lower_bound=min(_lower_bound(best, fleet), best.objective))
+
+
+def _by_overview(layouts: Layouts, purse: Purse, method: Method | None) -> Deployment:
+    """Choose the layout of a large problem on a few stops that stand for them all."""
+    from georoute.solver.levels.solving import overview
+
+    search = replace(purse.take(_OVERVIEW_SHARE), on_progress=None, on_best=None)
+    coarse = overview(layouts.problem, search, layouts.agent_count)
+    trials = _Trials(Layouts(coarse, layouts.fleet), Purse(search, 0))
+    trials.explore()
+    if trials.best is None:
+        raise no_supply(layouts.fleet)
+    return _deployment(layouts, trials.layout, purse.take(1), method=method)
 
 
 def _deployment(
@@ -101,7 +119,7 @@ class _Trials:
         self._layouts, self._purse = layouts, purse
         self._stop_count = len(layouts.problem.stops)
         self._tried: set[Layout] = set()
-        self._layout = Layout((), (), ())
+        self.layout = Layout((), (), ())
         self.best: Deployment | None = None
 
     def _try(
@@ -113,7 +131,7 @@ class _Trials:
         except InfeasibleError:
             return None
         if self.best is None or found.rank() < self.best.rank():
-            self.best, self._layout = found, layout
+            self.best, self.layout = found, layout
         if found.solution.interrupted:
             raise KeyboardInterrupt
         return found
@@ -169,7 +187,7 @@ class _Trials:
                 break
         while self.best and _serves(self.best) and has_time(_LAYOUT_SHARE):
             forecast = Forecast(layouts, self.best.solution.trips)
-            layout = forecast.improve(self._layout, tries, random)
+            layout = forecast.improve(self.layout, tries, random)
             for _ in range(50):
                 if layout.key() in self._tried:
                     layout = layouts.neighbour(layout, random)
@@ -182,10 +200,10 @@ class _Trials:
         if self.best is None:
             raise no_supply(self._layouts.fleet)
         if method:
-            return _deployment(self._layouts, self._layout, self._purse.take(1), method=method)
+            return _deployment(self._layouts, self.layout, self._purse.take(1), method=method)
         is_tiny = self._stop_count <= _TINY_STOPS
         search = self._purse.steps_only(20_000) if is_tiny else self._purse.take(1)
-        self._try(self._layout, search, self.best.solution.trips)
+        self._try(self.layout, search, self.best.solution.trips)
         return self.best
 
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from georoute.cores import cores
-from georoute.problem import Agent, Problem, Search
-from georoute.solver.budget import STEPS_PER_SECOND
-from georoute.solver.solving import solve
+from georoute.problem import Search
+from georoute.solver.budget import STEPS_PER_SECOND, usual_seconds
+from georoute.solver.whole import warm_up
 
 
 class Purse:
@@ -17,9 +17,9 @@ class Purse:
 
     def __init__(self, search: Search, stop_count: int) -> None:
         if search.iterations is None:
-            solve(Problem(np.ones((2, 2)), [1], [Agent(0)]), Search(iterations=0))  # Compile first.
+            warm_up()
         self._search = search
-        usual = min(2 + stop_count / 40, 90)
+        usual = max(min(2 + stop_count / 40, 90), usual_seconds(stop_count))
         self._seconds = usual if search.time_limit is None else search.time_limit
         self._began = time.monotonic()
         self._handed_out = 0.0

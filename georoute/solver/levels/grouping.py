@@ -1,0 +1,47 @@
+"""Join stretches that lie side by side into parts, differently in each round."""
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from georoute.costs import Rows
+from georoute.solver.engine.state import Array
+
+
+def contacts(label: Rows, stops: Rows, near: Rows, count: int) -> csr_array:
+    """Count for each two labels the stops of one whose near neighbours have the other."""
+    own, other = np.repeat(label[stops], near.shape[1]), label[near[stops]].ravel()
+    kept = (own >= 0) & (other >= 0) & (own != other)
+    pairs = coo_array((np.ones(kept.sum(), np.float32), (own[kept], other[kept])), (count, count))
+    return (pairs + pairs.T).tocsr()
+
+
+def group(
+    touching: csr_array,
+    middles: Array,
+    sizes: Array,
+    kinds: Array,
+    count: int,
+    random: np.random.Generator,
+) -> Rows:
+    """Label the stretches with about `count` parts of equal size, each of one kind."""
+    part, left = np.full(len(sizes), -1), float(sizes.sum())
+    # Working inwards from one side leaves no scattered remnants.
+    angle = random.uniform(0, 2 * np.pi)
+    for seed in np.argsort(middles @ [np.cos(angle), np.sin(angle)], kind="stable"):
+        if part[seed] >= 0:
+            continue
+        number = part.max() + 1
+        room = left / max(count - number, 1)
+        apart = np.hypot(*(middles - middles[seed]).T)
+        pull = 1e-3 / (1 + 10 * apart / (apart.mean() or 1)) ** 4
+        closeness = 1 / (1 + 3 * apart / (apart.mean() or 1))
+        member = seed
+        while True:
+            part[member] = number
+            room, left = room - sizes[member], left - sizes[member]
+            pull += touching[[member]].toarray()[0] * closeness
+            odds = pull * ((part < 0) & (kinds == kinds[seed]) & (sizes / 2 <= room))
+            if not odds.any():
+                break
+            member = random.choice(len(odds), p=odds / odds.sum())
+    return part

@@ -1,0 +1,247 @@
+"""One round: divide all routes into parts for the workers, and put their results together."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from georoute.costs import Rows
+from georoute.problem import Agent, Problem, Trip
+from georoute.solver.engine.state import Array
+from georoute.solver.levels import grouping
+from georoute.solver.levels.excerpt import packed
+from georoute.solver.levels.routes import Routes
+from georoute.solver.levels.stretches import (
+    Intake,
+    Stretch,
+    cut,
+    merged,
+    spliced,
+    stand_ins,
+    with_spare_trips,
+)
+
+PART = 2500
+"""About how many stops a part has."""
+_LONGEST_WHOLE = 1250
+_PIECE = 300
+_HOSTS_TRIED = 30
+
+
+class Newcomers(NamedTuple):
+    """The stops that a finer level adds. Both arrays have an entry for every place."""
+
+    parent: Rows
+    detour: Array
+    pace: float
+
+
+class Round:
+    """Routes as parts that share nothing, so that all may be changed at once."""
+
+    def __init__(
+        self,
+        routes: Routes,
+        near: Rows,
+        newcomers: Newcomers | None,
+        lanes: int,
+        random: np.random.Generator,
+    ) -> None:
+        routes = with_spare_trips(routes, _LONGEST_WHOLE) if len(routes.unserved) else routes
+        self._routes, self._random, problem = routes, random, routes.problem
+        assert problem.coordinates is not None
+        self._points = problem.coordinates
+        guests, hosts = self._invite(newcomers)
+        weights = (1 + np.bincount(hosts, minlength=len(near)))[routes.needs.stop_at]
+        stretches = cut(routes, weights, _LONGEST_WHOLE, _PIECE, random)
+        label = self._label(stretches)
+        label[guests] = label[hosts]
+        parts = self._group(stretches, label, near, lanes)
+        self._stretches, self._part_of, renumbered = _merge(stretches, parts)
+        label = np.where(label >= 0, renumbered[label], -1)
+        self._seat_the_rest(label, near)
+        waiting = routes.unserved[label[routes.unserved] >= 0]
+        self._guests = _by_label(waiting, label[waiting], len(self._stretches))
+        self._place_idle_agents(label)
+        self._agents = self._stand_ins(self._intakes(guests, label, newcomers))
+        self.members = _by_label(np.arange(len(self._part_of)), self._part_of, parts.max() + 1)
+        """The stretches of each part."""
+
+    def _invite(self, newcomers: Newcomers | None) -> tuple[Rows, Rows]:
+        """Return the stops whose parents are served, and those parents."""
+        waiting = self._routes.unserved
+        if newcomers is None:
+            return waiting[:0], waiting[:0]
+        guests = waiting[np.isin(newcomers.parent[waiting], self._routes.served)]
+        return guests, newcomers.parent[guests]
+
+    def _label(self, stretches: Sequence[Stretch]) -> Rows:
+        label = np.full(len(self._points), -1)
+        for number, stretch in enumerate(stretches):
+            label[stretch.hosts(self._routes)] = number
+        return label
+
+    def _group(self, stretches: Sequence[Stretch], label: Rows, near: Rows, lanes: int) -> Rows:
+        """Return the part of each stretch, or -1 for one with no stops."""
+        stops, count = np.flatnonzero(label >= 0), len(stretches)
+        sizes = np.bincount(label[stops], minlength=count)
+        parts, busy = np.full(count, -1), np.flatnonzero(sizes)
+        if not len(busy):
+            return parts + 1
+        sums = [np.bincount(label[stops], axis, count) for axis in self._points[stops].T]
+        middles = np.column_stack(sums)[busy] / sizes[busy, None]
+        reloads = self._routes.problem.limits.turnaround is not None
+        kinds = np.array([reloads and stretches[number].piece is None for number in busy.tolist()])
+        touching = grouping.contacts(label, stops, near, count)[busy][:, busy]
+        wanted = math.ceil(len(stops) / PART)
+        wanted = min(math.ceil(wanted / lanes) * lanes, math.ceil(2 * len(stops) / PART))
+        parts[busy] = grouping.group(touching, middles, sizes[busy], kinds, wanted, self._random)
+        # What is left of a route that has stops elsewhere goes with the stretch before it.
+        for number, stretch in enumerate(stretches):
+            if parts[number] < 0 and stretch.piece:
+                same = [n for n in busy.tolist() if stretches[n].agent == stretch.agent]
+                parts[number] = parts[min(same, key=lambda n: abs(n - number))]
+        return parts
+
+    def _seat_the_rest(self, label: Rows, near: Rows) -> None:
+        """Label as many other unserved stops as fit, each with a stretch nearby that could do."""
+        routes, random, needs = self._routes, self._random, self._routes.needs
+        waiting = random.permutation(routes.unserved[label[routes.unserved] < 0])
+        waiting = waiting[np.argsort(-needs.priority[waiting], kind="stable")]
+        if not len(routes.served):
+            label[waiting[:PART]] = 0
+            return
+        skills = np.array([routes.problem.agents[s.agent].skills for s in self._stretches])
+        seat = np.full(len(label), -1)
+        for wanted in np.unique(needs.skills[waiting]):
+            able = routes.served[wanted & ~skills[label[routes.served]] == 0]
+            able = able if len(able) else routes.served
+            own = waiting[needs.skills[waiting] == wanted]
+            # Among a random few, so that each round offers the stop to other routes.
+            few = random.choice(able, math.ceil(len(able) * random.random() ** 4), replace=False)
+            seat[own] = label[few[KDTree(self._points[few]).query(self._points[own])[1]]]
+        parts = self._part_of[seat[waiting]]
+        for stops in _by_label(waiting, parts, self._part_of.max() + 1):
+            label[stops[: PART // 2]] = seat[stops[: PART // 2]]
+
+    def _place_idle_agents(self, label: Rows) -> None:
+        """Put each stretch with no stops in a part near its depot, by choice one with work over."""
+        routes, count = self._routes, self._part_of.max() + 1
+        stops = np.flatnonzero(label >= 0)
+        parts = self._part_of[label[stops]]
+        sizes = np.maximum(np.bincount(parts, minlength=count), 1)
+        middles = np.column_stack(
+            [np.bincount(parts, x, count) / sizes for x in self._points[stops].T]
+        )
+        over = 1 + np.bincount(parts[np.isin(stops, routes.unserved)], minlength=count)
+        for number in np.flatnonzero(self._part_of < 0):
+            depot = routes.problem.agents[self._stretches[number].agent].depot
+            apart = np.hypot(*(middles - self._points[depot]).T)
+            odds = over / (apart + (apart.mean() or 1) / 4)
+            self._part_of[number] = self._random.choice(count, p=odds / odds.sum())
+
+    def _intakes(self, guests: Rows, label: Rows, newcomers: Newcomers | None) -> list[Intake]:
+        needs, count = self._routes.needs, len(self._stretches)
+        waiting = np.concatenate(self._guests)
+        is_guest = np.isin(waiting, guests)
+        detour = newcomers.detour[waiting] if newcomers else np.zeros(len(waiting))
+        walks = [walk for own in self._routes.walks for walk in own]
+        usual = sum(walk.travel.sum() for walk in walks) / max(len(self._routes.served), 1)
+        travel = np.where(is_guest, detour * (newcomers.pace if newcomers else 1), usual)
+        time = needs.service[waiting] + travel
+        timed = self._routes.problem.limits.durations is None
+        progress = ((time if timed else detour) + needs.beyond[waiting]) * is_guest
+        columns = (np.ones(len(waiting)), needs.demand[waiting], time, progress)
+        sums = [np.bincount(label[waiting], column, count) for column in columns]
+        return [Intake(*row) for row in zip(*sums, strict=True)]
+
+    def _by_route(self) -> list[list[int]]:
+        numbers = range(len(self._stretches))
+        return [list(own) for _, own in groupby(numbers, lambda n: self._stretches[n].agent)]
+
+    def _stand_ins(self, intakes: Sequence[Intake]) -> list[Agent]:
+        """Return an agent for each stretch, such that evening them out evens out the routes."""
+        found = [
+            stand_ins(self._routes, [self._stretches[n] for n in own], [intakes[n] for n in own])
+            for own in self._by_route()
+        ]
+        lengths = np.array([sum(length for _, _, length in own) for own in found])
+        for number, times in self._routes.times.items():
+            if len(found[number]) > 1:
+                lengths[number] += times.progress[0]
+        mean = lengths[list(self._routes.times) or slice(None)].mean()
+        goals = [
+            mean if len(own) == 1 else finish + (mean - whole) * length / (whole or 1)
+            for own, whole in zip(found, lengths, strict=True)
+            for _, finish, length in own
+        ]
+        agents, top = [agent for own in found for agent, _, _ in own], max(goals)
+        return [replace(a, beyond=top - goal) for a, goal in zip(agents, goals, strict=True)]
+
+    def has_guests(self, part: int) -> bool:
+        return any(len(self._guests[number]) for number in self.members[part])
+
+    def part(self, part: int) -> tuple[Problem, list[Trip], list[int]]:
+        """Return a part's problem, its trips now, and the real agent of each of its agents."""
+        routes, members = self._routes, self.members[part].tolist()
+        trips = [trip for own, n in enumerate(members) for trip in self._trips(n, own)]
+        served = routes.needs.stop_at[[stop for trip in trips for stop in trip.stops]]
+        stops = np.concatenate([served, *(self._guests[number] for number in members)]).tolist()
+        problem = packed(routes.problem, stops, [self._agents[number] for number in members])
+        real = [self._stretches[number].agent for number in members]
+        if any(self._stretches[number].piece for number in members):
+            problem = replace(problem, limits=replace(problem.limits, turnaround=None))
+        if len(set(real)) == 1 and len(real) > 1:
+            problem = replace(problem, objective="total")
+        if problem.owners:
+            holder = {stop: trip.agent for trip in trips for stop in trip.stops}
+            own = {agent: index for index, agent in enumerate(real)}
+            owners = {
+                stop: holder[stop] if stop in holder and real[holder[stop]] == agent else own[agent]
+                for stop, agent in problem.owners.items()
+                if agent in own
+            }
+            problem = replace(problem, owners=owners)
+        return problem, trips, real
+
+    def _trips(self, number: int, agent: int) -> list[Trip]:
+        paths = self._stretches[number].paths(self._routes)
+        return [Trip(agent, tuple(path.tolist()), 0.0) for path in paths]
+
+    def joined(self, results: dict[int, list[Trip]]) -> Routes:
+        """Return the routes with the parts that were mended."""
+        found = {
+            number: [trip for trip in mended if trip.agent == own]
+            for part, mended in results.items()
+            for own, number in enumerate(self.members[part].tolist())
+        }
+        trips = []
+        for own in self._by_route():
+            pieces = [found[n] if n in found else self._trips(n, 0) for n in own]
+            trips += spliced(self._routes, [self._stretches[n] for n in own], pieces)
+        return Routes(self._routes.problem, self._routes.needs, trips)
+
+
+def _merge(stretches: Sequence[Stretch], parts: Rows) -> tuple[list[Stretch], Rows, Rows]:
+    """Join the stretches that follow each other in one part. Return the new number of each too."""
+    kept: list[Stretch] = []
+    own_parts: list[int] = []
+    numbers = []
+    for stretch, part in zip(stretches, parts.tolist(), strict=True):
+        if kept and own_parts[-1] == part and (both := merged(kept[-1], stretch)):
+            kept[-1] = both
+        else:
+            kept.append(stretch)
+            own_parts.append(part)
+        numbers.append(len(kept) - 1)
+    return kept, np.array(own_parts), np.array(numbers)
+
+
+def _by_label(values: Rows, labels: Rows, count: int) -> list[Rows]:
+    """Return the values of each label from 0, in their order."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(values[order], np.searchsorted(labels[order], np.arange(count)))[1:]

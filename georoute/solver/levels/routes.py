@@ -1,0 +1,117 @@
+"""The routes of a large problem between two rounds, with the times and costs along them."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from georoute.costs import Rows
+from georoute.problem import Need, Problem, Trip, between
+from georoute.solver.engine.state import Array
+
+
+class Needs:
+    """A problem's needs as arrays over its places. A twin has those of its stop."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.stop_at = np.arange(len(problem.costs))
+        self.stop_at[list(problem.twins.values())] = list(problem.twins)
+        stops, needs, usual = list(problem.needs), problem.needs.values(), Need()
+
+        def column(name: str, kind: type) -> Array:
+            values: Array = np.full(len(self.stop_at), getattr(usual, name), kind)
+            values[stops] = [getattr(need, name) for need in needs]
+            return values[self.stop_at]
+
+        self.demand, self.priority, self.skills = (
+            column(name, np.int64) for name in ("demand", "priority", "skills")
+        )
+        self.service, self.opens, self.closes, self.beyond = (
+            column(name, np.float64) for name in ("service", "opens", "closes", "beyond")
+        )
+        self.have_hours = bool(np.isfinite(self.closes).any())
+
+
+class Walk(NamedTuple):
+    """One trip. Each array has an entry for each of its places, both ends too."""
+
+    places: Rows
+    legs: Array
+    """The cost of coming there."""
+    travel: Array
+    """The time of coming there."""
+
+
+class Times(NamedTuple):
+    """A whole route, with its trips end to end."""
+
+    arrival: Array
+    departure: Array
+    slack: Array
+    """How much later it might arrive, and still keep every later limit."""
+    progress: Array
+    """What `longest` measures, on arrival."""
+
+
+class Routes:
+    """Each agent's trips. An agent that stays home has none."""
+
+    def __init__(self, problem: Problem, needs: Needs, trips: Sequence[Trip]) -> None:
+        self.problem, self.needs, self.trips = problem, needs, trips
+        self.walks: list[list[Walk]] = [[] for _ in problem.agents]
+        paths = [np.array(trip.places, np.int64) for trip in trips]
+        places = np.concatenate([np.empty(0, np.int64), *paths])
+        before = np.concatenate([places[:0], *(np.append(path[0], path[:-1]) for path in paths)])
+        legs = between(problem.costs, before, places)
+        durations = problem.limits.durations
+        travel = legs if durations is None else between(durations, before, places)
+        first = 0
+        for trip, path in zip(trips, paths, strict=True):
+            own, speed = slice(first, first + len(path)), problem.agents[trip.agent].speed
+            cost = legs[own] / speed if durations is None else legs[own]
+            self.walks[trip.agent].append(Walk(path, cost, travel[own] / speed))
+            first = own.stop
+        self.served = needs.stop_at[np.concatenate([places[:0], *(path[1:-1] for path in paths)])]
+        self.unserved = np.setdiff1d(np.array(problem.stops, np.int64), self.served)
+
+    @cached_property
+    def times(self) -> dict[int, Times]:
+        return {agent: self._times(agent) for agent, walks in enumerate(self.walks) if walks}
+
+    def costed(self) -> list[Trip]:
+        return [
+            Trip(agent, tuple(walk.places.tolist()), math.fsum(walk.legs.tolist()))
+            for agent, walks in enumerate(self.walks)
+            for walk in walks
+        ]
+
+    def rank(self) -> tuple[list[int], float, float]:
+        """Order routes by the stops left out, highest priority first, and then by cost."""
+        longest = max((float(times.progress[-1]) for times in self.times.values()), default=0.0)
+        total = math.fsum(walk.legs.sum() for walks in self.walks for walk in walks)
+        left_out = sorted(self.needs.priority[self.unserved].tolist(), reverse=True)
+        if self.problem.objective == "longest":
+            return left_out, longest, total
+        return left_out, total, longest
+
+    def _times(self, number: int) -> Times:
+        problem, agent, walks = self.problem, self.problem.agents[number], self.walks[number]
+        places, legs, travel = (np.concatenate(column) for column in zip(*walks, strict=True))
+        ends = np.cumsum([len(walk.places) for walk in walks]) - 1
+        is_stop = np.ones(len(places), np.bool_)
+        is_stop[[0, *ends, *(ends[:-1] + 1)]] = False
+        needs, timed = self.needs, problem.limits.durations is None
+        service, opens = needs.service[places] * is_stop, needs.opens[places] * is_stop
+        service[ends[:-1]] = problem.limits.turnaround or 0.0
+        closes = np.where(is_stop, needs.closes[places], math.inf)
+        closes[-1] = agent.shift[1]
+        # Without waiting, times are running sums. Each wait pushes back all that follows.
+        bare = max(agent.shift[0], agent.release * timed) + np.cumsum(travel + service) - service
+        waited = np.maximum.accumulate(np.maximum(opens - bare, 0))
+        arrival = bare + np.append(0, waited[:-1])
+        latest = bare + np.minimum.accumulate((closes - bare)[::-1])[::-1]
+        progress = arrival if timed else agent.release + np.cumsum(legs)
+        progress = progress + np.cumsum(needs.beyond[places] * is_stop)
+        return Times(arrival, bare + waited + service, np.maximum(latest - arrival, 0), progress)

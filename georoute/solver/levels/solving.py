@@ -1,0 +1,214 @@
+"""Route the coarsest level whole, add each finer one part by part, and cool the parts in rounds."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from georoute.cores import cores
+from georoute.costs import Rows
+from georoute.problem import Crew, Problem, Search, Solution, Trip
+from georoute.solver import whole
+from georoute.solver.annealing import Cooling
+from georoute.solver.budget import Budget
+from georoute.solver.levels import districts
+from georoute.solver.levels.errands import Threads, run_all
+from georoute.solver.levels.excerpt import Excerpt, Tables, packed
+from georoute.solver.levels.mending import Part, mend
+from georoute.solver.levels.pyramid import Level, cluster
+from georoute.solver.levels.rounds import Newcomers, Round
+from georoute.solver.levels.routes import Needs, Routes
+from georoute.solver.levels.starting import lawful
+
+TOP = 1500
+"""About how many stops the coarsest level has, and the most that are searched whole."""
+_TOP_STOPS_PER_AGENT = 3
+_RATIO = 10
+_TOP_SHARE = 0.15
+_MIDDLE_SHARE = 0.15
+_STEPS_PER_ROUND = 120
+_MOST_ROUNDS = 60
+_HEAT = 0.6
+
+
+class _Tier(NamedTuple):
+    """A level below the top, and what it adds to the one above."""
+
+    problem: Problem
+    near: Rows
+    newcomers: Newcomers
+
+
+def solve_in_levels(problem: Problem, search: Search, start: Sequence[Trip] | None) -> Solution:
+    """Solve a problem whose costs come on demand. It needs coordinates."""
+    if len(problem.stops) <= TOP // 2:
+        return _solve_excerpt(problem, search, start)
+    with _running(problem, search) as run:
+        routes = run.from_trips(start) if start else run.from_scratch()
+    return problem.solution(routes.costed(), interrupted=run.budget.cancelled.is_set())
+
+
+def overview(problem: Problem, search: Search, agents: int) -> Problem:
+    """Return a problem of few stops that costs about as much as this one, for so many agents."""
+    fleet = replace(problem, agents=[problem.agents[0]] * agents)
+    with _running(fleet, search) as run:
+        return run.coarsen(TOP // 3)[1]
+
+
+def _solve_excerpt(problem: Problem, search: Search, start: Sequence[Trip] | None) -> Solution:
+    excerpt = Excerpt(Tables.of(problem), packed(problem, problem.stops, problem.agents))
+    if on_best := search.on_best:
+        search = replace(
+            search, on_best=lambda _, best: on_best(problem, lambda: excerpt.outward(best()))
+        )
+    found = whole.solve_whole(excerpt.problem, search, start and excerpt.inward(start))
+    unserved = tuple(sorted(excerpt.rows[list(found.unserved)].tolist()))
+    return replace(found, trips=tuple(excerpt.outward(found.trips)), unserved=unserved)
+
+
+@contextmanager
+def _running(problem: Problem, search: Search) -> Iterator["_Run"]:
+    threads = search.threads or cores()
+    with ThreadPoolExecutor(threads) as pool:
+        crew = search.crew or Threads(pool, threads)
+        whole.warm_up()
+        crew.enlist(Tables.of(problem), whole.warm_up)
+        run = _Run(problem, search, crew)
+        with run.budget.cancelled_by_ctrl_c():
+            yield run
+
+
+class _Run:
+    """One search. Under a budget in steps, the crew changes nothing but its speed."""
+
+    def __init__(self, problem: Problem, search: Search, crew: Crew) -> None:
+        self._problem, self._search, self._crew = problem, search, crew
+        self.budget = Budget.of(search, len(problem.stops))
+        self._random = np.random.default_rng(search.seed)
+        self._weights = np.ones(len(problem.agents))
+        self._best: Routes | None = None
+        self._objective: float | None = None
+
+    @property
+    def _lanes(self) -> int:
+        return max(self._crew.lanes, 1) if self.budget.in_seconds else 2
+
+    def from_scratch(self) -> Routes:
+        tiers, top = self.coarsen(TOP)
+        trips = self._route_top(top)
+        for finer, tier in reversed(list(enumerate(tiers))):
+            routes = Routes(tier.problem, Needs(tier.problem), trips)
+            share = _MIDDLE_SHARE / finer if finer else 1.0
+            trips = self._cool(routes, tier.near, tier.newcomers, share).trips
+        assert self._best is not None
+        return self._best
+
+    def from_trips(self, start: Sequence[Trip]) -> Routes:
+        routes = lawful(self._problem, start)
+        self._keep_if_best(routes)
+        self._cool(routes, self._measure(self._problem, with_tours=False)[0], None, 1.0)
+        assert self._best is not None
+        return self._best
+
+    def coarsen(self, size: int) -> tuple[list[_Tier], Problem]:
+        """Return the levels from the finest up, and a top level of about a size."""
+        level, tiers = Level.finest(self._problem), list[_Tier]()
+        size = max(size, _TOP_STOPS_PER_AGENT * len(self._problem.agents))
+        while not tiers or len(level.problem.stops) > 1.5 * size:
+            excess = max(len(level.problem.stops) / size, 2)
+            ratio = excess ** (1 / math.ceil(math.log(excess, _RATIO)))
+            near, tours = self._measure(level.problem, with_tours=True)
+            coarser, parent, detour = cluster(self._problem, level, tours, ratio)
+            tiers.append(_Tier(level.problem, near, Newcomers(parent, detour, coarser.pace)))
+            level, finer = coarser, level
+            if len(level.problem.stops) > 0.9 * len(finer.problem.stops):
+                break
+        return tiers, level.problem
+
+    def _measure(self, problem: Problem, *, with_tours: bool) -> tuple[Rows, list[Rows]]:
+        areas = districts.districts(problem, with_tours=with_tours)
+        found = run_all(self._crew, districts.measure, enumerate(areas), self._show).values()
+        near = np.zeros((len(problem.costs), districts.NEIGHBOURS), np.int64)
+        for area, measures in zip(areas, found, strict=True):
+            near[area.stops] = measures.near
+        return near, [tour for measures in found for tour in measures.tours]
+
+    def _route_top(self, problem: Problem) -> Sequence[Trip]:
+        excerpt = Excerpt(Tables.of(problem), packed(problem, problem.stops, problem.agents))
+        amount = _TOP_SHARE * self.budget.amount * (1 - self.budget.progress)
+        budget = replace(self.budget, amount=amount, began=time.monotonic())
+        search = Search(seed=self._search.seed, threads=self._search.threads)
+        search = replace(search, on_progress=lambda *_: self._show())
+        found = whole.solve_whole(excerpt.problem, search, budget=budget)
+        self.budget.steps += amount
+        return excerpt.outward(found.trips)
+
+    def _cool(
+        self, routes: Routes, near: Rows, newcomers: Newcomers | None, share: float
+    ) -> Routes:
+        """Spend a share of what is left on one level. Each round is a stage of one cooling."""
+        budget, first = self.budget, self.budget.progress
+        span = share * (1 - first)
+        steps_a_stop = span * budget.steps_in(self._lanes) / len(routes.problem.stops)
+        count = min(max(round(steps_a_stop / _STEPS_PER_ROUND), 1), _MOST_ROUNDS)
+        for index in range(count):
+            if index and budget.is_spent:
+                break
+            cooling = Cooling(_HEAT, index / count, (index + 1) / count)
+            until = first + span * cooling.until
+            routes = self._round(routes, near, None if index else newcomers, cooling, until)
+        # A round seats only so many of the unserved, and none may be left out untried.
+        while routes.problem is self._problem and len(routes.unserved):
+            before, routes = routes, self._round(routes, near, None, Cooling(0, 1, 1), 0)
+            if len(routes.unserved) >= 0.99 * len(before.unserved):
+                break
+        return routes
+
+    def _round(
+        self, routes: Routes, near: Rows, joining: Newcomers | None, cooling: Cooling, until: float
+    ) -> Routes:
+        """Mend every part, by the time that a share of the whole budget is spent."""
+        budget, lanes = self.budget, self._lanes
+        division = Round(routes, near, joining, lanes, self._random)
+        parts = [division.part(number) for number in range(len(division.members))]
+        sizes = [len(problem.stops) for problem, _, _ in parts]
+        seeds = self._random.integers(2**63, size=len(parts)).tolist()
+        order = sorted(np.flatnonzero(sizes).tolist(), key=lambda number: -sizes[number])
+        steps = max(until * budget.amount - budget.steps, 0)
+
+        def handed_out() -> Iterator[tuple[int, Part]]:
+            for index, number in enumerate(order):
+                problem, trips, real = parts[number]
+                amount = 0 if budget.cancelled.is_set() else steps * sizes[number] / sum(sizes)
+                if budget.in_seconds:
+                    waves = math.ceil(len(order) / lanes) - index // lanes
+                    amount = max(until - budget.progress, 0) * budget.amount / waves
+                if amount or division.has_guests(number):
+                    given = self._weights[real], cooling, amount, budget.in_seconds, seeds[number]
+                    yield number, Part(problem, trips, *given)
+
+        results = run_all(self._crew, mend, handed_out(), self._show)
+        budget.steps += steps
+        for number, mended in results.items():
+            self._weights[parts[number][2]] = mended.weights
+        routes = division.joined({number: mended.trips for number, mended in results.items()})
+        self._keep_if_best(routes)
+        return routes
+
+    def _keep_if_best(self, routes: Routes) -> None:
+        if routes.problem is not self._problem:
+            return
+        if self._best is None or routes.rank() < self._best.rank():
+            self._best, self._objective = routes, routes.rank()[1]
+        if self._search.on_best:
+            self._search.on_best(self._problem, self._best.costed)
+
+    def _show(self) -> None:
+        if self._search.on_progress:
+            objective = math.inf if self._objective is None else self._objective
+            self._search.on_progress(self.budget.progress, objective)

@@ -1,0 +1,73 @@
+"""Make routes that keep every limit out of trips that were found for another problem."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from georoute.problem import Problem, Trip
+from georoute.solver.engine.state import Array
+from georoute.solver.levels.routes import Needs, Routes
+
+_TRIMMED = 0.05
+
+
+def lawful(problem: Problem, given: Sequence[Trip]) -> Routes:
+    """Return the trips, without strangers, repeats and the stops that break a limit."""
+    needs, left = Needs(problem), set(problem.stops)
+    visits: list[list[list[int]]] = [[] for _ in problem.agents]
+    for trip in given:
+        if trip.agent < len(visits):
+            own = visits[trip.agent]
+            if not own or problem.limits.turnaround is not None:
+                own.append([])
+            for place in trip.stops:
+                if problem.stop_at(place) in left:
+                    left.remove(problem.stop_at(place))
+                    own[-1].append(place)
+    while True:
+        routes = Routes(problem, needs, _trips(problem, visits))
+        faults = {agent: _faults(routes, agent) for agent in routes.times}
+        if not any(fault.any() for own in faults.values() for fault in own):
+            return routes
+        for agent, own_faults in faults.items():
+            pairs = zip(routes.walks[agent], own_faults, strict=True)
+            visits[agent] = [walk.places[1:-1][~fault].tolist() for walk, fault in pairs]
+
+
+def _trips(problem: Problem, visits: list[list[list[int]]]) -> list[Trip]:
+    trips = []
+    for number, (agent, own) in enumerate(zip(problem.agents, visits, strict=True)):
+        made = [stops for stops in own if stops] or [[]] * (agent.start is not None)
+        for index, stops in enumerate(made):
+            start = agent.depot if index or agent.start is None else agent.start
+            end = agent.depot if index < len(made) - 1 or agent.end is None else agent.end
+            trips.append(Trip(number, (start, *stops, end), 0.0))
+    return trips
+
+
+def _faults(routes: Routes, number: int) -> list[Array]:
+    """Mark for each trip of a route the stops to take out next."""
+    agent, limits, needs = routes.problem.agents[number], routes.problem.limits, routes.needs
+    arrivals, first, faults = routes.times[number].arrival, 0, []
+    most_load, most_stops, most_time = (
+        math.inf if limit is None else limit
+        for limit in (agent.capacity, limits.max_stops, limits.max_duration)
+    )
+    for walk in routes.walks[number]:
+        stops, arrival = walk.places[1:-1], arrivals[first : first + len(walk.places)]
+        first += len(walk.places)
+        taken = np.cumsum(walk.travel[1:] + np.append(needs.service[stops], 0))
+        fault = (needs.skills[stops] & ~agent.skills != 0) | np.isinf(walk.legs[1:-1])
+        if not fault.any():
+            fault = (
+                (arrival[1:-1] > np.minimum(needs.closes[stops], agent.shift[1]))
+                | (np.cumsum(needs.demand[stops]) > most_load)
+                | (np.arange(len(stops)) >= most_stops)
+                | (taken[:-1] > most_time)
+            )
+        is_late = taken[-1] > most_time or arrival[-1] > agent.shift[1] or math.isinf(taken[-1])
+        if is_late and not fault.any():
+            fault[int(len(stops) * (1 - _TRIMMED)) :] = True
+        faults.append(fault)
+    return faults

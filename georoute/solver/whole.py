@@ -1,0 +1,97 @@
+"""Search a whole problem at once, on its matrix."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from georoute.cores import cores
+from georoute.problem import Agent, Problem, Search, Solution, Trip
+from georoute.solver import annealing, crowds
+from georoute.solver.bounds import lower_bound, rounding_slack
+from georoute.solver.budget import Budget
+from georoute.solver.engine.model import Model
+from georoute.solver.engine.state import Array
+from georoute.solver.engine.worker import Member, Worker
+from georoute.solver.population import evolve
+from georoute.solver.team import Task, Team
+
+_TIDYING_SHARE = 0.04
+# The lower bound gets about 2% of the time.
+_BOUND_READS_PER_STEP = 35
+
+
+def solve_whole(
+    problem: Problem,
+    search: Search,
+    start: Sequence[Trip] | None = None,
+    budget: Budget | None = None,
+) -> Solution:
+    """Return the best solution found. A `budget` takes the place of the search's own."""
+    threads = search.threads or cores()
+    warm_up()
+    with ThreadPoolExecutor(threads) as pool:
+        budget = budget or Budget.of(search, len(problem.stops))
+        model = Model(problem, pool)
+        annealing.make_room(model, start or ())
+
+        def report(best: Member) -> None:
+            if search.on_progress:
+                search.on_progress(budget.progress, best.rank()[2] / model.scale)
+            if search.on_best:
+                search.on_best(problem, partial(model.trips, best.routes.order))
+
+        team = Team(model, pool, threads, budget, search.seed, report)
+        found: Task = annealing.found
+        if start is not None:
+            found = partial(annealing.resume, order=model.order(start))
+        patient = search.time_limit is not None or search.iterations is not None
+        with budget.cancelled_by_ctrl_c():
+            best, bound = _search(team, found, patient=patient)
+    return problem.solution(
+        model.trips(best.routes.order),
+        lower_bound=bound / model.scale,
+        interrupted=budget.cancelled.is_set(),
+    )
+
+
+def _search(team: Team, found: Task, *, patient: bool) -> tuple[Member, float]:
+    """Evolve ever larger populations, until one is proved optimal or they find nothing new."""
+    model, stops, whole = team.model, team.model.stop_count, team.steps_left()
+    reserve = _TIDYING_SHARE * whole if model.is_balanced else 0.0
+    reads = max(whole * _BOUND_READS_PER_STEP, 1e7)
+
+    def bound(served: Array) -> float:
+        assert team.best is not None
+        return lower_bound(model, served, team.best.rank()[2], reads)
+
+    team.run([(None, found)] * team.lanes, min(100 * stops, whole / 50 / team.lanes))
+    assert team.best is not None
+    bound_on_all = None if team.best.rank()[0] else bound(np.arange(stops))
+    if bound_on_all is not None:
+        team.proof = bound_on_all + 2 * rounding_slack(model)
+    steps, stalled = 200.0 * stops * min(stops, 20), 0
+    while not team.is_done and stalled < (5 if patient else 2):
+        before, last = team.best, steps > whole / 8
+        evolve(team, team.steps_left() - reserve if last else steps, found, [before])
+        if last:
+            break
+        steps, stalled = 2 * steps, stalled + 1 if team.best is before else 0
+    if model.is_balanced:
+        steps = min(team.steps_left(), 1000 * stops * team.lanes)
+        team.run([(team.best, annealing.tidy)] * team.lanes, steps / team.lanes)
+    [best] = team.run([(team.best, crowds.gather)], 0)
+    return best, bound(model.served(best.routes.order)) if bound_on_all is None else bound_on_all
+
+
+def warm_up(_: object = None) -> None:
+    """Compile the engine, or load it, before the clock starts."""
+    with ThreadPoolExecutor(1) as pool:
+        model = Model(Problem(np.ones((3, 3)), [1, 2], [Agent(0)]), pool)
+    worker = Worker(model)
+    worker.serve(worker.unserved())
+    worker.descend()
+    worker.cross(worker.best())
+    worker.keeps_limits()
+    lower_bound(model, np.arange(2), 2.0**40, 0)

@@ -1,0 +1,103 @@
+"""Whatever the limits, routes that are cut up and mended in parts keep them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from brute_force import judge
+from on_demand import OnDemand, shrink_levels
+
+from georoute.problem import Agent, Limits, Need, Problem, Search, Trip
+from georoute.solver import solve
+
+STOPS = 200
+DEPOT, OTHER_DEPOT, END = range(2 * STOPS, 2 * STOPS + 3)
+
+
+@pytest.fixture(autouse=True)
+def _small_levels(monkeypatch):
+    shrink_levels(monkeypatch)
+
+
+def random_problem(random, objective):
+    def maybe(value, otherwise):
+        return value if random.random() < 0.35 else otherwise
+
+    def whole(low, high):
+        return int(random.integers(low, high))
+
+    points = random.integers(0, 1000, (END + 1, 2))
+    points[STOPS:DEPOT] = points[:STOPS] + random.integers(-5, 5, (STOPS, 2))
+    uphill = np.maximum(points[:, 0] - points[:, None, 0], 0)
+    costs = np.abs(points[:, None] - points).sum(axis=2) + maybe(1, 0) * uphill
+    count, turnaround = whole(1, maybe(16, 5)), maybe(whole(0, 200), None)
+    day, load = 30_000 // count + 3000, 2 * STOPS // count
+    has_loads, has_shifts, has_skills, windows = random.random(4) < 0.4
+    agents = [
+        Agent(
+            depot=maybe(OTHER_DEPOT, DEPOT),
+            release=maybe(whole(0, 500), 0),
+            end=maybe(END, None),
+            capacity=whole(load // (8 if turnaround else 2), load + 5) + 3 if has_loads else None,
+            shift=(whole(0, 400), whole(day // 2, 2 * day) + 4000) if has_shifts else (0, math.inf),
+            speed=maybe(2.0, 1.0),
+            skills=whole(0, 4),
+        )
+        for _ in range(count)
+    ]
+    needs = {}
+    for stop in range(STOPS if has_loads or has_skills or windows else 0):
+        opens = whole(0, day) * windows
+        needs[stop] = Need(
+            demand=whole(0, 4),
+            service=maybe(whole(1, 50), 0),
+            opens=opens,
+            closes=maybe(opens + whole(day // 10, day // 2), math.inf) if windows else math.inf,
+            priority=maybe(whole(0, 3), 0),
+            skills=maybe(maybe(1, 0), 0) * int(has_skills),
+        )
+    limits = Limits(
+        maybe(whole(5, 2 * STOPS // count), None),
+        maybe(whole(day // 3, 2 * day) + 4000, None),
+        maybe(2 * costs, None),
+        turnaround,
+    )
+    twins = maybe({stop: STOPS + stop for stop in range(0, STOPS, 2)}, {})
+    return Problem(
+        costs,
+        range(STOPS),
+        agents,
+        objective,
+        False,
+        limits,
+        1.0 * points,
+        needs=needs,
+        twins=twins,
+    )
+
+
+def on_demand(problem):
+    durations = problem.limits.durations
+    limits = replace(problem.limits, durations=None if durations is None else OnDemand(durations))
+    return replace(problem, costs=OnDemand(problem.costs), limits=limits)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_limits_mixed_at_random(seed):
+    problem = random_problem(np.random.default_rng(seed), ("longest", "total")[seed % 2])
+    search = Search(iterations=60_000, seed=seed, threads=1)
+    left, *_ = judge(problem, solve(on_demand(problem), search))
+    at_once, *_ = judge(problem, solve(problem, search))
+    assert sum(left) <= sum(at_once) + STOPS // 10
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_start_is_mended(seed):
+    random = np.random.default_rng(seed)
+    problem = random_problem(random, ("longest", "total")[seed % 2])
+    shares = np.array_split(random.integers(STOPS, size=STOPS), 2 * len(problem.agents))
+    start = [Trip(n // 2, (DEPOT, *stops.tolist(), END), 0) for n, stops in enumerate(shares)]
+    solution = solve(on_demand(problem), Search(iterations=10_000, threads=1), start)
+    judge(problem, solution)
+    assert solution.trips

@@ -1,0 +1,35 @@
+"""A matrix that is read on demand, and levels small enough for a test."""
+
+import numpy as np
+
+from georoute.costs import Costs
+from georoute.solver.fleet import hierarchy
+from georoute.solver.levels import districts, rounds, solving
+
+
+class OnDemand(Costs):
+    """Remembers the largest table that it was asked for."""
+
+    def __init__(self, matrix):
+        self.matrix, self.dtype, self.most_cells = matrix, matrix.dtype, 0
+
+    def __len__(self):
+        return len(self.matrix)
+
+    def block(self, origins, goals):
+        self.most_cells = max(self.most_cells, len(origins) * len(goals))
+        return self.matrix[np.ix_(origins, goals)]
+
+    def pairs(self, origins, goals):
+        return self.matrix[origins, goals]
+
+
+def shrink_levels(monkeypatch, part=60):
+    """Make a few hundred stops take several levels, parts and pieces of a route."""
+    monkeypatch.setattr(solving, "TOP", part // 3)
+    monkeypatch.setattr(solving, "_RATIO", 4)
+    monkeypatch.setattr(rounds, "PART", part)
+    monkeypatch.setattr(rounds, "_LONGEST_WHOLE", part // 2)
+    monkeypatch.setattr(rounds, "_PIECE", part // 6)
+    monkeypatch.setattr(districts, "_DISTRICT", part)
+    monkeypatch.setattr(hierarchy, "_MOST_STOPS_IN_TRIALS", part // 6)
