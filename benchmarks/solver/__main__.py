@@ -3,7 +3,7 @@
     python benchmarks/solver DATA [TABLE ...] [--peers-every N] [--resume] [--pause-after S]
 
 DATA holds benchmarks/ and roads/, each with its best_known.csv. The tables are roads, set1, set2,
-depots, tsp, atsp, cores and steps.
+depots, tsp, atsp, cores, steps, solomon, cvrp, mdvrp and vans.
 """
 
 import argparse
@@ -18,9 +18,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import delivery_solvers
 import numpy as np
 from cases import TABLES, Case, Routes, cases
-from page import CORES, OURS, ROOT, write_page
+from deliveries import READERS, Delivery, on_roads, published
+from page import CORES, DELIVERY_SECONDS, OURS, ROOT, VAN_SECONDS, write_page
 from peers import PEERS
 
 import georoute
@@ -87,11 +89,54 @@ def timed_peer(peer: str, case: Case, seconds: float, seed: int) -> Result:
     return result(case, routes, time.perf_counter() - began)
 
 
-def run_peer(peer: str, case: Case, seconds: float) -> Result:
+def side_by_side(*works: Callable[[], Result]) -> list[Result]:
+    """Run each in a process of its own, all at once."""
     os.environ["OMP_NUM_THREADS"] = "1"
-    with ProcessPoolExecutor(CORES, multiprocessing.get_context("fork")) as pool:
-        runs = list(pool.map(partial(timed_peer, peer, case, seconds), range(CORES)))
-    return min(runs, key=lambda run: run["cost"])
+    with ProcessPoolExecutor(len(works), multiprocessing.get_context("fork")) as pool:
+        return [future.result() for future in [pool.submit(work) for work in works]]
+
+
+def best_on_each_core(work: Callable[[int], Result]) -> Result:
+    return min(side_by_side(*(partial(work, n) for n in range(CORES))), key=lambda run: run["cost"])
+
+
+def run_peer(peer: str, case: Case, seconds: float) -> Result:
+    return best_on_each_core(partial(timed_peer, peer, case, seconds))
+
+
+def timed_delivery(
+    solver: Callable[..., Routes], case: Delivery, seconds: float, *more: int
+) -> Result:
+    """A peer's routes that break a limit cost `inf`. Those of georoute stop the benchmark."""
+    began = time.perf_counter()
+    routes = solver(case, seconds, *more)
+    took = time.perf_counter() - began
+    try:
+        total, longest = case.figures(routes)
+    except ValueError:
+        if solver.__name__.startswith(OURS):
+            raise
+        total = longest = np.inf
+    return {"cost": total if case.file else longest, "seconds": took}
+
+
+def run_beside_pyvrp(case: Delivery) -> Result:
+    solvers = delivery_solvers.georoute_total, delivery_solvers.pyvrp_total
+    ours, theirs = side_by_side(
+        *(partial(timed_delivery, s, case, DELIVERY_SECONDS) for s in solvers)
+    )
+    return ours | {"PyVRP": theirs["cost"], "best_known": case.best_known}
+
+
+def van_runs(case: Case) -> Iterator[tuple[str, str, Callable[[], Result]]]:
+    vans = on_roads(case.name, case.costs, case.agents, case.best_known)
+    ours, ortools, vroom = (
+        partial(timed_delivery, getattr(delivery_solvers, f"{name}_longest"), vans, VAN_SECONDS)
+        for name in (OURS, "ortools", "vroom")
+    )
+    yield case.name, OURS, partial(ours, CORES)
+    yield case.name, "OR-Tools", partial(best_on_each_core, ortools)
+    yield case.name, "VROOM", lambda: side_by_side(partial(vroom, CORES))[0]
 
 
 def time_steps(stops: int) -> Result:
@@ -111,6 +156,12 @@ def runs(data: Path, table: str, every: int) -> Iterator[tuple[str, str, Callabl
     if table == "steps":
         for stops in (500, 2000, 8000):
             yield f"{stops:,}", OURS, partial(time_steps, stops)
+    elif table in READERS:
+        for delivery in published(data, table):
+            yield delivery.name, OURS, partial(run_beside_pyvrp, delivery)
+    elif table == "vans":
+        for case in cases(data, "roads"):
+            yield from van_runs(case)
     elif table == "cores":
         for case in (
             c for t, names in CORE_CASES.items() for c in cases(data, t) if c.name in names
@@ -130,7 +181,7 @@ def runs(data: Path, table: str, every: int) -> Iterator[tuple[str, str, Callabl
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("tables", nargs="*", default=[*TABLES, "cores", "steps"])
+    parser.add_argument("tables", nargs="*", default=[*TABLES, "cores", "steps", *READERS, "vans"])
     parser.add_argument("--peers-every", type=int, default=1, help="run them on every Nth case")
     parser.add_argument("--resume", action="store_true", help="keep the cells already run")
     parser.add_argument("--pause-after", type=float, help=f"then exit with status {PAUSED}")

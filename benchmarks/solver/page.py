@@ -7,18 +7,22 @@ from statistics import mean
 from typing import Any
 
 from cases import TABLES
+from deliveries import READERS
 from peers import PEERS
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGE = ROOT / "docs" / "benchmarks.md"
 OURS = "georoute"
 CORES = 2
+DELIVERY_SECONDS = 30
+VAN_SECONDS = 10
 
 Rows = dict[str, dict[str, dict[str, Any]]]
 
 
 def write_page(table: str, rows: Rows) -> None:
-    lines = {"cores": _cores, "steps": _steps}.get(table, _gaps)(table, rows)
+    writers = {"cores": _cores, "steps": _steps, "vans": _vans, **dict.fromkeys(READERS, _totals)}
+    lines = writers.get(table, _gaps)(table, rows)
     start, text = f"<!-- {table} -->", "\n".join(lines)
     page = PAGE.read_text("utf-8")
     block = re.compile(rf"{start}.*?<!-- end -->", re.DOTALL)
@@ -76,3 +80,33 @@ def _cores(_: str, rows: Rows) -> list[str]:
 def _steps(_: str, rows: Rows) -> list[str]:
     times = [[stops, f"{row[OURS]['microseconds']:.1f} µs"] for stops, row in rows.items()]
     return _grid(["Stops", "A step"], times)
+
+
+def _totals(_: str, rows: Rows) -> list[str]:
+    runs = {name: row[OURS] for name, row in rows.items()}
+    gaps = {
+        name: [100 * (run[key] / run["best_known"] - 1) for key in ("cost", "PyVRP")]
+        for name, run in runs.items()
+    }
+    body = [[n, f"{runs[n]['best_known']:,g}", *map(_percent, own)] for n, own in gaps.items()]
+    body.append(["Mean", "", *(_percent(mean(own)) for own in zip(*gaps.values(), strict=True))])
+    ratio = mean(run["cost"] / run["PyVRP"] for run in runs.values())
+    summary = f"On average, georoute's cost is **{ratio:.4f}** times PyVRP's."
+    return [summary, "", *_grid(["Case", "Best known", OURS, "PyVRP"], body)]
+
+
+def _vans(_: str, rows: Rows) -> list[str]:
+    def cell(run: dict[str, Any], ours: float) -> str:
+        text = "no plan" if run["cost"] == float("inf") else f"{run['cost'] / ours:.3f}"
+        return f"{text} in {run['seconds']:.0f} s" if run["seconds"] > 1.2 * VAN_SECONDS else text
+
+    peers = ["OR-Tools", "VROOM"]
+    body = [
+        [
+            name,
+            f"{row[OURS]['cost'] / 60:.1f} min",
+            *(cell(row[p], row[OURS]["cost"]) for p in peers),
+        ]
+        for name, row in rows.items()
+    ]
+    return _grid(["Case", OURS, *peers], body)
