@@ -123,11 +123,11 @@ def on_roads(name: str, metres: Floats, vans: int, longest_m: float) -> Delivery
     random, count = np.random.default_rng(0), len(metres)
     demand, service = random.integers(1, 10, count), 60 * random.integers(1, 5, count)
     demand[0] = service[0] = 0
-    day = 1.5 * longest_m / _METRES_A_SECOND + service.sum() / vans
+    day = 2.5 * longest_m / _METRES_A_SECOND + service.sum() / vans
     opens, closes = _all_day(count)
     timed = 1 + np.flatnonzero(random.random(count - 1) < 0.5)
-    opens[timed] = np.round(random.uniform(0, 0.5, len(timed)) * day)
-    closes[timed] = opens[timed] + round(0.4 * day)
+    opens[timed] = np.round(random.uniform(0, 0.3, len(timed)) * day)
+    closes[timed] = opens[timed] + round(0.5 * day)
     closes[0] = round(3 * day)
     ids, costs = [str(n + 1) for n in range(count)], np.round(metres / _METRES_A_SECOND)
     capacity = math.ceil(1.15 * demand.sum() / vans)

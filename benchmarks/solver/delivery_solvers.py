@@ -109,6 +109,8 @@ def vroom_longest(case: Delivery, seconds: float, cores: int) -> Routes:
     end, best = time.perf_counter() + seconds, []
     low, high = float(case.service.sum() + case.costs[0].mean()) / case.vehicles, case.closes[0]
     for rounds_left in range(7, 0, -1):
+        if best and time.perf_counter() > end:
+            break
         limit = (low + 2 * high) / 3 if best else high
         routes = _vroom(case, int(limit), max(end - time.perf_counter(), 0.01) / rounds_left, cores)
         with suppress(ValueError):
