@@ -12,8 +12,10 @@ function readPlan() {
   const { xs, ys } = unpackPoints(plan.points, 6);
   const heights = new Map();
   plan.places.forEach((place, i) => {
-    const [x, y] = [xs[i], ys[i]];
-    Object.assign(place, { x, y, latLng: latLngOf(x, y), title: place.name ?? place.id });
+    place.x = xs[i];
+    place.y = ys[i];
+    place.latLng = latLngOf(xs[i], ys[i]);
+    place.title = place.name ?? place.id;
   });
   for (const place of [...plan.places].sort((a, b) => !a.role - !b.role)) {
     const spot = `${place.x},${place.y}`;

@@ -30,7 +30,7 @@ function drawRoutes(map, agents, onPick) {
       smoothFactor: 0,
     });
     agent.bounds = agent.casing.getBounds();
-    agent.layers = [agent.casing, ...agent.lines, agent.arrows];
+    agent.layers = [...(crowded && !agent.level ? [] : [agent.casing]), ...agent.lines, agent.arrows];
   }
 
   function arrowsOf(agent, view, claim) {

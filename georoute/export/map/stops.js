@@ -2,6 +2,7 @@
 
 const ALWAYS_NUMBERED = 60;
 const MOST_NUMBERED_IN_SIGHT = 600;
+const MOST_DOTS_IN_A_TILE = 10000;
 const UNSERVED_COLOUR = "#d92d20";
 
 function badge(place) {
@@ -57,9 +58,11 @@ function drawStops(map, plan) {
 
   const dots = paintedLayer("georoute-stops", 200, (pen, view, zoom) => {
     const inView = stops.filter((stop) => view.holds(stop.x, stop.y) && isShown(stop));
-    const radius = inView.length > 6000 ? 1 : inView.length > 1200 ? 2 : zoom < 13 ? 2.9 : 3.6;
+    const isDense = inView.length > MOST_DOTS_IN_A_TILE;
+    const radius = isDense ? 1 : inView.length > 1200 ? 2 : zoom < 13 ? 2.9 : 3.6;
     const at = (x, y) => [x * view.scale - view.left, y * view.scale - view.top];
     for (const stop of inView) {
+      if (isDense && stop.agent) continue; // It would only thicken its route.
       pen.globalAlpha = isPale(stop) ? 0.2 : 1;
       pen.fillStyle = pen.strokeStyle = stop.agent?.colour ?? UNSERVED_COLOUR;
       if (stop.agent && zoom >= 15) {
