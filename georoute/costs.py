@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 Rows = NDArray[np.int64]
 
+_CELLS_AT_ONCE = 2**16
+
 
 class Costs(ABC):
     """Reads like a square matrix: `costs[origins, goals]`, with numbers or arrays of rows.
@@ -29,6 +31,10 @@ class Costs(ABC):
     def pairs(self, origins: Rows, goals: Rows) -> NDArray[Any]:
         """Return the cost from each origin to the goal at the same index."""
 
+    def matrix(self) -> NDArray[Any]:
+        """Return all the costs at once."""
+        return self.block(np.arange(len(self)), np.arange(len(self)))
+
     def __getitem__(self, key: tuple[Any, Any]) -> Any:
         origins, goals = (np.asarray(rows, np.int64) for rows in key)
         shape = np.broadcast_shapes(origins.shape, goals.shape)
@@ -40,4 +46,38 @@ class Costs(ABC):
         return (table if goals.ndim < 2 or goals.shape[0] == 1 else table.T).reshape(shape)
 
 
+class Formula(Costs):
+    """Costs whose `pairs` is cheap arithmetic, and broadcasts its two arrays."""
+
+    def block(self, origins: Rows, goals: Rows) -> NDArray[Any]:
+        table = np.empty((len(origins), len(goals)), self.dtype)
+        step = max(_CELLS_AT_ONCE // max(len(goals), 1), 1)
+        for first in range(0, len(origins), step):
+            table[first : first + step] = self.pairs(origins[first : first + step, None], goals)
+        return table
+
+
+class _WithFreePlace(Costs):
+    def __init__(self, costs: Costs) -> None:
+        self._costs, self.dtype = costs, costs.dtype
+
+    def __len__(self) -> int:
+        return len(self._costs) + 1
+
+    def block(self, origins: Rows, goals: Rows) -> NDArray[Any]:
+        free = len(self._costs)
+        table = self._costs.block(origins % free, goals % free)
+        table[origins == free] = table[:, goals == free] = 0
+        return table
+
+    def pairs(self, origins: Rows, goals: Rows) -> NDArray[Any]:
+        is_real = np.maximum(origins, goals) < len(self._costs)
+        return self._costs.pairs(origins * is_real, goals * is_real)
+
+
 Matrix = NDArray[Any] | Costs
+
+
+def with_free_place(costs: Matrix) -> Matrix:
+    """Return the costs with one more place, which costs nothing to reach or to leave."""
+    return _WithFreePlace(costs) if isinstance(costs, Costs) else np.pad(costs, (0, 1))

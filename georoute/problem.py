@@ -241,8 +241,8 @@ class Search:
     threads: int | None = None
     on_progress: Callable[[float, float], None] | None = None
     """Called now and then with the share of the budget spent and the best objective so far."""
-    on_best: Callable[[Problem, Callable[[], Sequence[Trip]]], None] | None = None
-    """Called now and then with the problem in hand, and a way to get its best trips so far."""
+    on_best: Callable[[Callable[[], Sequence[Trip]]], None] | None = None
+    """Called now and then with a way to get the best trips so far."""
     crew: Crew | None = None
     """Takes the place of the threads, for a problem that is solved in levels."""
 

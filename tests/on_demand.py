@@ -28,8 +28,7 @@ def shrink_levels(monkeypatch, part=60):
     """Make a few hundred stops take several levels, parts and pieces of a route."""
     monkeypatch.setattr(solving, "TOP", part // 3)
     monkeypatch.setattr(solving, "_RATIO", 4)
-    monkeypatch.setattr(rounds, "PART", part)
-    monkeypatch.setattr(rounds, "_LONGEST_WHOLE", part // 2)
-    monkeypatch.setattr(rounds, "_PIECE", part // 6)
+    monkeypatch.setattr(solving, "FINE", rounds.Grain(part * 2 // 3, part // 4, part // 8))
+    monkeypatch.setattr(solving, "BROAD", rounds.Grain(part, part // 2, part // 6))
     monkeypatch.setattr(districts, "_DISTRICT", part)
     monkeypatch.setattr(hierarchy, "_MOST_STOPS_IN_TRIALS", part // 6)

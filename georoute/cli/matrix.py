@@ -9,7 +9,7 @@ from georoute.cli.options import option, with_options
 from georoute.cli.terminal import console
 
 
-@with_options(options.streets, files)
+@with_options(options.streets, options.extract, files)
 def command(
     network: options.Network,
     stops: options.Stops = None,
@@ -19,8 +19,8 @@ def command(
 ) -> None:
     """Write the seconds or metres of the best path between every two stops; inf where none."""
     from georoute.jobs.matrix import save_matrix
-    from georoute.jobs.settings import StreetSettings
+    from georoute.jobs.settings import ExtractSettings
 
-    size = save_matrix(network, stops, out, StreetSettings(**settings))
+    size = save_matrix(network, stops, out, ExtractSettings(**settings))
     unit = "seconds" if settings["cost"] == "time" else "metres"
     console().print(f"Wrote {out}: {size:,} x {size:,}, in {unit}; a row is where a path starts.")

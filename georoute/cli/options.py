@@ -15,6 +15,7 @@ SEARCH = "Search"
 STREETS = "Streets"
 FLEET = "Fleet"
 LEVELS = "Two levels"
+LARGE = "Large jobs"
 LAYER = "Streets from a GIS layer"
 
 Command = Callable[..., None]
@@ -173,3 +174,40 @@ def search(
     threads: Threads = None,
 ) -> None:
     """The keywords of `SearchSettings`."""
+
+
+def cluster(
+    scheduler: Annotated[
+        str | None,
+        option(
+            LARGE, "Solve the parts on a Dask cluster, in a trusted network.", metavar="ADDRESS"
+        ),
+    ] = None,
+) -> None:
+    """The keyword that sends a large job elsewhere."""
+
+
+def large(
+    matrix: Annotated[
+        Literal["auto", "full", "none"],
+        option(LARGE, "Hold the costs between all stops, or work in levels without; auto by size."),
+    ] = "auto",
+    resume: Annotated[
+        bool, option(LARGE, "Carry on from the search or the plan that is in --out.", "--resume")
+    ] = False,
+) -> None:
+    """The keywords of `FleetSettings` for many stops and long runs."""
+
+
+def extract(
+    margin: Annotated[
+        float | None,
+        option(
+            LARGE,
+            "Read only the streets this near to the stops, or as many as paths need.",
+            metavar="KM",
+            show_default="the whole file",
+        ),
+    ] = None,
+) -> None:
+    """The keyword that `ExtractSettings` adds."""

@@ -11,7 +11,17 @@ from georoute.cli.options import LEVELS, STREETS, option, with_options
 from georoute.cli.summary import deliver, destination
 
 
-@with_options(options.fleet, duties, options.streets, options.search, methods, files)
+@with_options(
+    options.fleet,
+    duties,
+    options.streets,
+    options.search,
+    options.large,
+    options.extract,
+    options.cluster,
+    methods,
+    files,
+)
 def command(
     network: options.Network,
     stops: options.Stops = None,
@@ -31,5 +41,6 @@ def command(
 ) -> None:
     """Plan balanced routes on streets, and write a map, GeoJSON and an itinerary."""
     folder = destination(out, "plan")
+    settings["checkpoint"] = out if settings["resume"] else folder
     plan = georoute.plan(network, stops, depot=depot, centre=centre, metric=metric, **settings)
     deliver(plan, folder)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from georoute.plans import Plan
 
 
-@with_options(options.search, files)
+@with_options(options.search, options.cluster, files)
 def command(
     plan: Annotated[Path, typer.Argument(help="A plan's folder.", metavar="PLAN")],
     add: Annotated[Path | None, option(None, "New stops.", metavar="FILE")] = None,

@@ -42,7 +42,9 @@ def _from_the_file(
     """The options whose defaults or units are the instance's own."""
 
 
-@with_options(options.fleet, _from_the_file, options.search, methods)
+@with_options(
+    options.fleet, _from_the_file, options.search, options.large, options.cluster, methods
+)
 def command(
     instance: Annotated[
         Path,
@@ -79,5 +81,6 @@ def command(
 ) -> None:
     """Solve a benchmark file or a cost matrix, and write the tours and a picture."""
     folder = destination(out, "solve")
+    settings["checkpoint"] = out if settings["resume"] else folder
     plan = georoute.solve(instance, rounding=rounding, depots=depots, centre=centre, **settings)
     deliver(plan, folder)

@@ -9,7 +9,6 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.addresses import GEOCODE_REMEDY, address_of, geocode
 from georoute.inputs.headings import find_columns, plain
-from georoute.inputs.limits import MOST_STOPS, require_within
 from georoute.inputs.numbers import as_text, split_pair
 from georoute.inputs.positions import (
     Misplaced,
@@ -74,7 +73,6 @@ def read_stops(
     rows together.
     """
     rows, label = read_rows(source, reading), label_of(source)
-    require_within(label, len(rows), MOST_STOPS, "stops", "Split them by district or by day.")
     headings = dict.fromkeys(heading for row in rows for heading in row.cells)
     columns = find_columns(headings, reading.columns, label)
     position = position_columns(columns, reading.columns)

@@ -96,7 +96,7 @@ def _streets(
 ) -> tuple[Ground, MethodSettings]:
     if options.pop("rounding", None):
         raise InputError("--rounding is for instance files. Leave it out.")
-    settings = PlanMethodSettings(**options)
+    settings = PlanMethodSettings(**options | {"matrix": "full"})
     return street_ground(surveyed(network, stops, depot, None, settings), settings), settings
 
 
@@ -107,7 +107,7 @@ def _instance(
     if street_only:
         name = street_only[0].replace("_", "-")
         raise InputError(f"--{name} is not for instance files. Name STOPS too, or leave it out.")
-    settings = SolveSettings(**options)
+    settings = SolveSettings(**options | {"matrix": "full"})
     instance = read_instance(source, settings.rounding)
     if _listed(depot) == ["mass"]:
         if instance.points is None:

@@ -13,8 +13,9 @@ from georoute.cache import replacing
 from georoute.errors import InputError
 from georoute.inputs import Stop
 from georoute.inputs.limits import MOST_STOPS
+from georoute.jobs.extract import load_streets
 from georoute.jobs.settings import StreetSettings
-from georoute.jobs.survey import load_streets, snap_stops
+from georoute.jobs.survey import snap_stops
 from georoute.metric.lines import planar
 from georoute.metric.streets import UNITS, StreetMetric
 from georoute.network import StreetGraph

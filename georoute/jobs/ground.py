@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from georoute.costs import Matrix
 from georoute.export import wording
 from georoute.jobs.settings import FleetSettings
 from georoute.plans import Leg, Plan, PlannedStop
@@ -19,10 +19,10 @@ from georoute.solver.fleet import Deployment, Fleet
 class Ground:
     blank: Plan
     """A plan with no trips or agents yet. Its places are the rows of the matrices."""
-    costs: NDArray[Any]
+    costs: Matrix
     legs: Callable[[list[tuple[int, int]]], Sequence[Leg]]
     """Gives the leg between each pair of rows."""
-    durations: NDArray[Any] | None = None
+    durations: Matrix | None = None
     """Travel times, where a limit needs them and the costs are something else."""
     units: float = 1.0
     """Matrix units in one of the plan's."""

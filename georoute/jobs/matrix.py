@@ -10,23 +10,24 @@ from georoute import report
 from georoute.cache import replacing
 from georoute.errors import InputError
 from georoute.export.wording import count
-from georoute.jobs.settings import StreetSettings, takes
+from georoute.inputs.limits import MOST_IN_A_MATRIX, require_within
+from georoute.jobs.settings import ExtractSettings, takes
 from georoute.jobs.survey import gather_stops, snap_stops
 from georoute.jobs.wording import listed, source_name
 from georoute.metric.streets import UNITS, StreetMetric
 from georoute.problem import NO_PATH
 
 
-@takes(StreetSettings)
+@takes(ExtractSettings)
 def matrix(network: object, stops: object = None, **options: Any) -> NDArray[np.float64]:
     """Return seconds or metres from each row to each, in the stops' order, depots included.
 
     No path is `inf`. The arguments are those of `georoute.plan`.
     """
-    return _measure(network, stops, StreetSettings(**options))
+    return _measure(network, stops, ExtractSettings(**options))
 
 
-def save_matrix(network: object, stops: object, path: Path, settings: StreetSettings) -> int:
+def save_matrix(network: object, stops: object, path: Path, settings: ExtractSettings) -> int:
     """Write the matrix as .npy, or as .csv with numbers alone, and return its number of rows."""
     kind = path.suffix.lower()
     if kind not in (".npy", ".csv") or path.is_dir():
@@ -43,10 +44,11 @@ def save_matrix(network: object, stops: object, path: Path, settings: StreetSett
     return len(costs)
 
 
-def _measure(network: object, stops: object, settings: StreetSettings) -> NDArray[np.float64]:
+def _measure(network: object, stops: object, settings: ExtractSettings) -> NDArray[np.float64]:
     graph, found = gather_stops(network, stops, settings)
     if not found:
         raise InputError("There are no stops. Give rows with id, lat and lon.")
+    require_within("The table of stops", len(found), MOST_IN_A_MATRIX, "rows of a matrix")
     places = snap_stops(graph, found, settings).places
     lost = [f"{stop.label}: {why}" for stop, why in zip(found, places.reasons, strict=True) if why]
     if len(lost) == len(found):

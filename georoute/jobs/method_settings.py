@@ -39,6 +39,9 @@ class MethodSettings(FleetSettings):
         if not all(callable(one) or one in list(STRATEGIES) for one in self.strategies):
             raise self._refusal("strategy", f"Choose from {', '.join(STRATEGIES)}")
         self._check_cluster_count()
+        if self.names_a_method and (self.matrix == "none" or self.resume):
+            option = "--resume" if self.resume else "--matrix none"
+            raise InputError(f"{option} is for the engine alone. Leave out it, or the method.")
 
     def _check_cluster_count(self) -> None:
         rules = [
@@ -63,6 +66,9 @@ class MethodSettings(FleetSettings):
         """Whether any of these settings is not the default."""
         names = MethodSettings.__annotations__
         return any(getattr(self, name) != getattr(MethodSettings, name) for name in names)
+
+    def holds_matrix(self, rows: int) -> bool:
+        return self.names_a_method or super().holds_matrix(rows)
 
     @property
     def strategies(self) -> list[Any]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from georoute import report
+from georoute.costs import Costs
 from georoute.errors import InputError
 from georoute.export.wording import count
 from georoute.jobs.ground import Ground
@@ -35,6 +36,11 @@ def route_by_method(
         return route(ground, settings)
     from georoute.solver.schemes import run
 
+    if isinstance(ground.costs, Costs):
+        raise InputError(
+            "One tour through the clusters of a cluster column needs --matrix full. "
+            "Give that, or rename the column."
+        )
     recipe, scheme = _recipe(ground, settings)
     outcomes = []
 

@@ -12,9 +12,10 @@ from georoute.inputs import Reading, Stop, read_stops
 from georoute.jobs.file_settings import FileSettings
 from georoute.jobs.instance.replanning import replan_instance
 from georoute.jobs.revision import reroute
+from georoute.jobs.routing import require_ready
 from georoute.jobs.settings import PlanSettings, SearchSettings, StreetSettings, takes
 from georoute.jobs.streets import on_streets, with_reply
-from georoute.jobs.survey import load_streets, require_usable, snap_stops
+from georoute.jobs.survey import require_usable, snap_stops, streets_for
 from georoute.jobs.wording import source_name
 from georoute.plans import Plan, PlannedStop, load_plan
 
@@ -22,6 +23,8 @@ from georoute.plans import Plan, PlannedStop, load_plan
 @dataclass(frozen=True, kw_only=True)
 class ReplanSettings(FileSettings, SearchSettings):
     """What is not taken over from the earlier plan."""
+
+    scheduler: Any = None
 
 
 @takes(ReplanSettings)
@@ -51,6 +54,7 @@ def replan(
     removed = _stop_ids(earlier, remove, "--remove")
     finished = _done(earlier, _stop_ids(earlier, done, "--done"), removed)
     settings = _settings(earlier, agents, avoid, ReplanSettings(**options))
+    require_ready(settings)
     places = [_released(p) if agents else p for p in earlier.places if p.id not in removed]
     if not earlier.geographic:
         if avoid is not None:
@@ -59,10 +63,14 @@ def replan(
         return replace(result, inputs={**result.inputs, "replanned": source_name(plan)})
     with report.transcript() as notes:
         added = [] if add is None else _new_stops(earlier, add, settings.reading)
-        source = earlier.network or earlier.inputs.get("network") if network is None else network
+        # Streets that were cut to the earlier stops may not reach the new ones.
+        named = earlier.inputs.get("network")
+        at_hand = named if named and settings.margin is not None else earlier.network or named
+        source = at_hand if network is None else network
         if source is None:
             raise InputError("The plan's streets were not in a file. Give them with --network.")
-        survey = snap_stops(load_streets(source, settings), [*map(_stop, places), *added], settings)
+        stops = [*map(_stop, places), *added]
+        survey = snap_stops(streets_for(source, settings, stops), stops, settings)
         require_usable(survey)
         result = on_streets(survey, settings, lambda g: reroute(g, settings, earlier, finished))
     inputs = {**earlier.inputs, "replanned": source_name(plan), "added": source_name(add)}
@@ -108,7 +116,13 @@ def _settings(
     if None in closed and avoid is None and plan.network is None:
         raise InputError("The plan's closed streets were not in a file. Give them with --avoid.")
     closed = [*filter(None, closed), *StreetSettings(avoid=avoid).closures]
-    changed = {"agents": size, "place_depots": None, "avoid": closed}
+    changed = {
+        "agents": size,
+        "place_depots": None,
+        "avoid": closed,
+        "checkpoint": None,
+        "resume": False,
+    }
     return PlanSettings(**saved | search.saved() | changed)
 
 

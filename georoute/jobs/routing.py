@@ -1,13 +1,18 @@
 """From places and costs to a plan: work out the fleet, search, and project the result."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from georoute import report
+from georoute.costs import Costs
 from georoute.errors import InputError
 from georoute.export.wording import count
+from georoute.jobs.cluster import crew_of
 from georoute.jobs.ground import Ground
 from georoute.jobs.projection import project
+from georoute.jobs.resuming import Keeper, earlier_routes, require_resumable
 from georoute.jobs.settings import MOST_AGENTS, FleetSettings
 from georoute.plans import Plan, PlannedStop
 from georoute.problem import Search
@@ -18,8 +23,14 @@ from georoute.solver.fleet import Deployment, Fleet, Method, deploy
 def route(ground: Ground, settings: FleetSettings, method: Method | None = None) -> Plan:
     """Return the plan for a ground. A `method` finds the routes in place of the engine."""
     fleet = fleet_of(ground, settings)
+    earlier = None
+    if settings.resume and method:
+        raise InputError("This search cannot be resumed: it is not the engine's. Omit --resume.")
+    if settings.folder:
+        earlier = earlier_routes(ground, settings.folder) if settings.resume else None
+        fleet = replace(fleet, on_best=Keeper(ground, settings, settings.folder))
     with searching(ground, settings) as search:
-        deployment = deploy(ground.problem(settings), fleet, search, method)
+        deployment = deploy(ground.problem(settings), fleet, search, method, earlier)
         show_result(ground, deployment)
     if fleet.place:
         chosen = "; ".join(ground.places[row].title for row in deployment.depots)
@@ -35,10 +46,22 @@ def searching(ground: Ground, settings: FleetSettings) -> Iterator[Search]:
     """Be the stage of the search, and give a search that shows its progress."""
 
     def show(share: float, best: float) -> None:
-        report.progress(share, f"{settings.objective} {ground.show(best)}")
+        report.progress(
+            share, f"{settings.objective} {ground.show(best)}" if best < math.inf else ""
+        )
 
-    with report.stage("Searching"):
-        yield settings.search(show)
+    if settings.scheduler is not None and not isinstance(ground.costs, Costs):
+        report.note("This job fits a matrix, so it is solved here and not on the cluster.")
+        settings = replace(settings, scheduler=None)
+    with crew_of(settings) as crew, report.stage("Searching"):
+        yield replace(settings.search(show), crew=crew)
+
+
+def require_ready(settings: FleetSettings) -> None:
+    """Refuse a run whose cluster or earlier search is not there, before the work begins."""
+    require_resumable(settings)
+    with crew_of(settings):
+        pass
 
 
 def show_result(ground: Ground, deployment: Deployment) -> None:

@@ -2,10 +2,12 @@
 
 import inspect
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from georoute.errors import InputError
@@ -18,6 +20,8 @@ from georoute.jobs.wording import source_name
 from georoute.problem import Objective, Search
 
 MOST_AGENTS = 2000
+MOST_ROWS_SEARCHED_WHOLE = 7000
+_OF_ONE_RUN = ("scheduler", "checkpoint", "resume")
 
 Job = TypeVar("Job", bound=Callable[..., Any])
 
@@ -82,6 +86,12 @@ class FleetSettings(SearchSettings):
     heavy_agents: int | None = None
     place_depots: int | None = None
     radial: bool = False
+    matrix: Literal["auto", "full", "none"] = "auto"
+    scheduler: Any = None
+    """The address of a Dask scheduler, or a Client."""
+    checkpoint: Any = None
+    """The folder in which a long search saves its best routes. On the command line, --out."""
+    resume: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -92,6 +102,20 @@ class FleetSettings(SearchSettings):
         self.require_amount("max_duration", "minutes")
         self.require_count("heavy_agents", 1, MOST_AGENTS)
         self.require_count("place_depots", 1, MOST_AGENTS)
+        self.require_choice("matrix", "auto", "full", "none")
+        if not isinstance(self.checkpoint, str | os.PathLike | None):
+            raise self._refusal("checkpoint", "Give a folder")
+
+    @property
+    def folder(self) -> Path | None:
+        return None if self.checkpoint is None else Path(self.checkpoint).expanduser()
+
+    def holds_matrix(self, rows: int) -> bool:
+        return self.matrix == "full" or (self.matrix == "auto" and rows <= MOST_ROWS_SEARCHED_WHOLE)
+
+    def saved(self) -> dict[str, Any]:
+        """Where a run took place is left out, so that planning again never goes there unasked."""
+        return {name: value for name, value in super().saved().items() if name not in _OF_ONE_RUN}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +148,15 @@ class StreetSettings(FileSettings, Settings):
 
     def saved(self) -> dict[str, Any]:
         return super().saved() | {"avoid": [*map(source_name, self.closures)] or None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExtractSettings(StreetSettings):
+    margin: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.require_amount("margin", "kilometres")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -200,7 +233,7 @@ class DutySettings(FileSettings, FleetSettings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanSettings(StreetSettings, DutySettings):
+class PlanSettings(ExtractSettings, DutySettings):
     metric: Literal["streets", "line"] = "streets"
 
     def __post_init__(self) -> None:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 from georoute import report
+from georoute.costs import Costs, Matrix
 from georoute.errors import InputError
 from georoute.export import vroom
+from georoute.inputs.limits import MOST_IN_A_MATRIX, require_within
 from georoute.inputs.vroom import Vroom, read_vroom
 from georoute.jobs.duties.driving import directed_metric
 from georoute.jobs.duties.ground import with_duties
@@ -16,6 +17,7 @@ from georoute.jobs.duties.terms import terms_of
 from georoute.jobs.ground import Ground
 from georoute.jobs.method_settings import PlanMethodSettings
 from georoute.jobs.methods import route_by_method
+from georoute.jobs.routing import require_ready
 from georoute.jobs.settings import PlanSettings, takes
 from georoute.jobs.survey import (
     Survey,
@@ -26,9 +28,10 @@ from georoute.jobs.survey import (
     title_of,
 )
 from georoute.jobs.wording import source_name
-from georoute.metric.lines import line_matrix, planar
+from georoute.metric.lines import LineCosts, planar
 from georoute.metric.streets import UNITS, StreetMetric
 from georoute.plans import Leg, Plan, Route
+from georoute.problem import leg_costs
 
 
 @takes(PlanMethodSettings)
@@ -61,6 +64,7 @@ def plan(
         inputs["vroom"] = {"vehicles": problem.vehicles, "midnight": problem.midnight}
     with report.transcript() as notes:
         settings = PlanMethodSettings(**options)
+        require_ready(settings)
         survey = surveyed(network, stops, depot, centre, settings)
         result = on_streets(survey, settings, lambda ground: route_by_method(ground, settings))
     return with_reply(replace(result, inputs=inputs, title=title_of(network), notes=notes))
@@ -86,8 +90,10 @@ def surveyed(
     """Return the centre, the depots and the stops, each on its street."""
     given = given_points(centre, "centre", settings.reading)
     given += given_points(depot, "depot", settings.reading)
-    graph, found = gather_stops(network, stops, settings, given)
-    survey = snap_stops(graph, with_own_places(found, settings), settings)
+    graph, found = gather_stops(
+        network, stops, settings, given, lambda stops: with_own_places(stops, settings)
+    )
+    survey = snap_stops(graph, found, settings)
     require_usable(survey, spare_depots=settings.place_depots is not None)
     return survey
 
@@ -113,12 +119,10 @@ def street_ground(survey: Survey, settings: PlanSettings) -> Ground:
             metric, twins, bearings = directed_metric(survey, settings)
         else:
             metric = StreetMetric(survey.graph, survey.places, settings.cost, settings.threads)
-        costs, durations = metric.matrices() if needs_durations else (None, None)
-        if by_line:
-            costs = line_matrix(survey.places)
-        elif costs is None:
-            costs = metric.matrix()
-        report.progress(1, f"{len(costs):,} x {len(costs):,}{' straight lines' * by_line}")
+        rows = len(survey.stops) + len(twins)
+        costs, durations = _measured(metric, rows, settings, with_durations=bool(needs_durations))
+        size = f"{rows:,} on demand" if isinstance(costs, Costs) else f"{rows:,} x {rows:,}"
+        report.progress(1, size + ", as straight lines" * by_line)
 
     def legs(pairs: list[tuple[int, int]]) -> list[Leg]:
         return [
@@ -146,13 +150,29 @@ def street_ground(survey: Survey, settings: PlanSettings) -> Ground:
     return with_duties(ground, terms, settings, bearings)
 
 
+def _measured(
+    metric: StreetMetric, rows: int, settings: PlanSettings, *, with_durations: bool
+) -> tuple[Matrix, Matrix | None]:
+    """Return the costs that the search is to see, and the durations if they are wanted."""
+    lines = LineCosts(metric.places) if settings.metric == "line" else None
+    if not settings.holds_matrix(rows):
+        if lines and not with_durations:
+            return lines, None
+        costs, durations = metric.on_demand(with_durations=with_durations)
+        return lines or costs, durations
+    remedy = "Use neither --matrix full nor a method, or split the stops."
+    require_within("The job", rows, MOST_IN_A_MATRIX, "rows of a matrix", remedy)
+    lengths, times = metric.matrices() if with_durations else (None, None)
+    return lines.matrix() if lines else metric.matrix() if lengths is None else lengths, times
+
+
 def _in_street_costs(plan: Plan, ground: Ground, settings: PlanSettings) -> Plan:
     """Restate a plan that was made on straight lines, and keep their figures beside it."""
     row_at = {place.point: row for row, place in enumerate(ground.places)}
 
     def straightened(trip: Route) -> Route:
         rows = [row_at[plan.place[id].point] for id in trip.stops]
-        legs = [Leg(ground.costs[leg].item() / UNITS) for leg in pairwise(rows)]
+        legs = [Leg(cost / UNITS) for cost in leg_costs(ground.costs, rows).tolist()]
         return Route.along(trip.agent, trip.stops, legs, trip=trip.trip, level=trip.level)
 
     straight = replace(plan, trips=[straightened(trip) for trip in plan.trips])

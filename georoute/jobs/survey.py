@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
@@ -17,9 +17,10 @@ from georoute.inputs import Reading, Stop, read_point, read_stops
 from georoute.inputs.limits import MOST_STOPS
 from georoute.inputs.reading import DEFAULT
 from georoute.inputs.stops import unique
+from georoute.jobs.extract import load_streets
 from georoute.jobs.settings import StreetSettings
 from georoute.jobs.wording import free_id, listed, source_name
-from georoute.network import StreetGraph, find_places, load_network
+from georoute.network import StreetGraph, find_places
 from georoute.network.snapping import Places, sample_points, snap
 from georoute.network.sources import preset_of
 from georoute.plans import PlannedStop
@@ -42,30 +43,17 @@ class Survey:
         ]
 
 
-def load_streets(network: object, settings: StreetSettings) -> StreetGraph:
-    with report.stage("Reading streets"):
-        graph = load_network(
-            network,
-            settings.profile,
-            avoid=settings.closures or None,
-            street_layer=settings.street_layer,
-            street_crs=settings.street_crs,
-            oneway_column=settings.oneway_column,
-            oneway_values=settings.oneway_values,
-            speed_column=settings.speed_column,
-        )
-        report.progress(1, f"{graph.length_dm[::2].sum(dtype=np.int64) / 10_000:,.0f} km")
-    for note in graph.notes:
-        report.note(note)
-    return graph
-
-
 def gather_stops(
-    network: object, stops: object, settings: StreetSettings, more: Sequence[Stop] = ()
+    network: object,
+    stops: object,
+    settings: StreetSettings,
+    more: Sequence[Stop] = (),
+    complete: Callable[[list[Stop]], list[Stop]] = list,
 ) -> tuple[StreetGraph, list[Stop]]:
     """Return the streets, and `more` followed by the stops that a STOPS argument stands for.
 
-    A file of stops is read first, since a fault in it should not wait for a download.
+    A file of stops is read first, since a fault in it should not wait for a download. `complete`
+    adds any places that depend on the others.
     """
     preset = preset_of(network)
     if stops is None or (preset and isinstance(stops, str) and stops == network):
@@ -74,16 +62,30 @@ def gather_stops(
         stops = preset.stops
     kind, _, query = stops.partition(":") if isinstance(stops, str) else ("", "", "")
     size = _sample_size(query) if kind == "random" else 0
-    found = [] if kind in ("osm", "random") else read_stops(stops, settings.reading)
+    if kind not in ("osm", "random"):
+        found = complete(joined(more, read_stops(stops, settings.reading)))
+        return streets_for(network, settings, found), found
     graph = load_streets(network, settings)
     if kind == "random":
         found = sampled_stops(graph, size, settings, more)
-    elif kind == "osm":
+    else:
         with report.stage("Finding places"):
             found = tagged_stops(network, query)
     if len(found) > MOST_STOPS:
         raise InputError(f"{len(found):,} stops are over the limit of {MOST_STOPS:,}. Split them.")
-    return graph, joined(more, found)
+    return graph, complete(joined(more, found))
+
+
+def streets_for(network: object, settings: StreetSettings, stops: Sequence[Stop]) -> StreetGraph:
+    return load_streets(network, settings, lonlat(stops), _homes(stops))
+
+
+def _homes(stops: Sequence[Stop]) -> list[int]:
+    """Return the rows that all stops must be linked to: the centre, or else the depots."""
+    centres, depots = (
+        [row for row, stop in enumerate(stops) if stop.role == role] for role in ("centre", "depot")
+    )
+    return centres or depots
 
 
 def _sample_size(text: str) -> int:
@@ -146,11 +148,8 @@ def lonlat(stops: Sequence[Stop]) -> NDArray[np.float64]:
 
 def snap_stops(graph: StreetGraph, stops: Sequence[Stop], settings: StreetSettings) -> Survey:
     """Put the stops on streets linked to the centre, or else to the depots."""
-    rows = {
-        role: [i for i, s in enumerate(stops) if s.role == role] for role in ("centre", "depot")
-    }
     with report.stage("Snapping stops"):
-        places = snap(graph, lonlat(stops), rows["centre"] or rows["depot"], settings.max_snap)
+        places = snap(graph, lonlat(stops), _homes(stops), settings.max_snap)
         wanted = np.array([stop.role == "stop" for stop in stops], np.bool_)
         found = places.snap_m[wanted & places.served]
         farthest = f"the farthest {found.max(initial=0):,.0f} m from its street"

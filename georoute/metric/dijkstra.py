@@ -6,7 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute.compiled import compiled, inlined
-from georoute.metric.weights import CLOSED, Arcs, Table, Terminals, Weights, direct_weight, record
+from georoute.metric.weights import (
+    CLOSED,
+    Arcs,
+    Links,
+    Table,
+    Terminals,
+    Weights,
+    direct_weight,
+    record,
+)
+
+_MOST_LINKS = 1024  # of one place
 
 
 class Labels(NamedTuple):
@@ -20,9 +31,9 @@ class Labels(NamedTuple):
     sizes: NDArray[np.int64]  # of `reached` and of the heap
 
 
-def new_labels(arcs: Arcs) -> Labels:
-    """Return the memory for any number of searches, one after another."""
-    nodes, pushes = len(arcs.first) - 1, len(arcs.target) + 4
+def new_labels(first: NDArray[np.integer]) -> Labels:
+    """Return the memory for searches, one after another, in a graph with these first arcs."""
+    nodes, pushes = len(first) - 1, first[-1] + _MOST_LINKS
     return Labels(
         weight=np.full(nodes, CLOSED),
         parent=np.empty(nodes, np.int32),
@@ -34,7 +45,7 @@ def new_labels(arcs: Arcs) -> Labels:
 
 
 @inlined
-def _reach(labels: Labels, node: int, weight: int, parent: int) -> None:
+def reach(labels: Labels, node: int, weight: int, parent: int) -> None:
     if weight >= labels.weight[node]:
         return
     if labels.weight[node] == CLOSED:
@@ -54,7 +65,7 @@ def _reach(labels: Labels, node: int, weight: int, parent: int) -> None:
 
 
 @inlined
-def _drop_top(labels: Labels) -> None:
+def drop_top(labels: Labels) -> None:
     size = labels.sizes[1] - 1
     labels.sizes[1] = size
     weight, slot, below = labels.heap_weight[size], 0, 1
@@ -67,6 +78,16 @@ def _drop_top(labels: Labels) -> None:
         slot, below = below, 2 * below + 1
     labels.heap_weight[slot] = weight
     labels.heap_node[slot] = labels.heap_node[size]
+
+
+@inlined
+def begin(labels: Labels, links: Links, place: int) -> None:
+    """Forget the last search, and start one from a place."""
+    for index in range(labels.sizes[0]):
+        labels.weight[labels.reached[index]] = CLOSED
+    labels.sizes[0] = labels.sizes[1] = 0
+    for link in range(links.first[place], links.first[place + 1]):
+        reach(labels, links.node[link], links.weight[link], ~link)
 
 
 @inlined
@@ -89,20 +110,15 @@ def search(
 
     With a goal of -1, fill the origin's row of the table instead.
     """
-    for index in range(labels.sizes[0]):
-        labels.weight[labels.reached[index]] = CLOSED
-    labels.sizes[0] = labels.sizes[1] = 0
-    exits = terminals.exits
-    for link in range(exits.first[origin], exits.first[origin + 1]):
-        _reach(labels, exits.node[link], exits.weight[link], ~link)
+    begin(labels, terminals.exits, origin)
     while labels.sizes[1]:
         weight, node = labels.heap_weight[0], labels.heap_node[0]
         if goal >= 0 and weight >= _arrival(terminals, labels, origin, goal)[0]:
             break
-        _drop_top(labels)
+        drop_top(labels)
         if weight == labels.weight[node]:
             for arc in range(arcs.first[node], arcs.first[node + 1]):
-                _reach(labels, arcs.target[arc], weight + arcs.weight[arc], np.int64(arc))  # type: ignore[arg-type]
+                reach(labels, arcs.target[arc], weight + arcs.weight[arc], np.int64(arc))  # type: ignore[arg-type]
     if goal >= 0:
         return _arrival(terminals, labels, origin, goal)
     for place in range(len(terminals.piece)):

@@ -11,6 +11,7 @@ from georoute.errors import InfeasibleError
 from georoute.metric import dijkstra
 from georoute.metric.access import usable_edges
 from georoute.metric.legs import Leg, Stretch
+from georoute.metric.on_demand import Spots
 from georoute.metric.streets import Cost, StreetMetric
 from georoute.metric.weighing import pack
 from georoute.metric.weights import CLOSED, SHIFT, Arcs, Links, Table, Terminals
@@ -57,8 +58,12 @@ class DirectedMetric(StreetMetric):
         super().__init__(graph, every, cost, threads)
 
     def legs(self, pairs: Iterable[tuple[int, int]]) -> list[Leg]:
-        labels = dijkstra.new_labels(self._arcs)
+        labels = dijkstra.new_labels(self._arcs.first)
         return [self._best_leg(labels, origin, goal) for origin, goal in pairs]
+
+    def _spots(self) -> Spots:
+        first = np.cumsum([0, *map(len, self._spots_of)])
+        return Spots(first, np.array([spot for own in self._spots_of for spot in own], np.int64))
 
     def _weigh(self) -> None:
         graph, edge, headings = self.graph, self._edge, headings_of(self.graph)

@@ -4,22 +4,30 @@ import numpy as np
 from numpy.typing import NDArray
 from pyproj import Proj, Transformer
 
+from georoute.costs import Formula, Rows
 from georoute.metric.streets import UNITS
 from georoute.network.snapping import Places
 from georoute.problem import NO_PATH
 
 
-def line_matrix(places: Places) -> NDArray[np.int32]:
-    """Return straight distances in decimetres; NO_PATH between places that no street links."""
-    to_space = Transformer.from_crs(4326, 4978, always_xy=True)
-    lon, lat = np.nan_to_num(places.lonlat).T
-    points = np.column_stack(to_space.transform(lon, lat, np.zeros(len(lon)))) * UNITS
-    matrix = np.empty((len(points), len(points)), np.int32)
-    for row, point in enumerate(points):
-        linked = places.served & (places.island == places.island[row])
-        matrix[row] = np.where(linked, np.linalg.norm(points - point, axis=1), NO_PATH)
-    np.fill_diagonal(matrix, 0)
-    return matrix
+class LineCosts(Formula):
+    """Straight distances in decimetres; NO_PATH between places that no street links."""
+
+    dtype = np.dtype(np.int32)
+
+    def __init__(self, places: Places) -> None:
+        to_space = Transformer.from_crs(4326, 4978, always_xy=True)
+        lon, lat = np.nan_to_num(places.lonlat).T
+        self._axes = np.array(to_space.transform(lon, lat, np.zeros(len(lon)))) * UNITS
+        self._island = np.where(places.served, places.island, -1 - np.arange(len(lon)))
+
+    def __len__(self) -> int:
+        return len(self._island)
+
+    def pairs(self, origins: Rows, goals: Rows) -> NDArray[np.int32]:
+        lengths = np.sqrt(sum((axis[origins] - axis[goals]) ** 2 for axis in self._axes))
+        is_linked = self._island[origins] == self._island[goals]
+        return np.where(is_linked, lengths, NO_PATH).astype(np.int32)
 
 
 def planar(lonlat: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -119,7 +119,7 @@ class PassMetric:
         table = Table(cost, np.empty_like(cost) if with_other else _NO_MATRIX)
 
         def fill(first: int) -> None:
-            labels = dijkstra.new_labels(self._arcs)
+            labels = dijkstra.new_labels(self._arcs.first)
             for row in range(first, min(first + _ROWS_AT_ONCE, count)):
                 dijkstra.search(self._arcs, self._terminals, labels, table, row, -1)
 
@@ -129,7 +129,7 @@ class PassMetric:
 
     def legs(self, pairs: Sequence[tuple[int, int]]) -> list[Leg]:
         """Return for each pair of rows the way to the second, and along it."""
-        labels = dijkstra.new_labels(self._arcs)
+        labels = dijkstra.new_labels(self._arcs.first)
         return [self._leg(labels, origin, goal) for origin, goal in pairs]
 
     def _leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> Leg:

@@ -9,13 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute.cores import cores
+from georoute.costs import Costs
 from georoute.errors import InfeasibleError, InputError
 from georoute.metric import dijkstra, sweep
 from georoute.metric.contraction import Hierarchy
 from georoute.metric.hierarchy_cache import hierarchy_of
 from georoute.metric.legs import Leg, Stretch, draw, street_names
+from georoute.metric.on_demand import Paths, Spots, StreetCosts
 from georoute.metric.weighing import Cost, Weighing
-from georoute.metric.weights import CLOSED, LOWER, SHIFT, Table
+from georoute.metric.weights import CLOSED, LOWER, NO_MATRIX, SHIFT, Table
 from georoute.network.graph import StreetGraph
 from georoute.network.snapping import Places
 from georoute.network.turn_graph import turn_graph
@@ -30,8 +32,6 @@ MIN_SCANS_FOR_HIERARCHY = 2_000_000  # Plain searches scan this many arcs in a t
 _STEPS_PER_SCAN = 8  # Steps of contraction that cost about as much as scanning one arc.
 
 Memory = TypeVar("Memory")
-
-_NO_MATRIX = np.empty((0, 0), np.int32)
 
 
 class Matrices(NamedTuple):
@@ -66,11 +66,23 @@ class StreetMetric:
         cost, other = self._table(with_other=True)
         return Matrices(other, cost) if self.cost == "time" else Matrices(cost, other)
 
+    def on_demand(self, *, with_durations: bool) -> tuple[Costs, Costs | None]:
+        """Return the costs with no matrix, and if wanted the durations along the same paths."""
+        hierarchy = hierarchy_of(self._turns, max_steps=2**62)
+        assert hierarchy is not None
+        above = sweep.prepare(hierarchy, self._arcs, self._terminals, thin=True)
+        paths = Paths(above, self._spots(), with_other=with_durations and self.cost != "time")
+        durations = StreetCosts(paths, other=self.cost != "time") if with_durations else None
+        return StreetCosts(paths, other=False), durations
+
     def legs(self, pairs: Iterable[tuple[int, int]]) -> list[Leg]:
         """Return the leg for each pair of places. Its figures are those of the matrices."""
-        labels = dijkstra.new_labels(self._arcs)
+        labels = dijkstra.new_labels(self._arcs.first)
         rows = range(len(self.places))
         return [self._leg(labels, rows[origin], rows[goal]) for origin, goal in pairs]
+
+    def _spots(self) -> Spots:
+        return Spots(np.arange(len(self.places) + 1), np.arange(len(self.places)))
 
     def _weigh(self) -> None:
         """Set the graph that is searched, with its weights and the places on it."""
@@ -81,19 +93,21 @@ class StreetMetric:
     def _table(self, *, with_other: bool) -> Table:
         count = len(self.places)
         cost = np.empty((count, count), np.int32)
-        table = Table(cost, np.empty_like(cost) if with_other else _NO_MATRIX)
+        table = Table(cost, np.empty_like(cost) if with_other else NO_MATRIX)
         arcs, terminals = self._arcs, self._terminals
         if hierarchy := self._hierarchy():
-            above = sweep.prepare(hierarchy, arcs, terminals)
+            above, rows = sweep.prepare(hierarchy, arcs, terminals), np.arange(count)
             self._share(
                 range(0, count, sweep.BATCH),
                 lambda: sweep.new_labels(above),
-                lambda labels, start: sweep.fill_rows(above, labels, table, start),
+                lambda labels, start: sweep.fill_rows(
+                    above, labels, table, start, rows, rows, False
+                ),
             )
         else:
             self._share(
                 range(count),
-                lambda: dijkstra.new_labels(arcs),
+                lambda: dijkstra.new_labels(arcs.first),
                 lambda labels, row: dijkstra.search(arcs, terminals, labels, table, row, -1),
             )
         return table
@@ -126,7 +140,7 @@ class StreetMetric:
 
     def _leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> Leg:
         arcs, terminals = self._arcs, self._terminals
-        no_table = Table(_NO_MATRIX, _NO_MATRIX)
+        no_table = Table(NO_MATRIX, NO_MATRIX)
         weight, entry = dijkstra.search(arcs, terminals, labels, no_table, origin, goal)
         if weight >= CLOSED:
             raise InfeasibleError(f"No street leads from place {origin} to place {goal}.")

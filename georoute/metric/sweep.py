@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute.compiled import compiled, inlined
+from georoute.costs import Rows
 from georoute.metric.contraction import Hierarchy, Int32s
 from georoute.metric.weights import CLOSED, Arcs, Table, Terminals, Weights, direct_weight, record
 
@@ -33,13 +34,20 @@ class Sweep(NamedTuple):
     terminals: Terminals
 
 
-def prepare(hierarchy: Hierarchy, arcs: Arcs, terminals: Terminals) -> Sweep:
-    """Weigh a hierarchy's shortcuts, and keep those that the places need."""
+def prepare(hierarchy: Hierarchy, arcs: Arcs, terminals: Terminals, *, thin: bool = False) -> Sweep:
+    """Weigh a hierarchy's shortcuts, and keep those that the places need.
+
+    With `thin`, those that no best path takes go too, which pays if the sweep is used often.
+    """
     rank, first, upper = hierarchy
     needed = np.zeros(len(rank), np.bool_)
     needed[rank[terminals.exits.node]] = needed[rank[terminals.entries.node]] = True
     up, down = np.full((2, len(upper)), CLOSED)
     _customise(hierarchy, arcs, up, down, needed)
+    if thin:
+        least_up, least_down = up.copy(), down.copy()
+        _shorten(hierarchy, least_up, least_down, needed)
+        up[least_up < up] = down[least_down < down] = CLOSED
     number = (needed.cumsum() - 1).astype(np.int32)
     is_needed = np.repeat(needed, np.diff(first))
     starts = np.append(first[:-1][needed], len(upper))
@@ -85,6 +93,22 @@ def _customise(
                 down[across] = min(down[across], down[to_high] + up[to_middle])
 
 
+@compiled
+def _shorten(hierarchy: Hierarchy, up: Weights, down: Weights, needed: NDArray[np.bool_]) -> None:
+    """Lower each shortcut's weight to that of the best path, by way of higher ranks too."""
+    _, first, upper = hierarchy
+    for low in range(len(needed) - 1, -1, -1):
+        for to_middle in range(first[low], first[low + 1] if needed[low] else 0):
+            across = first[upper[to_middle]]
+            for to_high in range(to_middle + 1, first[low + 1]):
+                while upper[across] != upper[to_high]:
+                    across += 1
+                up[to_high] = min(up[to_high], up[to_middle] + up[across])
+                up[to_middle] = min(up[to_middle], up[to_high] + down[across])
+                down[to_high] = min(down[to_high], down[across] + down[to_middle])
+                down[to_middle] = min(down[to_middle], up[across] + down[to_high])
+
+
 @inlined
 def _relax(labels: Weights, node: int, other: int, weight: int) -> None:
     # Unsigned indices spare the test for negative ones, which would prevent vector code.
@@ -104,17 +128,26 @@ def _is_reached(labels: Weights, node: int) -> bool:
 
 
 @compiled
-def fill_rows(sweep: Sweep, labels: Weights, table: Table, start: int) -> None:
-    """Fill one batch of rows."""
+def fill_rows(
+    sweep: Sweep,
+    labels: Weights,
+    table: Table,
+    start: int,
+    rows: Rows,
+    columns: Rows,
+    backwards: bool,
+) -> None:
+    """Fill one batch of rows, whose places are the origins; or `backwards`, the goals."""
     up, down, terminals = sweep
     exits, entries = terminals.exits, terminals.entries
-    spare = len(labels) - 1
-    lanes = min(BATCH, len(terminals.piece) - start)
+    if backwards:
+        up, down, exits, entries = down, up, entries, exits
+    spare, batch = len(labels) - 1, rows[start : start + BATCH]
     for node in range(spare):
         for lane in range(BATCH):
             labels[node, lane] = CLOSED
-    for lane in range(lanes):
-        for link in range(exits.first[start + lane], exits.first[start + lane + 1]):
+    for lane, place in enumerate(batch):
+        for link in range(exits.first[place], exits.first[place + 1]):
             labels[exits.node[link], lane] = min(labels[exits.node[link], lane], exits.weight[link])
 
     for node in range(spare):
@@ -125,10 +158,11 @@ def fill_rows(sweep: Sweep, labels: Weights, table: Table, start: int) -> None:
         for slot in range(down.first[node], down.first[node + 1]):
             _relax(labels, node, down.upper[slot], down.weight[slot])
 
-    for goal in range(len(terminals.piece)):
-        for lane in range(lanes):
-            labels[spare, lane] = direct_weight(terminals, start + lane, goal)
-        for link in range(entries.first[goal], entries.first[goal + 1]):
+    for column, other in enumerate(columns):
+        for lane, place in enumerate(batch):
+            origin, goal = (other, place) if backwards else (place, other)
+            labels[spare, lane] = direct_weight(terminals, origin, goal)
+        for link in range(entries.first[other], entries.first[other + 1]):
             _relax(labels, spare, entries.node[link], entries.weight[link])
-        for lane in range(lanes):
-            record(table, start + lane, goal, labels[spare, lane])
+        for lane in range(len(batch)):
+            record(table, start + lane, column, labels[spare, lane])

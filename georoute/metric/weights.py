@@ -19,6 +19,8 @@ LOWER = (1 << SHIFT) - 1
 CLOSED = (1 << 62) - 1
 """The weight of what cannot be travelled. Two of them add up without overflow."""
 
+NO_MATRIX = np.empty((0, 0), np.int32)
+
 
 class Arcs(NamedTuple):
     """The turn graph, weighted for one set of places."""

@@ -11,6 +11,7 @@ from georoute.network.graph import StreetGraph
 from georoute.network.profiles import Profile, profile_named
 from georoute.network.sources import LayerOptions, file_format, locate, preset_of
 from georoute.network.stored import stored_graph
+from georoute.network.window import Window
 
 
 def load_network(
@@ -33,19 +34,34 @@ def load_network(
     of these. The other keywords say how to read a layer of lines, as in `georoute plan --help`.
     """
     options = LayerOptions(street_layer, street_crs, oneway_column, oneway_values, speed_column)
+    return load_within(source, profile, avoid, options, None)
+
+
+def is_extract(source: object) -> bool:
+    """Say whether a source is a file that can be read in part."""
+    where = locate(source) if isinstance(source, str | os.PathLike) else None
+    return isinstance(where, Path) and file_format(where) == "osm"
+
+
+def load_within(
+    source: object, profile: str, avoid: object, options: LayerOptions, window: Window | None
+) -> StreetGraph:
+    """Return the streets; of an extract, those that reach into a window."""
     if avoid is None:
-        return _load(source, profile_named(profile), options)
+        return _load(source, profile_named(profile), options, window)
     from georoute.network.closures import close_streets, read_closures
 
     closures = read_closures(avoid)  # A fault in these should not wait for a download.
-    return close_streets(_load(source, profile_named(profile), options), closures)
+    return close_streets(_load(source, profile_named(profile), options, window), closures)
 
 
-def _load(source: object, profile: Profile, options: LayerOptions) -> StreetGraph:
+def _load(
+    source: object, profile: Profile, options: LayerOptions, window: Window | None
+) -> StreetGraph:
     if isinstance(source, StreetGraph):
         return source
     if isinstance(source, str | os.PathLike):
-        graph = _load_named(source, profile, options)
+        graph = _load_named(source, profile, options, window)
     elif hasattr(source, "is_multigraph"):
         from georoute.network.osmnx_graphs import read_graph
 
@@ -66,7 +82,7 @@ def _load(source: object, profile: Profile, options: LayerOptions) -> StreetGrap
 
 
 def _load_named(
-    source: str | os.PathLike[str], profile: Profile, options: LayerOptions
+    source: str | os.PathLike[str], profile: Profile, options: LayerOptions, window: Window | None
 ) -> StreetGraph:
     where = locate(source)
     if not (isinstance(where, Path) and file_format(where) == "layer"):
@@ -78,18 +94,20 @@ def _load_named(
         from georoute.network.downloads import download_streets
 
         path, label = download_streets(where), where.label
-    settings = f"{profile.name} {label} {options}"
-    graph = stored_graph(path, settings, lambda: _read(path, profile, label, options))
+    settings = f"{profile.name} {label} {options} {window}"
+    graph = stored_graph(path, settings, lambda: _read(path, profile, label, options, window))
     preset = preset_of(source)
     return replace(graph, attribution=preset.attribution) if preset else graph
 
 
-def _read(path: Path, profile: Profile, label: str, options: LayerOptions) -> StreetGraph:
+def _read(
+    path: Path, profile: Profile, label: str, options: LayerOptions, window: Window | None
+) -> StreetGraph:
     kind = file_format(path)
     if kind == "osm":
         from georoute.network.osm import read_osm
 
-        return read_osm(path, profile, label)
+        return read_osm(path, profile, label, window)
     if kind == "graphml":
         from georoute.network.osmnx_graphs import read_graph, read_graphml
 

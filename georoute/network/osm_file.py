@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from georoute.errors import InputError
 
 _BATCH_BYTES = 4_000_000
+_MOST_BYTES_INDEXED_IN_MEMORY = 200_000_000
 _DELETED = re.compile(rb"<([nwr])[a-z]+ id=.(-?\d+).[^>]* action=.delete")
 
 
@@ -25,7 +26,7 @@ class OsmFile:
     Read its nodes first: the ways that are read after them know where their nodes are.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, scratch: Path) -> None:
         with path.open("rb") as file:
             start = file.read(512)
             file.seek(0)
@@ -38,7 +39,11 @@ class OsmFile:
         self._file = osmium.io.File(
             str(path.resolve()), "pbf" if b"OSMHeader" in start[:16] else packing
         )
-        self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        self._scratch = scratch
+        # Most nodes belong to no street, so those of a large file are indexed on disk.
+        is_large = path.stat().st_size > _MOST_BYTES_INDEXED_IN_MEMORY and "," not in str(scratch)
+        index = f"sparse_file_array,{scratch / 'nodes'}" if is_large else "flex_mem"
+        self._locations = osmium.NodeLocationsForWays(osmium.index.create_map(index))
         self._locations.ignore_errors()
 
     def nodes(self, wanted: Any) -> Iterator[Any]:
@@ -55,18 +60,17 @@ class OsmFile:
 
         osmium writes this text and numpy parses it several times faster than Python visits nodes.
         """
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "ways.opl")
-            text = osmium.io.File(str(path), "opl,add_metadata=false,locations_on_ways=true")
-            with (
-                osmium.SimpleWriter(text) as writer,
-                osmium.io.Reader(self._file, osmium.osm.WAY) as reader,
-            ):
-                osmium.apply(reader, wanted, self._locations, writer)
-            with path.open(encoding="utf-8", errors="replace", newline="\n") as file:
-                while lines := file.readlines(_BATCH_BYTES):
-                    ways = (line.split(" ") for line in lines)
-                    yield [way for way in ways if way[0] not in self._deleted]
+        path = self._scratch / "ways.opl"
+        text = osmium.io.File(str(path), "opl,add_metadata=false,locations_on_ways=true")
+        with (
+            osmium.SimpleWriter(text) as writer,
+            osmium.io.Reader(self._file, osmium.osm.WAY) as reader,
+        ):
+            osmium.apply(reader, wanted, self._locations, writer)
+        with path.open(encoding="utf-8", errors="replace", newline="\n") as file:
+            while lines := file.readlines(_BATCH_BYTES):
+                ways = (line.split(" ") for line in lines)
+                yield [way for way in ways if way[0] not in self._deleted]
 
     def points(self, way: Any) -> NDArray[np.float64]:
         """The longitude and latitude of each node of a way; NaN if the file lacks it."""
@@ -93,7 +97,8 @@ class OsmFile:
 def open_osm(path: Path) -> Iterator[OsmFile]:
     """Open a file, and report whatever osmium cannot read in it as bad input."""
     try:
-        yield OsmFile(path)
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            yield OsmFile(path, Path(scratch))
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, OSError, osmium.InvalidLocationError) as error:

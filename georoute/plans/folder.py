@@ -25,6 +25,7 @@ STOPS = "stops.geojson"
 ITINERARY = "itinerary.csv"
 MAP = "map.html"
 STANDARD = (PLAN, ROUTES, STOPS, ITINERARY, MAP)
+CHECKPOINT = "georoute-checkpoint.json"
 
 _ASIDE = ".georoute-saving"
 
@@ -121,7 +122,7 @@ def _outgoing(folder: Path, contents: Collection[str]) -> list[str]:
             names.append(name)
         else:
             report.warn(f"{path} is of the earlier plan. It was edited, so it is kept.")
-    return names
+    return names + [CHECKPOINT] * (folder / CHECKPOINT).is_file()
 
 
 def _may_change_places(folder: Path, outgoing: Collection[str]) -> bool:

@@ -90,13 +90,13 @@ def tidy(worker: Worker, budget: Budget) -> Member:
     return worker.best()
 
 
-def make_room(model: Model, given: Sequence[Trip]) -> None:
-    """Allow more trips to each agent, until a first solution leaves every agent two to spare."""
+def make_room(model: Model, given: Sequence[Trip], *, on_trial: bool = True) -> None:
+    """Allow each agent two trips more than it has been given, or than a trial solution needs."""
     if model.problem.limits.turnaround is None:
         return
     most = max(Counter(trip.agent for trip in given).values(), default=0)
     model.allow_trips(max(model.slots, most + 2))
-    while model.slots < model.stop_count + 2:
+    while on_trial and model.slots < model.stop_count + 2:
         worker = Worker(model)
         _construct(worker, Budget(0, in_seconds=False))
         if worker.state.agents["used"].max() * 1.2 + 2 <= model.slots:
@@ -125,10 +125,34 @@ def _construct(worker: Worker, budget: Budget) -> None:
 
 
 def _serve_the_rest(worker: Worker) -> None:
-    stops = worker.random.permutation(worker.unserved())
+    stops = _most_worth_first(worker)
     if len(stops) < worker.model.stop_count:
         worker.anneal(0, 0.0, _measure(worker).route * _FIRM)
-    worker.serve(stops[np.argsort(-worker.model.needs["worth"][stops], kind="stable")])
+    worker.serve(stops)
+    if worker.run["windows"] and worker.run["shortfall"]:
+        _make_way(worker)
+
+
+def _make_way(worker: Worker) -> None:
+    """Serve the stops with wider windows after those left out, if that leaves out less.
+
+    Annealing seldom does this: a stop that is dear to serve stays out, as that saves energy.
+    """
+    before, model = worker.current(), worker.model
+    widths = model.needs["close"] - model.needs["open"]
+    is_easy = widths > np.median(widths[worker.unserved()])
+    is_easy[model.stop_count :] = False
+    order = before.routes.order
+    worker.take_up(order[np.argsort(is_easy[order >> 1], kind="stable")])
+    stops = _most_worth_first(worker)
+    worker.serve(stops[np.lexsort((is_easy[stops], -model.needs["worth"][stops]))])
+    if worker.run["shortfall"] >= before.rank()[0]:
+        worker.take_up(order)
+
+
+def _most_worth_first(worker: Worker) -> Array:
+    stops = worker.random.permutation(worker.unserved())
+    return stops[np.argsort(-worker.model.needs["worth"][stops], kind="stable")]
 
 
 def _cool(worker: Worker, budget: Budget, cooling: Cooling, slack: float) -> None:

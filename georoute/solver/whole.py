@@ -40,7 +40,7 @@ def solve_whole(
             if search.on_progress:
                 search.on_progress(budget.progress, best.rank()[2] / model.scale)
             if search.on_best:
-                search.on_best(problem, partial(model.trips, best.routes.order))
+                search.on_best(partial(model.trips, best.routes.order))
 
         team = Team(model, pool, threads, budget, search.seed, report)
         found: Task = annealing.found

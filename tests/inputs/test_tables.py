@@ -194,8 +194,7 @@ def test_numbers_and_points():
 
 def test_limits(tmp_path, read):
     for content, what in [
-        ("lat,lon\n" + "1,2\n" * 30_001, "30,000 stops"),
-        ("lat,lon\n" + "1,2\n" * 500_001, "500,000 rows"),
+        ("lat,lon\n" + "1,2\n" * 1_000_002, "1,000,000 rows"),
         ("lat,lon" + ",a" * 2000, "2,000 columns"),
         ("[" * 100_000, "64 levels"),
         ("[" * 70 + "]" * 70, "64 levels"),

@@ -6,7 +6,9 @@ import pytest
 from streets import Streets, lonlat, streets_through, xy
 
 from georoute.errors import InputError
-from georoute.network import find_places, load_network, presets
+from georoute.network import find_places, load_network, osm_file, presets
+from georoute.network.osm import read_osm
+from georoute.network.profiles import PROFILES
 
 
 @pytest.mark.parametrize("name", ["a.osm", "a.osm.pbf", "a.osm.gz", "a.osm.bz2"])
@@ -122,3 +124,10 @@ def test_repeated_and_deleted_ways_and_odd_names(tmp_path):
     )
     graph = load_network(path)
     assert [graph.names[number] for number in graph.name] == [name]
+
+
+def test_nodes_indexed_on_disk_give_the_same_streets(monkeypatch):
+    path = presets()["helsinki"].file
+    in_memory = read_osm(path, PROFILES["car"], "")
+    monkeypatch.setattr(osm_file, "_MOST_BYTES_INDEXED_IN_MEMORY", 0)
+    assert read_osm(path, PROFILES["car"], "").fingerprint == in_memory.fingerprint

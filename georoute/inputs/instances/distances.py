@@ -8,11 +8,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from georoute.costs import Formula, Rows
 from georoute.errors import InputError
 from georoute.problem import NO_PATH
 
 Floats = NDArray[np.float64]
-Rows = NDArray[np.intp]
 Rounding = Literal["none", "tsplib", "dimacs"]
 
 MOST_ROWS = 20_000
@@ -67,7 +67,7 @@ _ALWAYS_WHOLE = ("ATT", "GEO")
 
 
 @dataclass(frozen=True, eq=False)
-class Distances:
+class Distances(Formula):
     """The distance from any row to any other, worked out when it is asked for."""
 
     rule: str
@@ -97,15 +97,21 @@ class Distances:
             return exact
         return np.ceil(exact) if self.rule == "CEIL_2D" else np.floor(exact + 0.5)
 
-    def matrix(self, rows: Rows | None = None) -> NDArray[Any]:
-        """Return the distances among some rows, or all: as int32 where they fit, with NO_PATH."""
-        rows = np.arange(len(self.values)) if rows is None else rows
-        require_room(len(rows))
-        matrix = np.empty((len(rows), len(rows)), np.int32 if self._is_compact else np.float64)
-        for chunk in chunks(len(rows)):
-            block = self.between(rows[chunk, None], rows)
-            matrix[chunk] = np.minimum(block, NO_PATH) if self._is_compact else block
-        return matrix
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:  # type: ignore[override]
+        """int32 where the distances fit, with NO_PATH."""
+        return np.dtype(np.int32 if self._is_compact else np.float64)
+
+    def pairs(self, origins: Rows, goals: Rows) -> NDArray[Any]:
+        distances = self.between(origins, goals)
+        return np.minimum(distances, NO_PATH).astype(np.int32) if self._is_compact else distances
+
+    def matrix(self) -> NDArray[Any]:
+        require_room(len(self))
+        return super().matrix()
 
     @cached_property
     def _is_compact(self) -> bool:
@@ -127,7 +133,7 @@ def require_room(size: int) -> None:
     if size > MOST_ROWS:
         raise InputError(
             f"The instance has {size:,} nodes, and a matrix holds at most {MOST_ROWS:,}. "
-            "Split it into parts."
+            "Split it; or give coordinates, and neither --matrix full nor a method."
         )
 
 

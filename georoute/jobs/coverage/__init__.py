@@ -13,8 +13,9 @@ from georoute.jobs.coverage.air import cover_lines
 from georoute.jobs.coverage.choosing import Line, choose_pieces, clipped, read_lines
 from georoute.jobs.coverage.settings import CoverSettings
 from georoute.jobs.coverage.streets import cover_streets
+from georoute.jobs.extract import load_streets
 from georoute.jobs.settings import takes
-from georoute.jobs.survey import given_points, joined, load_streets, title_of
+from georoute.jobs.survey import given_points, joined, title_of
 from georoute.jobs.wording import source_name
 from georoute.network import StreetGraph
 from georoute.plans import Plan

@@ -1,11 +1,8 @@
 """Under driving rules, each stop is a row for each direction in which it may be passed."""
 
-from georoute.errors import InputError
 from georoute.jobs.settings import PlanSettings
 from georoute.jobs.survey import Survey, lonlat
 from georoute.metric.directed import EITHER, DirectedMetric, bearings, passing_sides
-
-MOST_DIRECTED_STOPS = 5000
 
 
 def directed_metric(
@@ -13,10 +10,6 @@ def directed_metric(
 ) -> tuple[DirectedMetric, dict[int, int], list[int]]:
     """Return the metric, the second row of each stop that has one, and each row's bearing."""
     graph, places, count = survey.graph, survey.places, len(survey.stops)
-    if sum(stop.role == "stop" for stop in survey.stops) > MOST_DIRECTED_STOPS:
-        raise InputError(
-            f"--u-turns dead-ends and --kerb take up to {MOST_DIRECTED_STOPS:,} stops. Split them."
-        )
     allowed = passing_sides(graph, places, lonlat(survey.stops), settings.kerb)
     ways = [
         sides if stop.role == "stop" and not reason else [EITHER]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from georoute.costs import with_free_place
 from georoute.errors import InputError
 from georoute.jobs.duties.terms import Terms
 from georoute.jobs.ground import Ground
@@ -141,8 +142,8 @@ def with_duties(
     if any("no_return" in limits for limits in terms.limits):
         assert ground.coordinates is not None
         parts["anywhere"] = len(ground.costs)
-        parts["costs"] = np.pad(ground.costs, (0, 1))
-        parts["durations"] = None if ground.durations is None else np.pad(ground.durations, (0, 1))
+        parts["costs"] = with_free_place(ground.costs)
+        parts["durations"] = None if ground.durations is None else with_free_place(ground.durations)
         parts["coordinates"] = np.vstack([ground.coordinates, ground.coordinates.mean(axis=0)])
     return DutyGround(**parts | {"blank": blank}, terms=terms, settings=settings, bearings=bearings)
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from georoute import report
+from georoute.costs import Matrix
 from georoute.inputs.instances import Instance
 from georoute.jobs.ground import Ground
 from georoute.jobs.schedule import scheduled
@@ -40,9 +41,12 @@ class InstanceGround(Ground):
 
 
 def instance_ground(instance: Instance, settings: FleetSettings) -> Ground:
-    """Return the instance's places and its matrix, which is built here."""
-    with report.stage("Measuring distances"):
-        costs = instance.distances.matrix()
+    """Return the instance's places and its costs. A matrix is built here."""
+    costs: Matrix = instance.distances
+    is_listed = instance.distances.rule == "EXPLICIT" or instance.clusters is not None
+    if is_listed or settings.holds_matrix(len(costs)):
+        with report.stage("Measuring distances"):
+            costs = instance.distances.matrix()
     # With durations of their own, waiting and service do not count towards the longest route.
     stands_still = any(need.service or need.opens for need in instance.needs.values())
     starts_late = instance.vehicles is not None and instance.vehicles.shift[0] > 0

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from georoute import report
 from georoute.export.instance import InstanceFiles
 from georoute.inputs.instances import Instance, read_instance
 from georoute.jobs.instance.ground import instance_ground, with_schedule
 from georoute.jobs.instance.settings import SolveSettings, settled, with_roles
 from georoute.jobs.methods import route_by_method
-from georoute.jobs.routing import route
+from georoute.jobs.routing import require_ready, route
 from georoute.jobs.settings import takes
 from georoute.jobs.wording import source_name
 from georoute.plans import Plan
@@ -34,6 +36,7 @@ def solve(
         plan.trips[0].stops  # ['0', '1', '2', '0']
     """
     settings = SolveSettings(**options)
+    require_ready(settings)
     with report.transcript() as notes:
         with report.stage("Reading the instance"):
             read = read_instance(instance, settings.rounding, settings.encoding)
@@ -41,7 +44,7 @@ def solve(
         settings = settled(settings, given)
         ground = instance_ground(given, settings)
         is_plain = not (settings.names_a_method or given.clusters or given.vehicles)
-        if is_plain and given.distances.rule == "EXPLICIT" and has_gaps(ground.costs):
+        if is_plain and given.distances.rule == "EXPLICIT" and has_gaps(np.asarray(ground.costs)):
             plan = route(ground, settings, solve_across_gaps)
         else:
             plan = route_by_method(ground, settings)

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
 from georoute.problem import NO_PATH, Agent, Need, Problem, Trip
+from georoute.solver.engine.matrices import is_symmetric, is_whole, scaled, transposed
 from georoute.solver.engine.neighbours import find_neighbours, huddles
 from georoute.solver.engine.state import (
     AGENT,
@@ -46,14 +47,13 @@ class Model:
         first_end = self.stop_count + len(twins)
         self._row_of_stop = {int(p): row for row, p in enumerate(self.places[:first_end])}
         self._row_of_end = {int(p): first_end + i for i, p in enumerate(self.places[first_end:])}
-        self.costs, self.scale = _scaled(problem.matrix, self.places, pool)
-        self.is_exact = self.scale >= 1 and _is_whole(self.costs, int(self.scale))
-        self.symmetric = not twins and _is_symmetric(self.costs)
-        self.into = self.costs if self.symmetric else np.ascontiguousarray(self.costs.T)
+        self.costs, self.scale = scaled(problem.matrix, self.places, pool)
+        self.symmetric = not twins and is_symmetric(self.costs)
+        self.into = self.costs if self.symmetric else transposed(self.costs)
         self.durations, self.time_scale = self.costs, self.scale
         if problem.limits.durations is not None:
             durations = np.asarray(problem.limits.durations)
-            self.durations, self.time_scale = _scaled(durations, self.places, pool)
+            self.durations, self.time_scale = scaled(durations, self.places, pool)
             self.durations[self.costs == NO_PATH] = NO_PATH
         self.has_gaps = bool(self.durations.max() == NO_PATH)
         self._ways = np.tile(np.arange(len(self.places)), (2 if twins else 1, 1))
@@ -62,6 +62,10 @@ class Model:
                 self._ways[-1, self._row_of_stop[stop]] = self._row_of_stop[twin]
         self._near_by_row = self._find_neighbours(pool)
         self.allow_trips(1 if problem.limits.turnaround is None else 3)
+
+    @cached_property
+    def is_exact(self) -> bool:
+        return self.scale >= 1 and is_whole(self.costs, int(self.scale))
 
     def allow_trips(self, slots: int) -> None:
         """Give each agent room for this many trips. Earlier states and routes no longer fit."""
@@ -250,45 +254,3 @@ def _worths(priorities: Sequence[int]) -> list[float]:
         worth[priority] = float(math.floor(step))
         below += worth[priority] * counts[priority]
     return [worth[priority] for priority in priorities]
-
-
-def _scaled(matrix: Array, places: Array, pool: Executor) -> tuple[Array, float]:
-    """Return part of a matrix in whole units of at most 2**29, and the units to one of its own.
-
-    The scale is a power of two and values are rounded up, so whole numbers stay exact, and what
-    keeps a limit here keeps it in the original.
-    """
-    gap = np.inf if matrix.dtype.kind == "f" else NO_PATH
-    chunks = [slice(i, i + _ROWS_AT_ONCE) for i in range(0, len(places), _ROWS_AT_ONCE)]
-
-    def block(chunk: slice) -> tuple[Array, Array]:
-        values = matrix[places[chunk]].take(places, axis=1)
-        values[places[chunk, None] == places] = 0
-        gaps = values == gap
-        values[gaps] = 0
-        return values, gaps
-
-    largest: Any = max(pool.map(lambda chunk: block(chunk)[0].max(), chunks))
-    scale = 2.0 ** (29 - math.frexp(largest or 1)[1])
-    scaled = np.empty((len(places), len(places)), np.int32)
-
-    def fill(chunk: slice) -> None:
-        values, gaps = block(chunk)
-        scaled[chunk] = np.ceil(values * scale)
-        scaled[chunk][gaps] = NO_PATH
-
-    list(pool.map(fill, chunks))
-    return scaled, scale
-
-
-def _is_symmetric(matrix: Array) -> bool:
-    size = _ROWS_AT_ONCE
-    return all(
-        np.array_equal(matrix[i : i + size, j : j + size], matrix[j : j + size, i : i + size].T)
-        for i in range(0, len(matrix), size)
-        for j in range(i, len(matrix), size)
-    )
-
-
-def _is_whole(matrix: Array, scale: int) -> bool:
-    return not any((row[row != NO_PATH] & min(scale - 1, NO_PATH)).any() for row in matrix)

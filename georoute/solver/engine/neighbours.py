@@ -16,7 +16,7 @@ def huddles(costs: Array, places: Array, size: int) -> list[Array]:
         return [places]
 
     def away(place: int) -> Array:
-        row: Array = np.nan_to_num(costs[place, places].astype(np.float64), posinf=1e300)
+        row: Array = np.minimum(costs[place, places], 1e300, dtype=np.float64)
         return row
 
     one = away(places[np.argmax(away(places[0]))])
@@ -69,9 +69,9 @@ def _proximities(costs: Array, into: Array, ways: Array, node: int, row: Array) 
 @inlined
 def _nearest(row: Array, near: Array, node: int) -> int:
     """Ties go to the stops numbered next, so that a crowd at one place forms a ring."""
-    count = 0
+    count, first = 0, (node + 1) % len(row)
     for offset in range(len(row)):
-        stop = (node + 1 + offset) % len(row)
+        stop = first + offset - (len(row) if first + offset >= len(row) else 0)
         if count == len(near) and row[stop] >= row[near[count - 1]]:
             continue
         if stop == node and len(row) > 1:

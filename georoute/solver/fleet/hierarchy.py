@@ -5,7 +5,7 @@ layout to price next. A tiny problem has all its layouts tried.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from georoute.costs import Costs
 from georoute.errors import InfeasibleError
-from georoute.problem import Agent, Limits, Problem, Search, Trip, between
+from georoute.problem import Agent, Limits, Problem, Search, Solution, Trip, between
 from georoute.solver.fleet.forecast import Forecast
 from georoute.solver.fleet.layouts import Layout, Layouts
 from georoute.solver.fleet.limits import solve_within
@@ -37,7 +37,7 @@ def station(
     layouts = Layouts(problem, fleet)
     few = list(islice(layouts.every(), _TINY_LAYOUTS + 1))
     if len(few) == 1:
-        best = _deployment(layouts, few[0], search, method=method)
+        best = deployment_for(layouts, few[0], search, method=method)
         heavy = [trip.cost for trip in best.supply]
         combine = max if problem.objective == "longest" else sum
         return replace(best, lower_bound=combine([best.solution.lower_bound, *heavy]))
@@ -62,28 +62,38 @@ def _by_overview(layouts: Layouts, purse: Purse, method: Method | None) -> Deplo
     """Choose the layout of a large problem on a few stops that stand for them all."""
     from georoute.solver.levels.solving import overview
 
-    search = replace(purse.take(_OVERVIEW_SHARE), on_progress=None, on_best=None)
+    search = replace(purse.take(_OVERVIEW_SHARE), on_progress=None)
     coarse = overview(layouts.problem, search, layouts.agent_count)
-    trials = _Trials(Layouts(coarse, layouts.fleet), Purse(search, 0))
+    trials = _Trials(Layouts(coarse, replace(layouts.fleet, on_best=None)), Purse(search, 0))
     trials.explore()
     if trials.best is None:
         raise no_supply(layouts.fleet)
-    return _deployment(layouts, trials.layout, purse.take(1), method=method)
+    return deployment_for(layouts, trials.layout, purse.take(1), method=method)
 
 
-def _deployment(
+def deployment_for(
     layouts: Layouts,
     layout: Layout,
     search: Search,
     start: Sequence[Trip] | None = None,
     method: Method | None = None,
 ) -> Deployment:
+    """Return the best routes found under a layout."""
     supply = layouts.supply_trips(layout)
     if layouts.overtime(supply):
         raise no_supply(layouts.fleet)
     local = layouts.local_problem(layout)
-    solution = method(local, search) if method else solve_within(local, search, start)
-    found = Deployment(local, solution, tuple(sorted(layout.depots)), supply)
+
+    def deployed(solution: Solution) -> Deployment:
+        return Deployment(local, solution, tuple(sorted(layout.depots)), supply)
+
+    def offer(best: Callable[[], Sequence[Trip]]) -> None:
+        if layouts.fleet.on_best:
+            layouts.fleet.on_best(lambda: deployed(local.solution(best())))
+
+    watched = replace(search, on_best=offer)
+    solution = method(local, search) if method else solve_within(local, watched, start)
+    found = deployed(solution)
     has_slack = local.objective == "longest" and solution.longest < found.longest
     if has_slack and not (method or solution.interrupted) and local.limits.durations is None:
         thrifty = _using_slack(found, search)
@@ -127,7 +137,7 @@ class _Trials:
     ) -> Deployment | None:
         self._tried.add(layout.key())
         try:
-            found = _deployment(self._layouts, layout, search, start)
+            found = deployment_for(self._layouts, layout, search, start)
         except InfeasibleError:
             return None
         if self.best is None or found.rank() < self.best.rank():
@@ -200,7 +210,7 @@ class _Trials:
         if self.best is None:
             raise no_supply(self._layouts.fleet)
         if method:
-            return _deployment(self._layouts, self.layout, self._purse.take(1), method=method)
+            return deployment_for(self._layouts, self.layout, self._purse.take(1), method=method)
         is_tiny = self._stop_count <= _TINY_STOPS
         search = self._purse.steps_only(20_000) if is_tiny else self._purse.take(1)
         self._try(self.layout, search, self.best.solution.trips)

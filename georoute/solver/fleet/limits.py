@@ -38,7 +38,9 @@ def solve_within(problem: Problem, search: Search, start: Sequence[Trip] | None 
             objective="longest",
             limits=replace(limits, max_duration=None, durations=None),
         )
-        even = solve(lifted, replace(purse.take(_EVENING_OUT), on_progress=None), start)
+        even = solve(
+            lifted, replace(purse.take(_EVENING_OUT), on_progress=None, on_best=None), start
+        )
         start, interrupted = even.trips, even.interrupted
     final = solve(problem, purse.take(0 if interrupted else 1), start)
     best = min(final, glance, key=lambda solution: Deployment(problem, solution, ()).rank())

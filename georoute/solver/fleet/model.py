@@ -32,6 +32,8 @@ class Fleet:
     """When a depot opens and closes. Its agents' shifts lie within that."""
     heavy_capacity: int | None = None
     """The most that the depots on one heavy route may hand out."""
+    on_best: Callable[[Callable[[], "Deployment"]], None] | None = None
+    """Called now and then with a way to get the best of the routes that are being searched."""
 
     def __post_init__(self) -> None:
         if self.agents is not None and self.agents < 1:

@@ -31,7 +31,7 @@ def revise(
     """
     layouts = Layouts(problem, fleet)
     tours = tuple(trip.stops for trip in supply)
-    layout = Layout(tuple(fleet.depots), _homes(fleet, layouts.agent_count, earlier), tours)
+    layout = Layout(tuple(fleet.depots), homes_of(fleet, layouts.agent_count, earlier), tours)
     whole = layouts.local_problem(layout)
     kept = [trip for trip in earlier if trip.agent < layouts.agent_count and trip.stops]
     last = {trip.agent: trip for trip in earlier}
@@ -63,7 +63,7 @@ def revise(
     return replace(revised, lower_bound=min(bound, revised.objective))
 
 
-def _homes(fleet: Fleet, count: int, earlier: Sequence[Trip]) -> tuple[int, ...]:
+def homes_of(fleet: Fleet, count: int, earlier: Sequence[Trip]) -> tuple[int, ...]:
     """Keep each agent's depot. One that had no trip goes where it is owed, or else most needed."""
     if fleet.roster:
         return tuple(agent.depot for agent in fleet.roster)

@@ -37,7 +37,9 @@ def mend(tables: Tables, part: Part) -> Mended:
     with ThreadPoolExecutor(1) as pool:
         model = Model(excerpt.problem, pool)
     trips = excerpt.inward(part.trips)
-    annealing.make_room(model, trips)
+    served = sum(len(trip.stops) for trip in trips)
+    # Where most stops are served, a trip too few is made up for in the next round.
+    annealing.make_room(model, trips, on_trial=2 * served < model.stop_count)
     worker = Worker(model)
     worker.begin(None, np.random.default_rng(part.seed))
     worker.state.agents["weight"] = part.weights / (part.weights.mean() or 1)

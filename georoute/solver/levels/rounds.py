@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from georoute.costs import Rows
@@ -14,6 +15,7 @@ from georoute.problem import Agent, Problem, Trip
 from georoute.solver.engine.state import Array
 from georoute.solver.levels import grouping
 from georoute.solver.levels.excerpt import packed
+from georoute.solver.levels.pressure import pressures
 from georoute.solver.levels.routes import Routes
 from georoute.solver.levels.stretches import (
     Intake,
@@ -25,11 +27,18 @@ from georoute.solver.levels.stretches import (
     with_spare_trips,
 )
 
-PART = 2500
-"""About how many stops a part has."""
-_LONGEST_WHOLE = 1250
-_PIECE = 300
-_HOSTS_TRIED = 30
+_MOST_PRESSURE = 0.1
+
+
+class Grain(NamedTuple):
+    """How a round divides the routes. The sizes are in stops."""
+
+    part: int
+    whole: int
+    """A route up to this size stays in one part."""
+    piece: int
+    foresight: float = 0.0
+    """How much the routes further away count in evening them out."""
 
 
 class Newcomers(NamedTuple):
@@ -49,25 +58,28 @@ class Round:
         near: Rows,
         newcomers: Newcomers | None,
         lanes: int,
+        grain: Grain,
         random: np.random.Generator,
     ) -> None:
-        routes = with_spare_trips(routes, _LONGEST_WHOLE) if len(routes.unserved) else routes
+        routes = with_spare_trips(routes, grain.whole) if len(routes.unserved) else routes
         self._routes, self._random, problem = routes, random, routes.problem
         assert problem.coordinates is not None
-        self._points = problem.coordinates
+        self._points, self._size = problem.coordinates, grain.part
         guests, hosts = self._invite(newcomers)
         weights = (1 + np.bincount(hosts, minlength=len(near)))[routes.needs.stop_at]
-        stretches = cut(routes, weights, _LONGEST_WHOLE, _PIECE, random)
+        stretches = cut(routes, weights, grain.whole, grain.piece, random)
         label = self._label(stretches)
         label[guests] = label[hosts]
         parts = self._group(stretches, label, near, lanes)
         self._stretches, self._part_of, renumbered = _merge(stretches, parts)
         label = np.where(label >= 0, renumbered[label], -1)
-        self._seat_the_rest(label, near)
+        self._seat_the_rest(label)
         waiting = routes.unserved[label[routes.unserved] >= 0]
         self._guests = _by_label(waiting, label[waiting], len(self._stretches))
         self._place_idle_agents(label)
-        self._agents = self._stand_ins(self._intakes(guests, label, newcomers))
+        self._agents = self._stand_ins(
+            self._intakes(guests, label, newcomers), self._borders(label, near), grain.foresight
+        )
         self.members = _by_label(np.arange(len(self._part_of)), self._part_of, parts.max() + 1)
         """The stretches of each part."""
 
@@ -97,8 +109,8 @@ class Round:
         reloads = self._routes.problem.limits.turnaround is not None
         kinds = np.array([reloads and stretches[number].piece is None for number in busy.tolist()])
         touching = grouping.contacts(label, stops, near, count)[busy][:, busy]
-        wanted = math.ceil(len(stops) / PART)
-        wanted = min(math.ceil(wanted / lanes) * lanes, math.ceil(2 * len(stops) / PART))
+        wanted = math.ceil(len(stops) / self._size)
+        wanted = min(math.ceil(wanted / lanes) * lanes, math.ceil(2 * len(stops) / self._size))
         parts[busy] = grouping.group(touching, middles, sizes[busy], kinds, wanted, self._random)
         # What is left of a route that has stops elsewhere goes with the stretch before it.
         for number, stretch in enumerate(stretches):
@@ -107,26 +119,23 @@ class Round:
                 parts[number] = parts[min(same, key=lambda n: abs(n - number))]
         return parts
 
-    def _seat_the_rest(self, label: Rows, near: Rows) -> None:
+    def _seat_the_rest(self, label: Rows) -> None:
         """Label as many other unserved stops as fit, each with a stretch nearby that could do."""
         routes, random, needs = self._routes, self._random, self._routes.needs
         waiting = random.permutation(routes.unserved[label[routes.unserved] < 0])
-        waiting = waiting[np.argsort(-needs.priority[waiting], kind="stable")]
-        if not len(routes.served):
-            label[waiting[:PART]] = 0
-            return
+        seat, apart = np.zeros(len(waiting), np.int64), np.zeros(len(waiting))
         skills = np.array([routes.problem.agents[s.agent].skills for s in self._stretches])
-        seat = np.full(len(label), -1)
-        for wanted in np.unique(needs.skills[waiting]):
+        for wanted in np.unique(needs.skills[waiting]) if len(routes.served) else ():
             able = routes.served[wanted & ~skills[label[routes.served]] == 0]
             able = able if len(able) else routes.served
-            own = waiting[needs.skills[waiting] == wanted]
-            # Among a random few, so that each round offers the stop to other routes.
-            few = random.choice(able, math.ceil(len(able) * random.random() ** 4), replace=False)
-            seat[own] = label[few[KDTree(self._points[few]).query(self._points[own])[1]]]
-        parts = self._part_of[seat[waiting]]
-        for stops in _by_label(waiting, parts, self._part_of.max() + 1):
-            label[stops[: PART // 2]] = seat[stops[: PART // 2]]
+            own = needs.skills[waiting] == wanted
+            # Among a random share, so that each round offers the stop to other routes.
+            few = random.choice(able, math.ceil(len(able) ** random.uniform(0.5, 1)), replace=False)
+            apart[own], nearest = KDTree(self._points[few]).query(self._points[waiting[own]])
+            seat[own] = label[few[nearest]]
+        order = np.lexsort((apart * random.random(len(apart)), -needs.priority[waiting]))
+        for own in _by_label(order, self._part_of[seat[order]], self._part_of.max() + 1):
+            label[waiting[own[: self._size // 2]]] = seat[own[: self._size // 2]]
 
     def _place_idle_agents(self, label: Rows) -> None:
         """Put each stretch with no stops in a part near its depot, by choice one with work over."""
@@ -163,7 +172,13 @@ class Round:
         numbers = range(len(self._stretches))
         return [list(own) for _, own in groupby(numbers, lambda n: self._stretches[n].agent)]
 
-    def _stand_ins(self, intakes: Sequence[Intake]) -> list[Agent]:
+    def _borders(self, label: Rows, near: Rows) -> csr_array:
+        agent = np.append([stretch.agent for stretch in self._stretches], -1)[label]
+        return grouping.contacts(agent, np.flatnonzero(label >= 0), near, len(self._routes.walks))
+
+    def _stand_ins(
+        self, intakes: Sequence[Intake], borders: csr_array, foresight: float
+    ) -> list[Agent]:
         """Return an agent for each stretch, such that evening them out evens out the routes."""
         found = [
             stand_ins(self._routes, [self._stretches[n] for n in own], [intakes[n] for n in own])
@@ -174,9 +189,10 @@ class Round:
             if len(found[number]) > 1:
                 lengths[number] += times.progress[0]
         mean = lengths[list(self._routes.times) or slice(None)].mean()
+        excess = pressures(lengths - mean, borders, foresight, _MOST_PRESSURE * mean)
         goals = [
-            mean if len(own) == 1 else finish + (mean - whole) * length / (whole or 1)
-            for own, whole in zip(found, lengths, strict=True)
+            finish - over * (length / (whole or 1) if len(own) > 1 else 1)
+            for own, whole, over in zip(found, lengths, excess, strict=True)
             for _, finish, length in own
         ]
         agents, top = [agent for own in found for agent, _, _ in own], max(goals)

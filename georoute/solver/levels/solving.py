@@ -21,19 +21,25 @@ from georoute.solver.levels.errands import Threads, run_all
 from georoute.solver.levels.excerpt import Excerpt, Tables, packed
 from georoute.solver.levels.mending import Part, mend
 from georoute.solver.levels.pyramid import Level, cluster
-from georoute.solver.levels.rounds import Newcomers, Round
+from georoute.solver.levels.rounds import Grain, Newcomers, Round
 from georoute.solver.levels.routes import Needs, Routes
 from georoute.solver.levels.starting import lawful
 
 TOP = 1500
 """About how many stops the coarsest level has, and the most that are searched whole."""
+# Small parts of many routes even them out quickly. Whole routes can also swap their ends.
+FINE, BROAD = Grain(1200, 300, 150), Grain(2400, 1200, 300)
 _TOP_STOPS_PER_AGENT = 3
 _RATIO = 10
-_TOP_SHARE = 0.15
-_MIDDLE_SHARE = 0.15
-_STEPS_PER_ROUND = 120
-_MOST_ROUNDS = 60
-_HEAT = 0.6
+_MOST_TOP_SHARE = 0.25
+_MIDDLE_SHARE = 0.1
+_STEPS_PER_ROUND = 70
+_LEAST_ROUNDS_FOR_BOTH = 10
+_MOST_STEPS_PER_ROUND = 600
+_ENOUGH_ROUNDS = 50
+_HEAT = 0.8
+_FORESIGHT = 3
+_LAST_FORESIGHT = 0.85
 
 
 class _Tier(NamedTuple):
@@ -63,9 +69,7 @@ def overview(problem: Problem, search: Search, agents: int) -> Problem:
 def _solve_excerpt(problem: Problem, search: Search, start: Sequence[Trip] | None) -> Solution:
     excerpt = Excerpt(Tables.of(problem), packed(problem, problem.stops, problem.agents))
     if on_best := search.on_best:
-        search = replace(
-            search, on_best=lambda _, best: on_best(problem, lambda: excerpt.outward(best()))
-        )
+        search = replace(search, on_best=lambda best: on_best(lambda: excerpt.outward(best())))
     found = whole.solve_whole(excerpt.problem, search, start and excerpt.inward(start))
     unserved = tuple(sorted(excerpt.rows[list(found.unserved)].tolist()))
     return replace(found, trips=tuple(excerpt.outward(found.trips)), unserved=unserved)
@@ -140,7 +144,8 @@ class _Run:
 
     def _route_top(self, problem: Problem) -> Sequence[Trip]:
         excerpt = Excerpt(Tables.of(problem), packed(problem, problem.stops, problem.agents))
-        amount = _TOP_SHARE * self.budget.amount * (1 - self.budget.progress)
+        share = min(_MOST_TOP_SHARE, 0.6 * math.sqrt(len(problem.stops) / len(self._problem.stops)))
+        amount = share * self.budget.amount * (1 - self.budget.progress)
         budget = replace(self.budget, amount=amount, began=time.monotonic())
         search = Search(seed=self._search.seed, threads=self._search.threads)
         search = replace(search, on_progress=lambda *_: self._show())
@@ -155,26 +160,39 @@ class _Run:
         budget, first = self.budget, self.budget.progress
         span = share * (1 - first)
         steps_a_stop = span * budget.steps_in(self._lanes) / len(routes.problem.stops)
-        count = min(max(round(steps_a_stop / _STEPS_PER_ROUND), 1), _MOST_ROUNDS)
+        each = np.clip(steps_a_stop / _ENOUGH_ROUNDS, _STEPS_PER_ROUND, _MOST_STEPS_PER_ROUND)
+        count = max(round(steps_a_stop / each), 1)
         for index in range(count):
             if index and budget.is_spent:
                 break
             cooling = Cooling(_HEAT, index / count, (index + 1) / count)
             until = first + span * cooling.until
-            routes = self._round(routes, near, None if index else newcomers, cooling, until)
+            is_broad = count >= _LEAST_ROUNDS_FOR_BOTH and (count - index) % 2
+            grain = BROAD if is_broad else FINE
+            grain = grain._replace(foresight=_FORESIGHT * (cooling.until < _LAST_FORESIGHT))
+            routes = self._round(routes, near, None if index else newcomers, grain, cooling, until)
         # A round seats only so many of the unserved, and none may be left out untried.
         while routes.problem is self._problem and len(routes.unserved):
-            before, routes = routes, self._round(routes, near, None, Cooling(0, 1, 1), 0)
-            if len(routes.unserved) >= 0.99 * len(before.unserved):
+            before, routes = routes, self._round(routes, near, None, BROAD, Cooling(0, 1, 1), 0)
+            if len(routes.unserved) >= 0.97 * len(before.unserved):
                 break
         return routes
 
     def _round(
-        self, routes: Routes, near: Rows, joining: Newcomers | None, cooling: Cooling, until: float
+        self,
+        routes: Routes,
+        near: Rows,
+        joining: Newcomers | None,
+        grain: Grain,
+        cooling: Cooling,
+        until: float,
     ) -> Routes:
         """Mend every part, by the time that a share of the whole budget is spent."""
         budget, lanes = self.budget, self._lanes
-        division = Round(routes, near, joining, lanes, self._random)
+        if routes.needs.opens.any() or routes.needs.have_hours:
+            # Between pieces, a stop could seldom move to another time of day.
+            grain = grain._replace(whole=2 * BROAD.part)
+        division = Round(routes, near, joining, lanes, grain, self._random)
         parts = [division.part(number) for number in range(len(division.members))]
         sizes = [len(problem.stops) for problem, _, _ in parts]
         seeds = self._random.integers(2**63, size=len(parts)).tolist()
@@ -206,7 +224,7 @@ class _Run:
         if self._best is None or routes.rank() < self._best.rank():
             self._best, self._objective = routes, routes.rank()[1]
         if self._search.on_best:
-            self._search.on_best(self._problem, self._best.costed)
+            self._search.on_best(self._best.costed)
 
     def _show(self) -> None:
         if self._search.on_progress:
