@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from georoute.embedding import LANDMARKS, embedded
 from georoute.export.colours import agent_colours
 from georoute.export.wording import count
 from georoute.inputs.instances import Instance
@@ -16,7 +17,6 @@ from georoute.plans import Plan
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LANDMARKS = 200
 _MOST_IN_LEGEND = 24
 _MOST_LABELLED = 60
 _INK = "#1f2937"
@@ -97,19 +97,13 @@ def _figure(cost: float) -> str:
 
 
 def laid_out(distances: Distances) -> Floats:
-    """Return points about as far apart as the costs say, by landmark multidimensional scaling."""
+    """Return points about as far apart as the costs say."""
     rows = np.arange(len(distances.values))
-    marks = rows[:: math.ceil(len(rows) / _LANDMARKS)]
+    marks = rows[:: math.ceil(len(rows) / LANDMARKS)]
     there, back = distances.between(rows[:, None], marks), distances.between(marks, rows[:, None])
     apart = np.where(np.isinf(there + back), np.minimum(there, back), (there + back) / 2)
     # A detour stands in for a pair with no path, or with a cost that is meant to forbid it.
     for column, mark in enumerate(marks):
         apart = np.minimum(apart, apart[:, [column]] + apart[mark])
     farthest = apart[np.isfinite(apart)].max() or 1.0
-    squares = np.minimum(apart / farthest, 1.2) ** 2
-    among = squares[marks]
-    centred = among - among.mean(axis=0) - among.mean(axis=1)[:, None] + among.mean()
-    values, vectors = np.linalg.eigh(-centred / 2)
-    axes = vectors[:, :-3:-1] / np.sqrt(np.maximum(values[:-3:-1], 1e-9))
-    points: Floats = (among.mean(axis=0) - squares) @ axes / 2
-    return points
+    return embedded(np.minimum(apart / farthest, 1.2), marks, 2)

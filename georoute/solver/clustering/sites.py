@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from georoute.embedding import LANDMARKS, embedded
+
 Array = NDArray[Any]
 
-_LANDMARKS = 200
 _DIMENSIONS = 8
 
 
@@ -51,16 +52,6 @@ class Sites:
 
 
 def embed(costs: Array) -> Array:
-    """Return points whose straight distances are near the costs, with the widest axes first.
-
-    Landmark multidimensional scaling, in O(n). De Silva and Tenenbaum, 2004.
-    """
-    marks = np.linspace(0, len(costs) - 1, min(len(costs), _LANDMARKS)).astype(np.int64)
-    squares = ((costs[:, marks] + costs[marks].T) / 2) ** 2
-    squares -= squares[marks].mean(axis=0)
-    squares -= squares.mean(axis=1, keepdims=True)
-    values, vectors = np.linalg.eigh(-squares[marks] / 2)
-    axes = np.flatnonzero(values > 1e-9 * abs(values).max())[::-1][:_DIMENSIONS]
-    points = np.zeros((len(costs), _DIMENSIONS))
-    points[:, : len(axes)] = -squares @ vectors[:, axes] / (2 * np.sqrt(values[axes]))
-    return points
+    """Return points whose straight distances are near the costs, with the widest axes first."""
+    marks = np.linspace(0, len(costs) - 1, min(len(costs), LANDMARKS)).astype(np.int64)
+    return embedded((costs[:, marks] + costs[marks].T) / 2, marks, _DIMENSIONS)
