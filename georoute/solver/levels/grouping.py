@@ -45,3 +45,9 @@ def group(
                 break
             member = random.choice(len(odds), p=odds / odds.sum())
     return part
+
+
+def by_label(values: Rows, labels: Rows, count: int) -> list[Rows]:
+    """Return the values of each label from 0, in their order."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(values[order], np.searchsorted(labels[order], np.arange(count)))[1:]

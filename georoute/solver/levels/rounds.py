@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 
 from georoute.costs import Rows
 from georoute.problem import Agent, Problem, Trip
 from georoute.solver.engine.state import Array
-from georoute.solver.levels import grouping
 from georoute.solver.levels.excerpt import packed
+from georoute.solver.levels.grouping import by_label, contacts, group
 from georoute.solver.levels.pressure import pressures
 from georoute.solver.levels.routes import Routes
+from georoute.solver.levels.seating import Seating
 from georoute.solver.levels.stretches import (
     Intake,
     Stretch,
@@ -73,14 +73,15 @@ class Round:
         parts = self._group(stretches, label, near, lanes)
         self._stretches, self._part_of, renumbered = _merge(stretches, parts)
         label = np.where(label >= 0, renumbered[label], -1)
-        self._seat_the_rest(label)
+        seating = Seating(routes, self._stretches, self._points, random)
+        seating.seat_stops(label, self._part_of, grain.part // 2)
+        seating.seat_agents(label, self._part_of)
         waiting = routes.unserved[label[routes.unserved] >= 0]
-        self._guests = _by_label(waiting, label[waiting], len(self._stretches))
-        self._place_idle_agents(label)
+        self._guests = by_label(waiting, label[waiting], len(self._stretches))
         self._agents = self._stand_ins(
             self._intakes(guests, label, newcomers), self._borders(label, near), grain.foresight
         )
-        self.members = _by_label(np.arange(len(self._part_of)), self._part_of, parts.max() + 1)
+        self.members = by_label(np.arange(len(self._part_of)), self._part_of, parts.max() + 1)
         """The stretches of each part."""
 
     def _invite(self, newcomers: Newcomers | None) -> tuple[Rows, Rows]:
@@ -108,50 +109,16 @@ class Round:
         middles = np.column_stack(sums)[busy] / sizes[busy, None]
         reloads = self._routes.problem.limits.turnaround is not None
         kinds = np.array([reloads and stretches[number].piece is None for number in busy.tolist()])
-        touching = grouping.contacts(label, stops, near, count)[busy][:, busy]
+        touching = contacts(label, stops, near, count)[busy][:, busy]
         wanted = math.ceil(len(stops) / self._size)
         wanted = min(math.ceil(wanted / lanes) * lanes, math.ceil(2 * len(stops) / self._size))
-        parts[busy] = grouping.group(touching, middles, sizes[busy], kinds, wanted, self._random)
+        parts[busy] = group(touching, middles, sizes[busy], kinds, wanted, self._random)
         # What is left of a route that has stops elsewhere goes with the stretch before it.
         for number, stretch in enumerate(stretches):
             if parts[number] < 0 and stretch.piece:
                 same = [n for n in busy.tolist() if stretches[n].agent == stretch.agent]
                 parts[number] = parts[min(same, key=lambda n: abs(n - number))]
         return parts
-
-    def _seat_the_rest(self, label: Rows) -> None:
-        """Label as many other unserved stops as fit, each with a stretch nearby that could do."""
-        routes, random, needs = self._routes, self._random, self._routes.needs
-        waiting = random.permutation(routes.unserved[label[routes.unserved] < 0])
-        seat, apart = np.zeros(len(waiting), np.int64), np.zeros(len(waiting))
-        skills = np.array([routes.problem.agents[s.agent].skills for s in self._stretches])
-        for wanted in np.unique(needs.skills[waiting]) if len(routes.served) else ():
-            able = routes.served[wanted & ~skills[label[routes.served]] == 0]
-            able = able if len(able) else routes.served
-            own = needs.skills[waiting] == wanted
-            # Among a random share, so that each round offers the stop to other routes.
-            few = random.choice(able, math.ceil(len(able) ** random.uniform(0.5, 1)), replace=False)
-            apart[own], nearest = KDTree(self._points[few]).query(self._points[waiting[own]])
-            seat[own] = label[few[nearest]]
-        order = np.lexsort((apart * random.random(len(apart)), -needs.priority[waiting]))
-        for own in _by_label(order, self._part_of[seat[order]], self._part_of.max() + 1):
-            label[waiting[own[: self._size // 2]]] = seat[own[: self._size // 2]]
-
-    def _place_idle_agents(self, label: Rows) -> None:
-        """Put each stretch with no stops in a part near its depot, by choice one with work over."""
-        routes, count = self._routes, self._part_of.max() + 1
-        stops = np.flatnonzero(label >= 0)
-        parts = self._part_of[label[stops]]
-        sizes = np.maximum(np.bincount(parts, minlength=count), 1)
-        middles = np.column_stack(
-            [np.bincount(parts, x, count) / sizes for x in self._points[stops].T]
-        )
-        over = 1 + np.bincount(parts[np.isin(stops, routes.unserved)], minlength=count)
-        for number in np.flatnonzero(self._part_of < 0):
-            depot = routes.problem.agents[self._stretches[number].agent].depot
-            apart = np.hypot(*(middles - self._points[depot]).T)
-            odds = over / (apart + (apart.mean() or 1) / 4)
-            self._part_of[number] = self._random.choice(count, p=odds / odds.sum())
 
     def _intakes(self, guests: Rows, label: Rows, newcomers: Newcomers | None) -> list[Intake]:
         needs, count = self._routes.needs, len(self._stretches)
@@ -174,7 +141,7 @@ class Round:
 
     def _borders(self, label: Rows, near: Rows) -> csr_array:
         agent = np.append([stretch.agent for stretch in self._stretches], -1)[label]
-        return grouping.contacts(agent, np.flatnonzero(label >= 0), near, len(self._routes.walks))
+        return contacts(agent, np.flatnonzero(label >= 0), near, len(self._routes.walks))
 
     def _stand_ins(
         self, intakes: Sequence[Intake], borders: csr_array, foresight: float
@@ -234,6 +201,9 @@ class Round:
             number: [trip for trip in mended if trip.agent == own]
             for part, mended in results.items()
             for own, number in enumerate(self.members[part].tolist())
+            # An empty trip to a route's own end is still made, though the part did not need it.
+            if any(trip.agent == own for trip in mended)
+            or len(self._stretches[number].hosts(self._routes))
         }
         trips = []
         for own in self._by_route():
@@ -255,9 +225,3 @@ def _merge(stretches: Sequence[Stretch], parts: Rows) -> tuple[list[Stretch], Ro
             own_parts.append(part)
         numbers.append(len(kept) - 1)
     return kept, np.array(own_parts), np.array(numbers)
-
-
-def _by_label(values: Rows, labels: Rows, count: int) -> list[Rows]:
-    """Return the values of each label from 0, in their order."""
-    order = np.argsort(labels, kind="stable")
-    return np.split(values[order], np.searchsorted(labels[order], np.arange(count)))[1:]

@@ -26,7 +26,7 @@ from georoute.solver.levels.routes import Needs, Routes
 from georoute.solver.levels.starting import lawful
 
 TOP = 1500
-"""About how many stops the coarsest level has, and the most that are searched whole."""
+"""About how many stops the coarsest level has. Half as many are searched whole."""
 # Small parts of many routes even them out quickly. Whole routes can also swap their ends.
 FINE, BROAD = Grain(1200, 300, 150), Grain(2400, 1200, 300)
 _TOP_STOPS_PER_AGENT = 3
