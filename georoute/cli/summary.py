@@ -60,13 +60,14 @@ def _table(plan: "Plan") -> Table:
 
 
 def _row(plan: "Plan", trips: list["Route"]) -> dict[str, str]:
-    from georoute.export.wording import distance, duration
+    from georoute.export.wording import distance, duration, plural, stop_noun
     from georoute.jobs.ground import show_cost
 
     length = sum(trip.distance_m for trip in trips)
     role = "depot" if trips[0].level else "stop"
     calls = sum(plan.place[id].role == role for trip in trips for id in trip.stops)
-    row = {"From": trips[0].stops[0], "Trips": str(len(trips)), "Stops": f"{calls:,}"}
+    heading = plural(stop_noun(plan.figures)).title()
+    row = {"From": trips[0].stops[0], "Trips": str(len(trips)), heading: f"{calls:,}"}
     if not plan.geographic:
         return row | {"Cost": show_cost(plan, length)}
     start, end = trips[0].start_s or 0.0, trips[-1].end_s or 0.0
@@ -85,13 +86,13 @@ def _moment(plan: "Plan", seconds: float) -> str:
 
 
 def _verdict(plan: "Plan") -> list[str]:
-    from georoute.export.wording import count, distance
+    from georoute.export.wording import count, distance, stop_noun
     from georoute.jobs.ground import show_cost
 
     summary, wanted = plan.summary, len(plan.served) + len(plan.unserved)
     longest, total = show_cost(plan, plan.longest), show_cost(plan, plan.total)
     lines = [
-        f"Served {len(plan.served):,} of {count(wanted, 'stop')}. "
+        f"Served {len(plan.served):,} of {count(wanted, stop_noun(plan.figures))}. "
         f"Longest route {longest}; total {total}."
     ]
     if unused := sum(not trips for trips in plan.trips_of.values()):

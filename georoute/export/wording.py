@@ -1,5 +1,7 @@
 """Figures as people say them."""
 
+from collections.abc import Mapping
+
 
 def duration(seconds: float | None) -> str:
     """Return such as "45 s", "12 min" or "1 h 05 min"."""
@@ -20,4 +22,13 @@ def distance(metres: float) -> str:
 
 def count(number: int, noun: str) -> str:
     """Return such as "1 stop" or "1,200 stops"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun if number == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    return noun + ("es" if noun.endswith("ch") else "s")
+
+
+def stop_noun(figures: Mapping[str, object]) -> str:
+    """Return what a plan with these figures calls its stops."""
+    return "stretch" if "covered_share" in figures else "stop"

@@ -165,6 +165,8 @@ def test_the_command_reports_the_share_and_what_cannot_be_reached(cli, tmp_path)
     result = cli("cover", streets.save(tmp_path / "t.osm"), "--iterations", "500", "--out", "plan")
     assert "No Return" in result.out + result.err
     assert "Covered 1.2 km of 1.6 km (7" in result.out
+    assert "Stretches" in result.out
+    assert "stop" not in result.out.partition("Wrote")[0].lower()
     cli("check", "plan")
     cli("replan", "plan", "--agents", "2", "--out", "again", status=2)
 

@@ -25,6 +25,8 @@ def content(plan: Plan, tiles: str | None) -> dict[str, Any]:
         "subtitle": _subtitle(plan),
         "headlines": _headlines(plan),
         "figures": _facts(plan.figures),
+        "stop": wording.stop_noun(plan.figures),
+        "stopsHeading": _stops_heading(plan),
         "timed": plan.cost == "time",
         "timeOfDay": plan.clock_s is not None,
         "agents": [_agent(plan, agent, colours[agent.number], index) for agent in plan.agents],
@@ -38,6 +40,10 @@ def content(plan: Plan, tiles: str | None) -> dict[str, Any]:
         "attribution": plan.attribution,
         "tiles": {"url": tiles or _OPENSTREETMAP_TILES, "shown": bool(tiles)},
     }
+
+
+def _stops_heading(plan: Plan) -> str:
+    return wording.plural(wording.stop_noun(plan.figures)).title()
 
 
 def _subtitle(plan: Plan) -> str:
@@ -56,7 +62,10 @@ def _headlines(plan: Plan) -> list[list[str]]:
         end = say(plan.longest) if plan.clock_s is None else clock(plan.longest, plan.clock_s)
         longest = ["All done in" if plan.clock_s is None else "All done at", end]
     served, left = len(plan.served), len(plan.unserved)
-    stops = ["Stops served", f"{served:,} of {served + left:,}" if left else f"{served:,}"]
+    stops = [
+        f"{_stops_heading(plan)} served",
+        f"{served:,} of {served + left:,}" if left else f"{served:,}",
+    ]
     distance = ["Total distance", wording.distance(sum(trip.distance_m for trip in plan.trips))]
     return [stops, longest, distance] if served + left else [longest, distance]
 

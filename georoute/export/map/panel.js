@@ -122,7 +122,7 @@ function buildPanel(plan, actions) {
   const body = make(
     "div.scroller",
     supply.length > 0 && table("Supply routes", "Depots", supply),
-    table(supply.length ? "Local routes" : "Routes", "Stops", local),
+    table(supply.length ? "Local routes" : "Routes", plan.stopsHeading, local),
     unserved.length > 0 &&
       folded(
         `Not served (${unserved.length})`,

@@ -11,11 +11,11 @@ function badge(place) {
   return tinted(make("span.badge.stop", place.order), place.agent.colour);
 }
 
-function describe(place, timeOfDay) {
+function describe(place, { timeOfDay, stop }) {
   const facts = place.name && place.name !== place.id ? [["Id", place.id]] : [];
   if (place.time) facts.push(timeOfDay ? ["Arrives at", place.time] : ["Arrives after", `${place.time} h`]);
   const role = { depot: "Depot", centre: "Centre", end: "End of route" }[place.role];
-  const about = role ?? (place.agent ? `${place.agent.name}, stop ${place.order}` : "Not served");
+  const about = role ?? (place.agent ? `${place.agent.name}, ${stop} ${place.order}` : "Not served");
   return make(
     "div.card",
     make("div.heading", badge(place), make("div", make("strong.name", place.title), make("small", about))),
@@ -35,7 +35,7 @@ function drawStops(map, plan) {
   // Opens one popup for all that lie at a place, since they hide each other.
   function open(place) {
     const here = plan.places.filter((p) => p !== place && p.x === place.x && p.y === place.y);
-    const cards = [place, ...here.slice(0, 50)].map((each) => describe(each, plan.timeOfDay));
+    const cards = [place, ...here.slice(0, 50)].map((each) => describe(each, plan));
     const options = { maxHeight: 280, minWidth: 170, offset: [0, -4], className: "georoute" };
     map.openPopup(make("div", cards), place.latLng, options);
   }

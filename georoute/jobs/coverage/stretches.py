@@ -7,7 +7,7 @@ from typing import Any
 
 from georoute import report
 from georoute.errors import InfeasibleError
-from georoute.export.wording import distance
+from georoute.export.wording import count, distance
 from georoute.jobs.wording import free_id, listed
 from georoute.network.ruler import Floats
 from georoute.plans import Layer, Plan, PlannedStop
@@ -80,7 +80,7 @@ def with_coverage(plan: Plan, stretches: Mapping[str, Stretch]) -> Plan:
         "empty_m": round(max(travelled_m - chosen_m + missed_m, 0.0), 1),
     }
     if missed:
-        what = "1 stretch" if len(missed) == 1 else f"{len(missed):,} stretches"
+        what = count(len(missed), "stretch")
         report.warn(f"{what} ({distance(missed_m)}) cannot be covered:{_listed(missed)}")
     features = {id: _feature(plan, id, stretch) for id, stretch in stretches.items()}
     document = {"type": "FeatureCollection", "features": list(features.values())}
