@@ -8,6 +8,7 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import Any
 
+from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.headings import plain
 from georoute.inputs.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, require_within
@@ -19,6 +20,8 @@ Line = tuple[int, Sequence[Any]]
 """A row's number, as a spreadsheet shows it, and its cells."""
 
 _TITLE_ROWS = 50
+_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
+_POINT_OF_THOUSANDS = re.compile(r"(?<!\d)[1-9]\d{0,2}\.\d{3}(?!\d)")
 
 
 def text_rows(text: str, label: str, words: Collection[str], separator: str | None) -> list[Row]:
@@ -30,7 +33,22 @@ def text_rows(text: str, label: str, words: Collection[str], separator: str | No
     start = text[:200_000]
     separator = separator or max(",;\t| ", key=lambda mark: _merit(start, mark, words))
     require_within(label, text.count(separator), MOST_CELLS, "cells")
-    return grid_rows(_lines(text, separator, label), label, words)
+    rows = grid_rows(_lines(text, separator, label), label, words)
+    if separator != "," and _POINT_OF_THOUSANDS.search(text):
+        _warn_of_points_among_commas(rows)
+    return rows
+
+
+def _warn_of_points_among_commas(rows: Sequence[Row]) -> None:
+    def cells_like(form: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        return ((r.where, cell) for r in rows for cell in r.cells.values() if form.fullmatch(cell))
+
+    if any(cells_like(_DECIMAL_COMMA)):
+        for where, cell in islice(cells_like(_POINT_OF_THOUSANDS), 1):
+            report.warn(
+                f"{where}: {cell} counts as {float(cell):g}, though the table has decimal commas. "
+                f"If it means {cell.replace('.', '')}, remove such points."
+            )
 
 
 def _lines(text: str, separator: str, label: str) -> Iterator[Line]:

@@ -42,8 +42,10 @@ def read_vroom(source: object, profile: str) -> Vroom | None:
     if isinstance(source, str | os.PathLike) and str(source).lower().endswith(".json"):
         path = Path(source).expanduser()
         data = read_bytes(path) if path.is_file() else b""
+        if b'"vehicles"' not in data.replace(b"\0", b""):  # UTF-16 pads each letter.
+            return None
         try:
-            label, document = str(source), json.loads(data) if b'"vehicles"' in data else None
+            label, document = str(source), json.loads(data)
         except (ValueError, RecursionError) as error:
             raise InputError(f"{source} is not valid JSON: {error}. Save it again.") from None
     if not isinstance(document, Mapping) or "vehicles" not in document or "type" in document:

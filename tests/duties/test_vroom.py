@@ -47,6 +47,13 @@ def test_a_problem_gets_its_reply(cli, street, tmp_path, midnight):
     assert len(json.loads((tmp_path / "later/vroom.json").read_text())["routes"]) == 1
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_problem_as_windows_saves_it(street, tmp_path, encoding):
+    (tmp_path / "day.json").write_text(json.dumps(problem()), encoding)
+    with pytest.warns(georoute.GeorouteWarning, match="1 stop cannot be served"):
+        assert list(georoute.plan(street, tmp_path / "day.json", iterations=500).unserved) == ["12"]
+
+
 def test_every_key_that_cannot_be_honoured_is_named(street):
     given = problem() | {"shipments": [{"amount": [1]}]}
     given["jobs"][1] |= {"setup": 60, "time_windows": [[0, 1], [5, 6]], "pickup": [1]}

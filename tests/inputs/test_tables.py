@@ -174,6 +174,17 @@ def test_any_table(tmp_path):
         doubtful.number("capacity")
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_point_that_may_group_thousands_is_not_read_silently(tmp_path):
+    def capacities(*cells):
+        (tmp_path / "vans.csv").write_text("van;capacity\n" + "".join(f"a;{c}\n" for c in cells))
+        return [row.number("capacity") for row in read_rows(tmp_path / "vans.csv", expect=["van"])]
+
+    assert capacities("1.200", "80.5") == [1.2, 80.5]
+    with pytest.warns(GeorouteWarning, match=r"row 2: 1\.200 counts as 1\.2.*If it means 1200"):
+        capacities("1.200", "80,5")
+
+
 @settings(derandomize=True, max_examples=60, deadline=None)
 @given(st.integers(0, 179), st.integers(0, 59), st.integers(0, 599), st.sampled_from("EW"))
 def test_degrees_minutes_seconds(degrees, minutes, tenths, side):
