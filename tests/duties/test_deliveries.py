@@ -97,6 +97,17 @@ def test_heavy_agents_carry_what_their_depots_hand_out(planned, stop):
         planned(places, heavy_capacity=6, **options)
 
 
+@pytest.mark.parametrize("objective", ["longest", "total"])
+def test_a_stop_goes_to_a_farther_depot_if_the_nearer_cannot_be_supplied(planned, stop, objective):
+    places = [stop("hub", 1000, role="centre")]
+    places += [stop("W", 300, role="depot", agents=1), stop("E", 1700, role="depot", agents=1)]
+    places += [stop(f"s{x}", x, demand=2) for x in (100, 200, 400, 1900)]
+    plan = planned(places, depot=None, heavy_agents=2, heavy_capacity=5, objective=objective)
+    served = {trip.stops[0]: set(trip.stops[1:-1]) for trip in plan.trips if not trip.level}
+    assert served["W"] | served["E"] == {"s100", "s200", "s400", "s1900"}
+    assert len(served["W"]) == len(served["E"]) == 2
+
+
 def _changed(trip, index, **changes):
     visits = list(trip.visits)
     visits[index] = replace(visits[index], **changes)

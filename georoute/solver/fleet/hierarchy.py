@@ -17,6 +17,7 @@ from georoute.problem import Agent, Limits, Problem, Search, Solution, Trip, bet
 from georoute.solver.fleet.forecast import Forecast
 from georoute.solver.fleet.layouts import Layout, Layouts
 from georoute.solver.fleet.limits import solve_within
+from georoute.solver.fleet.loads import is_overloaded, rationed
 from georoute.solver.fleet.model import Deployment, Fleet, Method
 from georoute.solver.fleet.purse import Purse
 from georoute.solver.solving import solve
@@ -93,23 +94,36 @@ def deployment_for(
 
     watched = replace(search, on_best=offer)
     solution = method(local, search) if method else solve_within(local, watched, start)
+    most = layouts.fleet.heavy_capacity
+    if most is not None and is_overloaded(local, solution.trips, supply, most):
+        if method or local.limits.turnaround is not None:
+            raise no_supply(layouts.fleet)
+        within = rationed(local, solution.trips, supply, most)
+        eased = solve(within, _brief(local, search), solution.trips)
+        if len(eased.unserved) > len(solution.unserved):
+            raise no_supply(layouts.fleet)
+        solution = replace(
+            eased, lower_bound=solution.lower_bound, interrupted=solution.interrupted
+        )
     found = deployed(solution)
     has_slack = local.objective == "longest" and solution.longest < found.longest
     if has_slack and not (method or solution.interrupted) and local.limits.durations is None:
         thrifty = _using_slack(found, search)
-        if not layouts.is_overloaded(supply, thrifty.solution.trips):
+        if not is_overloaded(local, thrifty.solution.trips, supply, most):
             return min(found, thrifty, key=Deployment.rank)
-    if layouts.is_overloaded(supply, solution.trips):
-        raise no_supply(layouts.fleet)
     return found
+
+
+def _brief(local: Problem, search: Search) -> Search:
+    return Search(None, min(500 * len(local.stops), 30_000), search.seed, search.threads)
 
 
 def _using_slack(found: Deployment, search: Search) -> Deployment:
     """A heavy agent is home last, so the others may take until then to save on the total."""
     local, solution = found.problem, found.solution
     agents = [replace(a, shift=(a.shift[0], min(a.shift[1], found.longest))) for a in local.agents]
-    brief = Search(None, min(500 * len(local.stops), 30_000), search.seed, search.threads)
-    thrifty = solve(replace(local, agents=agents, objective="total"), brief, solution.trips)
+    relaxed = replace(local, agents=agents, objective="total")
+    thrifty = solve(relaxed, _brief(local, search), solution.trips)
     return replace(found, solution=replace(thrifty, lower_bound=solution.lower_bound))
 
 

@@ -1,8 +1,7 @@
 """A layout is what comes before the local routes: the depots, their agents and their supply."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, combinations_with_replacement, pairwise, permutations
 from typing import NamedTuple
@@ -55,17 +54,6 @@ class Layouts:
             math.inf if math.isinf(duration) else max(duration - self._max_duration, 0)
             for duration in durations
         )
-
-    def is_overloaded(self, supply: Sequence[Trip], local: Sequence[Trip]) -> bool:
-        """Say whether a heavy agent's depots hand out more than it carries."""
-        problem, most = self.problem, self.fleet.heavy_capacity
-        if most is None:
-            return False
-        handed_out: Counter[int] = Counter()
-        for trip in local:
-            needs = (problem.needs.get(problem.stop_at(stop)) for stop in trip.stops)
-            handed_out[trip.places[0]] += sum(need.demand for need in needs if need)
-        return any(sum(handed_out[depot] for depot in trip.stops) > most for trip in supply)
 
     def local_problem(self, layout: Layout) -> Problem:
         """Return the lower level, in which each agent waits for its depot to be supplied."""

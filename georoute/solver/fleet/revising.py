@@ -9,6 +9,7 @@ from georoute.errors import InfeasibleError
 from georoute.problem import Need, Problem, Search, Trip, path_cost
 from georoute.solver.fleet.hierarchy import no_supply
 from georoute.solver.fleet.layouts import Layout, Layouts
+from georoute.solver.fleet.loads import is_overloaded
 from georoute.solver.fleet.model import Deployment, Fleet
 from georoute.solver.solving import solve
 
@@ -53,7 +54,7 @@ def revise(
         search = replace(search, time_limit=min(0.3 + len(ahead.stops) / 250, 30))
     found = solve(ahead, search, kept)
     trips = _joined(whole, behind, found.trips)
-    if layouts.is_overloaded(layouts.supply_trips(layout), trips):
+    if is_overloaded(whole, trips, layouts.supply_trips(layout), fleet.heavy_capacity):
         raise no_supply(fleet)
     solution = whole.solution(trips, interrupted=found.interrupted)
     # Under `total`, what is behind adds to any plan; under `longest` the releases hold it.
