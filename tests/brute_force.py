@@ -50,11 +50,13 @@ def _outcomes(problem, number, stops):
         tours = np.pad(list(permutations(stops)), ((0, 0), (1, 1)), constant_values=agent.depot)
         cost = float(problem.costs[tours[:, :-1], tours[:, 1:]].sum(axis=1).min())
         return [(cost, cost)] if cost < math.inf else []
-    breaks = range(len(stops)) if problem.limits.turnaround is not None else [0]
+    # A last trip with no stops leads from the depot to the agent's own end.
+    spots = range(1, len(stops) + (agent.end is not None))
+    breaks = range(len(spots) + 1) if problem.limits.turnaround is not None else [0]
     found = set()
     for order in permutations(stops):
         for places in product(*({stop, problem.twins.get(stop, stop)} for stop in order)):
-            for cuts in (c for count in breaks for c in combinations(range(1, len(stops)), count)):
+            for cuts in (c for count in breaks for c in combinations(spots, count)):
                 bounds = zip((0, *cuts), (*cuts, None), strict=True)
                 found.add(run_route(problem, number, [places[a:b] for a, b in bounds]))
     front = []

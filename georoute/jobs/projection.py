@@ -40,9 +40,6 @@ def project(ground: Ground, deployment: Deployment, settings: FleetSettings) -> 
         settings={**settings.saved(), **ground.blank.settings},
     )
     plan = ground.complete(plan, deployment)
-    working = {trip.agent for trip in deployment.solution.trips if trip.stops}
-    if any(trip.cost and trip.agent not in working for trip in deployment.solution.trips):
-        plan = replace(plan, lower_bound=0.0)  # It counts an idle agent's way to its end.
     if plan.unserved:
         report.warn(f"{count(len(plan.unserved), 'stop')} cannot be served:{_left_out(places)}")
     return plan

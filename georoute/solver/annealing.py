@@ -84,7 +84,7 @@ def tidy(worker: Worker, budget: Budget) -> Member:
     """Shorten the total, without making the longest route longer."""
     leg, agents = _measure(worker).leg, worker.state.agents
     worker.best()
-    worker.cap_at(float(agents["finish"][agents["used"] > 0].max(initial=0)))
+    worker.cap_at(float(agents["finish"][agents["work"] > 0].max(initial=0)))
     for steps, progress in _slices(worker, budget):
         worker.anneal(steps, leg * _WARM * 0.02**progress, 0.0)
     return worker.best()

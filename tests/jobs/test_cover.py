@@ -59,6 +59,12 @@ def block():
     return streets
 
 
+def test_the_number_of_threads_changes_no_direction(tmp_path):
+    path = drawn(grid(1, 10, 0.9)).save(tmp_path / "town.osm")
+    one, *others = (georoute.cover(path, iterations=40_000, threads=n) for n in (1, 2, 3))
+    assert all(steps(other) == steps(one) for other in others)
+
+
 @pytest.mark.parametrize(("seed", "keep"), [(0, 0.8), (1, 0.9), (2, 0.65)])
 def test_one_agent_is_within_half_a_percent_of_the_chinese_postman(
     seed, keep, tmp_path, monkeypatch
@@ -75,7 +81,7 @@ def test_one_agent_is_within_half_a_percent_of_the_chinese_postman(
     pairs.add_weighted_edges_from((a, b, away[a][b]) for a, b in combinations(odd, 2))
     least = (exact.size("weight") + sum(away[a][b] for a, b in nx.min_weight_matching(pairs))) / 10
 
-    plan = covered(streets, tmp_path, cost="distance", iterations=40_000)
+    plan = covered(streets, tmp_path, cost="distance", iterations=200_000)
     assert {frozenset(step) for step in steps(plan)} == {frozenset(edge) for edge in town.edges}
     assert plan.lower_bound - 0.01 <= least <= plan.total + 0.01 <= least * 1.005
 

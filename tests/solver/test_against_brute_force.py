@@ -64,7 +64,7 @@ def random_limits(random, objective):
         Agent(
             depot=maybe(6, 5),
             release=maybe(whole(0, 50), 0),
-            end=maybe(7, None) if turnaround is None else None,
+            end=maybe(7, None),
             capacity=maybe(whole(3, 9), None),
             shift=(maybe(whole(0, 40), 0), maybe(whole(150, 300), math.inf)),
             speed=maybe(2.0, 1.0),
@@ -89,6 +89,18 @@ def random_limits(random, objective):
 @pytest.mark.parametrize("seed", range(60))
 def test_limits_mixed_at_random(seed, objective):
     assert_optimal(random_limits(np.random.default_rng(seed), objective), seed)
+
+
+@pytest.mark.parametrize("objective", ["longest", "total"])
+@pytest.mark.parametrize("seed", range(12))
+def test_an_agent_that_may_reload_goes_to_its_end_only_if_it_works(seed, objective):
+    random = np.random.default_rng(seed)
+    points = np.vstack([random.integers(0, 30, (5, 2)), random.integers(0, 150, (3, 2))])
+    costs = np.abs(points[:, None] - points).sum(axis=2)
+    agents = [Agent(4, end=end) for end in (5, 6, 7)]
+    limits = Limits(max_stops=2, turnaround=3)
+    problem = Problem(costs, range(4), agents, objective, use_all=seed % 4 == 0, limits=limits)
+    assert_optimal(problem, seed)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -37,7 +37,7 @@ class Relaxation:
         )
         most_trips = min(len(state.trips), len(served))
         by_load = model.needs["demand"][served].sum() / max(state.agents["capacity"].max(), 1)
-        by_count = len(served) / state.agents["max_stops"].max()
+        by_count = len(served) / max(state.agents["max_stops"].max(), 1)
         fewest = min(max(math.ceil(by_load), math.ceil(by_count), 1), most_trips)
         self.trip_counts = np.arange(fewest, most_trips + 1)
         run = state.run[0]

@@ -24,7 +24,7 @@ def rebalance(state: State, softness: float, learning: float) -> None:
         for number in range(len(agents)):
             agent = agents[number]
             top = agent.finish + agent.weight * softness
-            if agent.used and top > level:
+            if agent.work and top > level:
                 height += top
                 above += 1
         if above == count or above == 0:
@@ -35,7 +35,7 @@ def rebalance(state: State, softness: float, learning: float) -> None:
     for number in range(len(agents)):
         agent = agents[number]
         agent.base = max(level, -softness) - agent.weight * softness
-        price = max(agent.finish - agent.base, 0.0) / softness if agent.used else 0.0
+        price = max(agent.finish - agent.base, 0.0) / softness if agent.work else 0.0
         agent.weight += learning * (price - agent.weight)
         settle(run, agent)
 
@@ -47,7 +47,7 @@ def list_spares(state: State, scratch: Scratch, turn: int) -> None:
     run.spares = 0
     for number in range(len(state.agents)):
         agent = state.agents[number]
-        if not agent.used:
+        if not agent.work:
             if state.agents[agent.kind].mark == stamp:
                 continue
             state.agents[agent.kind].mark = stamp

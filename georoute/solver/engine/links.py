@@ -29,7 +29,10 @@ def settle(run: Any, agent: Any) -> None:
         if run.timed:
             finish = agent.clock
     finish += agent.beyond
-    strain = strain_at(run, agent, finish) if agent.used else run.idle_cost
+    if agent.work > 0:
+        strain = strain_at(run, agent, finish)
+    else:
+        strain = run.idle_cost - run.thrift * agent.rate * agent.cost
     run.energy += strain - agent.strain
     agent.finish = finish
     agent.strain = strain
@@ -37,9 +40,9 @@ def settle(run: Any, agent: Any) -> None:
 
 @inlined
 def _add_to_trip(run: Any, trip: Any, agent: Any, stops: int, cost: int) -> None:
-    opened = int(trip.size + stops > 0) - int(trip.size > 0)
-    run.idle += int(agent.used + opened == 0) - int(agent.used == 0)
-    agent.used += opened
+    run.idle += int(agent.work + stops <= 0) - int(agent.work <= 0)
+    agent.work += stops
+    agent.used += int(trip.size + stops > 0) - int(trip.size > 0)
     trip.size += stops
     trip.cost += cost
     agent.cost += cost

@@ -98,10 +98,11 @@ class Model:
         return np.sort(np.concatenate(self.stretches(order)) >> 1)
 
     def trips(self, order: Array) -> list[Trip]:
-        trips = []
+        trips: list[Trip] = []
         for slot, codes in enumerate(self.stretches(order)):
-            if len(codes) or self._trips["begun"][slot]:
-                agent, index = divmod(slot, self.slots)
+            agent, index = divmod(slot, self.slots)
+            has_set_out = index == 0 or (trips and trips[-1].agent == agent)
+            if len(codes) or (self._trips["begun"][slot] and has_set_out):
                 places = self.places[self._ways[-(codes & 1), codes >> 1]].tolist()
                 last = index == self.slots - 1
                 trips.append(self.problem.trip(agent, places, first=index == 0, last=last))
@@ -208,7 +209,18 @@ class Model:
             record["max_duration"] = longest * self.time_scale
             record["kind"] = number if self.problem.owners else kinds.setdefault(agent, number)
         records["weight"], records["base"] = 1.0, math.inf
+        if self.slots > 1:
+            self._allow_for_last_trips(records)
         return records
+
+    def _allow_for_last_trips(self, agents: Array) -> None:
+        """A begun trip to an agent's end is no work, and one that cannot be made keeps it home."""
+        begun = self._trips["begun"].reshape(-1, self.slots)
+        ends = self._nodes["place"][self.stop_count :].reshape(len(agents), -1)
+        direct = self.durations[ends[:, -2], ends[:, -1]]
+        too_far = (direct == NO_PATH) | (direct * agents["pace"] > agents["max_duration"])
+        agents["work"] = -begun[:, -1]
+        agents["max_stops"][too_far & (begun[:, -1] > begun[:, 0])] = 0
 
     def _run_record(self) -> Array:
         problem, limits = self.problem, self.problem.limits

@@ -32,12 +32,14 @@ TIMES = record(f8="leave latest tail floor")
 # `begun` is 1 for a trip that is made even with no stops; `size` includes it. `faults` counts
 # legs with no path and stops that the agent lacks the skills for.
 TRIP = record(i8="cost travel service load", u4="agent", i4="size begun faults")
-# `finish` is what `longest` measures. The search strains against a finish above `base`.
+# `finish` is what `longest` measures. The search strains against a finish above `base`. `used`
+# counts the trips made. `work` counts the stops, and 1 for being under way: with none, the agent
+# stays home, and a begun trip to its end is not made.
 AGENT = record(
     f8="finish base strain rate weight release beyond pace clock waiting shift_start shift_end "
     "max_duration",
     i8="cost travel service capacity skills max_stops",
-    i4="first_trip end_trip used late kind mark",
+    i4="first_trip end_trip used work late kind mark",
 )
 RUN = record(
     f8="energy shortfall thrift stiffness idle_cost move_cost turnaround",

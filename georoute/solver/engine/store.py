@@ -19,8 +19,12 @@ def load(state: State, order: Array) -> None:
         position = end + 1
     run.shortfall = 0.0
     for index in range(position, len(order)):
-        state.nodes[order[index] >> 1].trip = UNSERVED
-        run.shortfall += state.needs[order[index] >> 1].worth
+        stop = order[index] >> 1
+        node = state.nodes[stop]
+        node.trip = UNSERVED
+        if order[index] != coded(state, stop):  # Left as it was, it would break ties differently.
+            node.place, node.twin = node.twin, node.place
+        run.shortfall += state.needs[stop].worth
     for agent in range(len(state.agents) if run.windows else 0):
         reschedule(state, agent)
 
@@ -39,8 +43,9 @@ def keep_if_best(state: State, best: Routes) -> bool:
     run, longest, total = state.run[0], 0.0, 0.0
     for number in range(len(state.agents)):
         agent = state.agents[number]
-        total += agent.rate * agent.cost
-        longest = max(longest, agent.finish if agent.used else 0.0)
+        if agent.work:
+            total += agent.rate * agent.cost
+            longest = max(longest, agent.finish)
     strays = run.strays * run.move_cost
     objective = longest + strays / len(state.agents) if run.balanced else total + strays
     idle = float(run.idle) if run.idle_cost > 0 else 0.0

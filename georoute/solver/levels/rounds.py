@@ -201,9 +201,6 @@ class Round:
             number: [trip for trip in mended if trip.agent == own]
             for part, mended in results.items()
             for own, number in enumerate(self.members[part].tolist())
-            # An empty trip to a route's own end is still made, though the part did not need it.
-            if any(trip.agent == own for trip in mended)
-            or len(self._stretches[number].hosts(self._routes))
         }
         trips = []
         for own in self._by_route():

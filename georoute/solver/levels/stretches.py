@@ -227,4 +227,9 @@ def spliced(
         else:
             trips += [replace(trip, agent=number) for trip in own]
     agent = routes.problem.agents[number]
-    return [t for t in trips if agent.start is not None or t.places != (agent.depot, agent.depot)]
+    trips = [t for t in trips if agent.start is not None or t.places != (agent.depot, agent.depot)]
+    if trips and not found[-1]:
+        # The agent of an empty last stretch stays home, but this one must still reach its end.
+        onward = routes.problem.trip(number, [], first=False)
+        trips += [onward] if onward.cost else []
+    return trips
