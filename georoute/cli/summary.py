@@ -30,13 +30,16 @@ def destination(out: Path | None, command: str) -> Path:
 
 
 def deliver(plan: "Plan", folder: Path, remarks: Sequence[str] = ()) -> None:
+    from georoute.export import save
+
+    folder = folder.expanduser()
     with report.stage("Writing files"):
-        plan.save(folder)
+        written = save(plan, folder)
     screen = console()
     screen.print(_table(plan))
     for line in [*_verdict(plan), *remarks]:
         screen.print(line)
-    names = sorted(path.name + "/" * path.is_dir() for path in folder.glob("[!.]*"))
+    names = sorted({"".join(name.partition("/")[:2]) for name in written})
     screen.print(f"\nWrote {folder}: {', '.join(names)}")
     if "map.html" in names:
         screen.print(f"Open {(folder / 'map.html').resolve().as_uri()}")

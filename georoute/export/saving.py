@@ -13,9 +13,8 @@ EXPORTS = "exports"
 """Where in a plan's folder `georoute export` writes, unless told otherwise."""
 
 
-def save(plan: Plan, path: Path) -> Path:
-    """Write every file of a plan, or none."""
-    path = path.expanduser()
+def save(plan: Plan, path: Path) -> list[str]:
+    """Write every file of a plan, or none, and return their names."""
     contents = dict(plan.files)
     if plan.geographic:
         contents[folder.ROUTES] = geojson.routes(plan)
@@ -26,4 +25,4 @@ def save(plan: Plan, path: Path) -> Path:
     folder.write(path, {**contents, folder.PLAN: encoded(to_document(plan, digests))})
     if (path / EXPORTS).is_dir():
         report.warn(f"The files in {path / EXPORTS} are of the earlier plan. Export again.")
-    return path
+    return [*contents, folder.PLAN]

@@ -51,7 +51,7 @@ class Stop:
     def label(self) -> str:
         """The stop as a message names it."""
         name = f" ({self.name})" if self.name and self.name != self.id else ""
-        return f"{self.role} {self.id}{name}"
+        return f"the {self.role}{name}" if self.id == self.role else f"{self.role} {self.id}{name}"
 
     def column(self, heading: str) -> Any:
         """Return the value under a heading in any case, or None if there is none."""

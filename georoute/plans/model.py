@@ -162,7 +162,8 @@ class Plan:
         """Write the plan folder, all of it or nothing, and return its path."""
         from georoute import export
 
-        return export.save(self, Path(folder))
+        export.save(self, path := Path(folder).expanduser())
+        return path
 
     def export(self, format: str, out: str | os.PathLike[str]) -> list[Path]:
         """Write "gpkg", "kml" or "xlsx" to a file or folder, or "gpx" or "sheets" to a folder."""

@@ -126,3 +126,10 @@ def test_help_loads_no_heavy_library():
     words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert "--time-limit" in words
     assert not {"numpy", "numba", "pandas"} & set(words.split())
+
+
+def test_only_the_plans_own_files_are_listed_as_written(cli, tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    result = cli("plan", "helsinki", "random:5", "--iterations", 100, "--out", ".")
+    files = "itinerary.csv, map.html, plan.json, routes.geojson, stops.geojson"
+    assert f"Wrote .: {files}\n" in result.out
