@@ -1,8 +1,11 @@
 """Read streets from a layer of lines: a GeoPackage, a Shapefile, GeoJSON or a GeoDataFrame."""
 
+import mmap
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from warnings import catch_warnings, filterwarnings
 
 import numpy as np
 import shapely
@@ -19,9 +22,31 @@ from georoute.network.ways import OSM_CREDIT, Ways
 
 _STEPS_PER_DEGREE = 10**7  # points about a centimetre apart are the same point
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
+_GEOMETRY_MEMBER = re.compile(rb'"geometry"\s*:\s*\{')
 
 
-def read_street_layer(path: Path, name: str | None) -> Any:
+def read_layer_file(path: Path, profile: Profile, label: str, options: LayerOptions) -> StreetGraph:
+    """The streets of a GIS file."""
+    with catch_warnings():
+        # A shape that GDAL cannot read is a row with no line, which has a warning of its own.
+        filterwarnings("ignore", module="pyogrio")
+        frame = _layer(path, options.street_layer)
+    graph = read_lines(frame, profile, label, options)
+    if (lost := _geojson_shapes(path) - len(frame)) <= 0:
+        return graph
+    warning = f'{label}: shapes with no "type": "Feature" are left out ({lost:,}). Give them that.'
+    return replace(graph, warnings=(*graph.warnings, warning))
+
+
+def _geojson_shapes(path: Path) -> int:
+    """How many shapes the text holds. GDAL passes over a feature of a misspelt type in silence."""
+    if path.suffix.lower() not in (".geojson", ".json") or path.is_dir():
+        return 0
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        return sum(1 for _ in _GEOMETRY_MEMBER.finditer(text))
+
+
+def _layer(path: Path, name: str | None) -> Any:
     """The layer of that name, or else the only one that has lines, as a GeoDataFrame."""
     import pyogrio
 

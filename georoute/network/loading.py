@@ -112,6 +112,6 @@ def _read(
         from georoute.network.osmnx_graphs import read_graph, read_graphml
 
         return read_graph(read_graphml(path), profile, label)
-    from georoute.network.layers import read_lines, read_street_layer
+    from georoute.network.layers import read_layer_file
 
-    return read_lines(read_street_layer(path, options.street_layer), profile, label, options)
+    return read_layer_file(path, profile, label, options)

@@ -1,3 +1,4 @@
+import json
 import warnings
 import zipfile
 
@@ -137,3 +138,20 @@ def test_the_malta_shapefile_agrees_with_the_malta_osm_file(shared_data):
     both = np.isfinite(lines) & (osm > 0)
     assert both.mean() > 0.5
     assert np.median(np.abs(lines[both] / osm[both] - 1)) <= 0.02
+
+
+@pytest.mark.parametrize(
+    ("fault", "said"),
+    [
+        ({"type": "feature"}, r'no "type": "Feature" are left out \(1\)'),
+        ({"type": None}, r'no "type": "Feature" are left out \(1\)'),
+        ({"geometry": {"type": "Line", "coordinates": []}}, "no line are left out .* row 2"),
+    ],
+)
+def test_a_misspelt_feature_gets_one_warning(tmp_path, fault, said):
+    streets = json.loads(layer([A, B], [B, C], [C, A]).to_json())
+    streets["features"][1] |= fault
+    (tmp_path / "a.geojson").write_text(json.dumps(streets))
+    with pytest.warns(GeorouteWarning, match=said) as caught:
+        load_network(tmp_path / "a.geojson")
+    assert len(caught) == 1
