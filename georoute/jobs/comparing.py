@@ -29,6 +29,7 @@ from georoute.solver.naming import name_of
 from georoute.solver.schemes.table import Table
 
 MOST_TRIALS = 500
+_WITH_MATRIX: dict[str, Any] = {"matrix": "full"}
 _ENGINE = "engine"
 
 
@@ -96,7 +97,7 @@ def _streets(
 ) -> tuple[Ground, MethodSettings]:
     if options.pop("rounding", None):
         raise InputError("--rounding is for instance files. Leave it out.")
-    settings = PlanMethodSettings(**options | {"matrix": "full"})
+    settings = PlanMethodSettings(**options | _WITH_MATRIX)
     return street_ground(surveyed(network, stops, depot, None, settings), settings), settings
 
 
@@ -107,7 +108,7 @@ def _instance(
     if street_only:
         name = street_only[0].replace("_", "-")
         raise InputError(f"--{name} is not for instance files. Name STOPS too, or leave it out.")
-    settings = SolveSettings(**options | {"matrix": "full"})
+    settings = SolveSettings(**options | _WITH_MATRIX)
     instance = read_instance(source, settings.rounding)
     if _listed(depot) == ["mass"]:
         if instance.points is None:

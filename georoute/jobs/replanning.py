@@ -116,7 +116,7 @@ def _settings(
     if None in closed and avoid is None and plan.network is None:
         raise InputError("The plan's closed streets were not in a file. Give them with --avoid.")
     closed = [*filter(None, closed), *StreetSettings(avoid=avoid).closures]
-    changed = {
+    changed: dict[str, Any] = {
         "agents": size,
         "place_depots": None,
         "avoid": closed,

@@ -49,8 +49,8 @@ def draw(
         parts.append(ruler_of(graph).between(edge >> 1, first, last))
         parts.append(places.lonlat[[end]] if end >= 0 else points[-1:])
     line: Floats = np.concatenate([*parts, places.lonlat[[goal]]])
-    line = line[np.append(True, (line[1:] != line[:-1]).any(axis=1))]
-    return line if len(line) > 1 else line[[0, 0]]
+    kept: Floats = line[np.append(True, (line[1:] != line[:-1]).any(axis=1))]
+    return kept if len(kept) > 1 else kept[[0, 0]]
 
 
 def street_names(graph: StreetGraph, stretches: Sequence[Stretch]) -> tuple[str, ...]:

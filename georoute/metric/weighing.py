@@ -94,7 +94,8 @@ class Weighing:
 def pack(cost: Cost, length: NDArray[np.integer], time: NDArray[np.integer]) -> Weights:
     """Return lengths and times as weights."""
     upper, lower = (time, length) if cost == "time" else (length, time)
-    return (upper.astype(np.int64) << SHIFT) + lower.astype(np.int64)
+    weights: Weights = (upper.astype(np.int64) << SHIFT) + lower.astype(np.int64)
+    return weights
 
 
 def _directions(graph: StreetGraph, edges: Indices, along: Indices) -> NDArray[np.bool_]:

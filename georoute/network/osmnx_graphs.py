@@ -112,8 +112,9 @@ def _line(
     if np.abs(ends - (head, tail)).sum() < np.abs(ends - (tail, head)).sum():
         line = line[::-1]
     # Text rounds the ends off; a merged junction may really lie away from them.
-    at_ends = np.isclose(line[[0, -1]], (tail, head), rtol=1e-9, atol=1e-7).all(axis=1)
-    return np.vstack([tail, line[int(at_ends[0]) : len(line) - int(at_ends[1])], head])
+    at_tail = np.allclose(line[0], tail, rtol=1e-9, atol=1e-7)
+    at_head = np.allclose(line[-1], head, rtol=1e-9, atol=1e-7)
+    return np.vstack([tail, line[int(at_tail) : len(line) - int(at_head)], head])
 
 
 def _both_ways(street: Street, twin: Street) -> Street:

@@ -97,7 +97,8 @@ class Ruler:
         east = (lonlat[:, 0] - self._points[0, 0] + 180) % 360 - 180
         sine = np.sin(np.radians(lonlat[:, 1].clip(-_MAX_LATITUDE, _MAX_LATITUDE)))
         north = np.arctanh(sine) - _ECCENTRICITY * np.arctanh(_ECCENTRICITY * sine)
-        return _EQUATOR_RADIUS_M * np.column_stack([np.radians(east), north])
+        projected: Floats = _EQUATOR_RADIUS_M * np.column_stack([np.radians(east), north])
+        return projected
 
 
 def _ground_scale(latitudes: Floats) -> Floats:

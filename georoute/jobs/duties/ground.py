@@ -145,7 +145,8 @@ def with_duties(
         parts["costs"] = with_free_place(ground.costs)
         parts["durations"] = None if ground.durations is None else with_free_place(ground.durations)
         parts["coordinates"] = np.vstack([ground.coordinates, ground.coordinates.mean(axis=0)])
-    return DutyGround(**parts | {"blank": blank}, terms=terms, settings=settings, bearings=bearings)
+    parts["blank"] = blank
+    return DutyGround(**parts, terms=terms, settings=settings, bearings=bearings)
 
 
 def _room(capacity: float | None) -> int | None:

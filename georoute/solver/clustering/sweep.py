@@ -15,5 +15,5 @@ def sweep(sites: Sites, count: int) -> Array:
     angles = np.arctan2(y, x)
     order = angles.argsort(kind="stable")
     gaps = np.diff(angles[order], prepend=angles.max() - 2 * np.pi)
-    turn: Array = np.roll(order, -gaps.argmax()).argsort()
-    return turn * count // len(sites)
+    sectors: Array = np.roll(order, -gaps.argmax()).argsort() * count // len(sites)
+    return sectors

@@ -163,7 +163,8 @@ def _orient(state: State, layout: Layout, path: Any) -> int:
     back += state.into[back_at, origin]
     # Opening hours seldom allow a trip to be run backwards.
     path.reversed = turned > 0 if state.run[0].windows or ahead == back else back < ahead
-    return back if path.reversed else ahead
+    cost: int = back if path.reversed else ahead
+    return cost
 
 
 @kernel

@@ -104,7 +104,7 @@ class Round:
         sizes = np.bincount(label[stops], minlength=count)
         parts, busy = np.full(count, -1), np.flatnonzero(sizes)
         if not len(busy):
-            return parts + 1
+            return np.zeros_like(parts)
         sums = [np.bincount(label[stops], axis, count) for axis in self._points[stops].T]
         middles = np.column_stack(sums)[busy] / sizes[busy, None]
         reloads = self._routes.problem.limits.turnaround is not None

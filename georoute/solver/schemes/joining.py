@@ -93,7 +93,7 @@ def _gates(costs: Array, groups: Sequence[Array]) -> tuple[list[int], list[int]]
         origins, targets = _other(groups[here], entries[here]), _other(groups[there], exits[there])
         legs = costs[np.ix_(origins, targets)]
         origin, target = np.unravel_index(legs.argmin(), legs.shape)
-        exits[here], entries[there] = origins[origin], targets[target]
+        exits[here], entries[there] = int(origins[origin]), int(targets[target])
     return entries, exits
 
 
