@@ -2,8 +2,9 @@
 
     python benchmarks/large DATA [PART ...]
 
-DATA is that of benchmarks/solver, with streets/porto.osm.pbf. All the parts take about 45 minutes.
-`levels` needs the plans of `porto` and `city`. The plans are left in outputs/benchmarks/large.
+DATA is that of benchmarks/solver, with streets/porto.osm.pbf. All the parts take about 90 minutes,
+of which `million` takes 55. `levels` needs the plans of `porto` and `city`. The plans are left in
+outputs/benchmarks/large.
 """
 
 import csv
@@ -39,6 +40,10 @@ def reference() -> Rows:
 def city() -> Rows:
     yield "100,000 stops", georoute("city", *CITY, cold=True)
     yield "its map", map_opening("city")
+
+
+def million() -> Rows:
+    yield "1,000,000 stops", georoute("million", "plan", PORTO, "random:1000000", "--agents", 250)
 
 
 def growth() -> Rows:
@@ -108,7 +113,7 @@ def network() -> Rows:
     yield "--margin 3", georoute("region", *job, "--margin", 3, cold=True)
 
 
-PARTS = (porto, reference, city, growth, levels, tsplib, dask, grid, network)
+PARTS = (porto, reference, city, growth, levels, tsplib, dask, grid, network, million)
 
 if __name__ == "__main__":
     OUT.mkdir(parents=True, exist_ok=True)
