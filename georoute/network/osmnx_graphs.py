@@ -112,9 +112,9 @@ def _line(
     if np.abs(ends - (head, tail)).sum() < np.abs(ends - (tail, head)).sum():
         line = line[::-1]
     # Text rounds the ends off; a merged junction may really lie away from them.
-    at_tail = np.allclose(line[0], tail, rtol=1e-9, atol=1e-7)
-    at_head = np.allclose(line[-1], head, rtol=1e-9, atol=1e-7)
-    return np.vstack([tail, line[int(at_tail) : len(line) - int(at_head)], head])
+    is_close: NDArray[np.bool_] = np.isclose(line[[0, -1]], (tail, head), rtol=1e-9, atol=1e-7)
+    at_tail, at_head = map(all, is_close.tolist())
+    return np.vstack([tail, line[at_tail : len(line) - at_head], head])
 
 
 def _both_ways(street: Street, twin: Street) -> Street:
