@@ -4,7 +4,8 @@ from georoute.inputs.numbers import parse_number
 from georoute.inputs.reading import Reading
 from georoute.inputs.rows import Row
 from georoute.inputs.sources import read_rows, read_shapes
-from georoute.inputs.stops import Stop, read_point, read_stops
+from georoute.inputs.stops import read_point, read_stops
+from georoute.model import Stop
 
 __all__ = [
     "Reading",

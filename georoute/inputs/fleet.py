@@ -1,7 +1,6 @@
 """A fleet file: a row for each agent."""
 
 import re
-from dataclasses import dataclass
 from typing import Any
 
 from georoute import report
@@ -13,9 +12,7 @@ from georoute.inputs.reading import Reading
 from georoute.inputs.rows import Row
 from georoute.inputs.sources import label_of, read_rows
 from georoute.inputs.times import time_text
-
-NO_END = "none"
-"""In the end column: the route ends at its last stop."""
+from georoute.model import Agent
 
 _NAME = ("name", "agent", "vehicle", "id")
 _SPEED = ("speed_factor", "speed")
@@ -28,31 +25,15 @@ _HEADINGS = (
 SLOWEST, FASTEST = 0.05, 5
 
 
-@dataclass(frozen=True)
-class Member:
-    """One agent. What is blank falls back on the options. Times are seconds after midnight."""
-
-    name: str = ""
-    depot: str = ""
-    """A depot's id or name, or LAT,LON."""
-    end: str = ""
-    """The same, or NO_END."""
-    capacity: float | None = None
-    shift_start: float | None = None
-    shift_end: float | None = None
-    speed_factor: float = 1
-    skills: tuple[str, ...] = ()
-    where: str = ""
-
-    def row(self) -> dict[str, Any]:
-        """Return cells that `read_fleet` reads back as this agent."""
-        times = {"shift_start": self.shift_start, "shift_end": self.shift_end}
-        cells = {key: value for key, value in vars(self).items() if key != "where"}
-        cells |= {key: None if at is None else time_text(at) for key, at in times.items()}
-        return cells | {"skills": ";".join(self.skills)}
+def fleet_row(agent: Agent) -> dict[str, Any]:
+    """Return cells that `read_fleet` reads back as this agent."""
+    times = {"shift_start": agent.shift_start, "shift_end": agent.shift_end}
+    cells = {key: value for key, value in vars(agent).items() if key not in ("where", "aircraft")}
+    cells |= {key: None if at is None else time_text(at) for key, at in times.items()}
+    return cells | {"skills": ";".join(agent.skills)}
 
 
-def read_fleet(source: object, encoding: str | None = None) -> list[Member]:
+def read_fleet(source: object, encoding: str | None = None) -> list[Agent]:
     """Return the agents in a table, a data frame or a list of dicts."""
     rows, label = read_rows(source, Reading(encoding=encoding), _HEADINGS), label_of(source)
     known = set(map(plain, _HEADINGS))
@@ -64,17 +45,17 @@ def read_fleet(source: object, encoding: str | None = None) -> list[Member]:
     if unknown:
         report.warn(f"{label}: {', '.join(unknown)} has no effect. A fleet has {columns}.")
     # A rule or a fence under the table is no agent.
-    return [_member(row) for row in rows if plain("".join(map(as_text, row.cells.values())))]
+    return [_agent(row) for row in rows if plain("".join(map(as_text, row.cells.values())))]
 
 
-def _member(row: Row) -> Member:
+def _agent(row: Row) -> Agent:
     speed = row.number(*_SPEED)
     if speed is not None and not SLOWEST <= speed <= FASTEST:
         raise InputError(
             f"{row.where}: the speed factor is {speed:g}. Give {SLOWEST} to {FASTEST}: "
             "1 is the streets' own speed, and 0.8 is a fifth slower."
         )
-    return Member(
+    return Agent(
         as_text(row.get(*_NAME)),
         _place(row, "depot"),
         _place(row, "end"),

@@ -1,13 +1,14 @@
 """What a stop asks for, from its columns: goods, time, opening hours, priority and skills."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import replace
 
 from georoute.errors import InputError
+from georoute.inputs.limits import MOST_AGENTS
 from georoute.inputs.numbers import as_text
 from georoute.inputs.rows import Row
-from georoute.inputs.stops import Stop
 from georoute.inputs.times import parse_time
+from georoute.model import Stop
 
 LARGEST_AMOUNT = 10**10
 
@@ -15,30 +16,34 @@ _PRIORITY_WORDS = {"low": -1, "normal": 0, "medium": 0, "high": 1, "urgent": 2}
 _OTHER_MEANING = "If the column means something else, rename it."
 
 
-@dataclass(frozen=True)
-class Request:
-    """A stop's needs. Opening hours are seconds after midnight."""
-
-    demand: float = 0
-    service_s: float = 0
-    opens: float | None = None
-    closes: float | None = None
-    priority: float = 0
-    skills: tuple[str, ...] = ()
-
-
-def request_of(stop: Stop) -> Request:
-    """Return what a stop's columns ask for. Of a depot only the hours count."""
-    if not stop.columns or stop.role not in ("stop", "depot"):
-        return Request()
+def with_needs(stop: Stop) -> Stop:
+    """Return the stop with what its columns ask for."""
+    if not stop.columns:
+        return stop
     row = Row(f"{stop.where}: {stop.label}".removeprefix(": "), stop.columns)
     opens, closes = hours(row, row.get("open", "opens"), row.get("close", "closes"))
-    if stop.role == "depot":
-        return Request(opens=opens, closes=closes)
-    service_s = round(60 * (amount(row, "service_min", "service_minutes") or 0), 6)
-    return Request(
-        amount(row, "demand") or 0, service_s, opens, closes, _priority(row), skills(row)
+    cluster = as_text(row.get("cluster")).removesuffix(".0")
+    stop = replace(stop, opens=opens, closes=closes, cluster=cluster)
+    if stop.role != "stop":
+        return replace(stop, agents=_agents(stop, row))
+    return replace(
+        stop,
+        demand=amount(row, "demand") or 0,
+        service_s=round(60 * (amount(row, "service_min", "service_minutes") or 0), 6),
+        priority=_priority(row),
+        skills=skills(row),
     )
+
+
+def _agents(depot: Stop, row: Row) -> int | None:
+    text = as_text(row.get("agents"))
+    whole = text.replace(",", ".").removesuffix(".0")
+    if text and not (whole.isdecimal() and len(whole) < 9 and int(whole) <= MOST_AGENTS):
+        raise InputError(
+            f"Depot {depot.id} has {text!r} in the agents column. Give a whole number from 0 to "
+            f"{MOST_AGENTS:,}, or leave it empty for the solver to choose."
+        )
+    return int(whole) if text else None
 
 
 def amount(row: Row, *headings: str) -> float | None:

@@ -16,6 +16,8 @@ class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)
     """The heading for a meaning, such as {"lat": "North"}. An empty one means that none has it."""
     geocode: bool = False
+    needs: bool = True
+    """Whether loads, time windows and the like are read, or only positions."""
 
 
 DEFAULT = Reading()

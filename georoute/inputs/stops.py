@@ -1,7 +1,7 @@
 """Stops, depots and a centre from a table, a GIS file or a data frame."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -9,6 +9,7 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.addresses import GEOCODE_REMEDY, address_of, geocode
 from georoute.inputs.headings import find_columns, plain
+from georoute.inputs.needs import with_needs
 from georoute.inputs.numbers import as_text, split_pair
 from georoute.inputs.positions import (
     Misplaced,
@@ -21,6 +22,7 @@ from georoute.inputs.positions import (
 from georoute.inputs.reading import DEFAULT, Reading
 from georoute.inputs.rows import Row
 from georoute.inputs.sources import label_of, read_rows
+from georoute.model import Stop
 
 _ROLE_WORDS = {
     "stop": ("", "stop", "остановка", "точка", "stopp", "halt", "parada"),
@@ -31,37 +33,6 @@ _ROLES = {word: role for role, words in _ROLE_WORDS.items() for word in words}
 # These may be house numbers, so they serve as ids only if each row has its own.
 _NUMBER_HEADINGS = ("no", "nr", "nummer", "number", "номер", "код", "code", "codigo", "numero")
 _MOST_FAULTS = 8
-
-
-@dataclass(frozen=True)
-class Stop:
-    """A place that the user named."""
-
-    id: str
-    lat: float
-    lon: float
-    name: str = ""
-    role: str = "stop"
-    columns: Mapping[str, Any] = field(default_factory=dict)
-    """The user's other columns, under their own headings."""
-    where: str = ""
-    """The file and row, for messages."""
-
-    @property
-    def label(self) -> str:
-        """The stop as a message names it."""
-        name = f" ({self.name})" if self.name and self.name != self.id else ""
-        return f"the {self.role}{name}" if self.id == self.role else f"{self.role} {self.id}{name}"
-
-    def column(self, heading: str) -> Any:
-        """Return the value under a heading in any case, or None if there is none."""
-        found = (value for key, value in self.columns.items() if key.casefold() == heading)
-        return next((value for value in found if value != ""), None)
-
-    def error(self, fault: str) -> InputError:
-        """Return an error that says where the stop is; `fault` follows its label."""
-        message = f"{self.where}: {self.label} {fault}".removeprefix(": ")
-        return InputError(message if self.where else message[0].upper() + message[1:])
 
 
 def read_stops(
@@ -91,6 +62,7 @@ def read_stops(
         stop = Stop(id, 0, 0, name, "stop", others, row.where)
         try:
             stop = replace(stop, role=_role(role, row))
+            stop = with_needs(stop) if reading.needs else stop
             found = locate(row, position, reading.crs)
             address = address_of(row, columns["address"]) if "address" in columns else ""
             if found is None and address and reading.geocode:

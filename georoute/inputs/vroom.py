@@ -10,8 +10,8 @@ from typing import Any
 
 from georoute.errors import InputError
 from georoute.inputs.files import read_bytes
-from georoute.inputs.fleet import NO_END
 from georoute.inputs.times import DAY, time_text
+from georoute.model import NO_END
 
 MOST_DAYS = 365
 

@@ -9,6 +9,7 @@ from typing import Any
 from georoute import report
 from georoute.errors import InputError
 from georoute.inputs import Reading, Stop, read_stops
+from georoute.inputs.needs import with_needs
 from georoute.jobs.file_settings import FileSettings
 from georoute.jobs.instance.replanning import replan_instance
 from georoute.jobs.revision import reroute
@@ -134,7 +135,8 @@ def _released(place: PlannedStop) -> PlannedStop:
 
 def _stop(place: PlannedStop) -> Stop:
     assert place.point is not None
-    return Stop(place.id, place.point[1], place.point[0], place.name, place.role, place.columns)
+    lon, lat = place.point
+    return with_needs(Stop(place.id, lat, lon, place.name, place.role, place.columns))
 
 
 def _new_stops(plan: Plan, source: object, reading: Reading) -> list[Stop]:

@@ -12,11 +12,13 @@ from typing import Any, Literal, TypeVar
 
 from georoute.errors import InputError
 from georoute.inputs import read_point
-from georoute.inputs.fleet import NO_END, Member, read_fleet
+from georoute.inputs.fleet import fleet_row, read_fleet
 from georoute.inputs.needs import LARGEST_AMOUNT
 from georoute.inputs.times import parse_time
 from georoute.jobs.file_settings import FileSettings
 from georoute.jobs.wording import source_name
+from georoute.model import NO_END
+from georoute.model import Agent as Member
 from georoute.problem import Objective, Search
 
 MOST_AGENTS = 2000
@@ -215,7 +217,7 @@ class DutySettings(FileSettings, FleetSettings):
 
     def saved(self) -> dict[str, Any]:
         """The fleet is kept whole, so that a plan can be changed without its file."""
-        fleet = None if self.fleet is None else [member.row() for member in self.members]
+        fleet = None if self.fleet is None else [fleet_row(member) for member in self.members]
         return super().saved() | {"fleet": fleet}
 
     def _listed(self) -> list[Member]:

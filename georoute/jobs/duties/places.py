@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from georoute.errors import InputError
 from georoute.inputs import Stop, read_point
-from georoute.inputs.fleet import NO_END, Member
 from georoute.jobs.settings import PlanSettings
 from georoute.jobs.wording import free_id
+from georoute.model import NO_END
+from georoute.model import Agent as Member
 
 
 def with_own_places(stops: Sequence[Stop], settings: PlanSettings) -> list[Stop]:

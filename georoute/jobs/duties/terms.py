@@ -8,11 +8,11 @@ from typing import Any
 from georoute import report
 from georoute.errors import InputError
 from georoute.inputs import Stop
-from georoute.inputs.fleet import NO_END, Member
-from georoute.inputs.needs import Request, request_of
 from georoute.inputs.times import HOUR, parse_time, time_text
 from georoute.jobs.duties.places import Sites
 from georoute.jobs.settings import PlanSettings
+from georoute.model import NO_END
+from georoute.model import Agent as Member
 
 MOST_SKILLS = 62
 _USUAL_START = 8 * HOUR
@@ -50,7 +50,10 @@ class Terms:
 
 def terms_of(stops: Sequence[Stop], settings: PlanSettings) -> Terms:
     """Return the terms in the stops' columns and in the settings."""
-    requests, members = [request_of(stop) for stop in stops], settings.members
+    requests, members = (
+        [s if s.role in ("stop", "depot") else Stop(s.id) for s in stops],
+        settings.members,
+    )
     start = _start(requests, settings)
     starts = [start if m.shift_start is None else m.shift_start for m in members]
     clock = min((time for time in starts if time is not None), default=None)
@@ -59,7 +62,7 @@ def terms_of(stops: Sequence[Stop], settings: PlanSettings) -> Terms:
     def since(time: float | None) -> float | None:
         return None if time is None else time - (clock or 0)
 
-    def need(request: Request) -> dict[str, Any]:
+    def need(request: Stop) -> dict[str, Any]:
         asked = {"demand": request.demand, "service_s": request.service_s}
         asked |= {"priority": request.priority}
         hours = {"open_s": since(request.opens), "close_s": since(request.closes)}
@@ -94,7 +97,7 @@ def _given(terms: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in terms.items() if value is not None}
 
 
-def _start(requests: Sequence[Request], settings: PlanSettings) -> float | None:
+def _start(requests: Sequence[Stop], settings: PlanSettings) -> float | None:
     """Return when the agents without a shift leave; None if nothing has a time of day."""
     if settings.start_time is not None:
         return round(parse_time(settings.start_time))

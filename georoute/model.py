@@ -1,0 +1,123 @@
+"""What a user states: the stops and the agents, each with all that it asks for."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from georoute.errors import InputError
+
+NO_END = "none"
+"""As an agent's end: its route ends at its last stop."""
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A place to visit, or a depot, with all that it asks for.
+
+    Attributes
+    ----------
+    id : str
+        Unique among the stops and depots of a plan.
+    lat, lon : float
+        Degrees. Where there is no geography they hold y and x, or NaN.
+    name : str
+    role : {"stop", "depot", "centre", "end"}
+    columns : mapping
+        The user's other columns, under their own headings. They are copied to the outputs.
+    where : str
+        The file and row, for messages.
+    demand : float
+        The load to deliver, in the unit of the agents' capacity.
+    service_s : float
+        Seconds spent here.
+    opens, closes : float, optional
+        The time window in which service starts, in seconds after midnight.
+    priority : float
+        If not all stops fit, one of higher priority comes before any number of lower ones.
+    skills : tuple of str
+        The agent that serves it must have all of these.
+    cluster : str
+        One tour visits the stops of a cluster one after another.
+    agents : int, optional
+        For a depot: how many agents start here.
+    altitude_m, hover_s, heading, gimbal_pitch : float, optional
+        For a drone: its height over this site, its seconds there, and the degrees of its nose
+        from north and of its camera above the horizon.
+    """
+
+    id: str
+    lat: float = math.nan
+    lon: float = math.nan
+    name: str = ""
+    role: str = "stop"
+    columns: Mapping[str, Any] = field(default_factory=dict)
+    where: str = ""
+    demand: float = 0
+    service_s: float = 0
+    opens: float | None = None
+    closes: float | None = None
+    priority: float = 0
+    skills: tuple[str, ...] = ()
+    cluster: str = ""
+    agents: int | None = None
+    altitude_m: float | None = None
+    hover_s: float | None = None
+    heading: float | None = None
+    gimbal_pitch: float | None = None
+
+    @property
+    def point(self) -> tuple[float, float] | None:
+        """Longitude and latitude, or x and y; None if it has no position."""
+        return None if math.isnan(self.lat) else (self.lon, self.lat)
+
+    @property
+    def title(self) -> str:
+        return self.name or self.id
+
+    @property
+    def label(self) -> str:
+        """The stop as a message names it."""
+        name = f" ({self.name})" if self.name and self.name != self.id else ""
+        return f"the {self.role}{name}" if self.id == self.role else f"{self.role} {self.id}{name}"
+
+    def error(self, fault: str) -> InputError:
+        """Return an error that says where the stop is; `fault` follows its label."""
+        message = f"{self.where}: {self.label} {fault}".removeprefix(": ")
+        return InputError(message if self.where else message[0].upper() + message[1:])
+
+
+@dataclass(frozen=True)
+class Agent:
+    """One van, crew or drone, with its limits. What is left blank falls back on the options.
+
+    Attributes
+    ----------
+    name : str
+    depot : str
+        Where it starts: a depot's id or name, or "LAT,LON".
+    end : str
+        Where it ends: the same, or "none" for its last stop. By default, its depot.
+    capacity : float, optional
+        The most demand on one trip.
+    shift_start, shift_end : float, optional
+        When it may leave and when it must be home, in seconds after midnight.
+    speed_factor : float
+        Its speed, as a multiple of the usual one.
+    skills : tuple of str
+    where : str
+        The file and row, for messages.
+    aircraft : str
+        For a drone: a preset's name, or a file that describes it.
+    """
+
+    name: str = ""
+    depot: str = ""
+    end: str = ""
+    capacity: float | None = None
+    shift_start: float | None = None
+    shift_end: float | None = None
+    speed_factor: float = 1
+    skills: tuple[str, ...] = ()
+    where: str = ""
+    aircraft: str = ""
