@@ -15,11 +15,12 @@ import pandas
 
 import georoute
 from georoute import report
-from georoute.jobs.settings import PlanSettings
-from georoute.jobs.streets import street_ground
-from georoute.jobs.survey import gather_stops, sampled_stops, snap_stops
-from georoute.problem import path_cost
-from georoute.solver.fleet import Fleet, deploy
+from georoute.modes import streets
+from georoute.modes.places import sampled_stops
+from georoute.options import PlanOptions, completed
+from georoute.pipeline.formulation import Formulation
+from georoute.problem import Search, path_cost
+from georoute.solver.fleet import Fleet, solve_fleet
 
 
 def inputs(data, name):
@@ -31,17 +32,17 @@ def levels(data, seed, seconds):
     """Malta: a centre, 3 placed depots and 6 agents, as a whole and one level after the other."""
     network, stops = inputs(data, "malta_300")
     stops = stops.replace({"role": {"depot": "centre"}})
-    settings = PlanSettings(agents=6, place_depots=3, time_limit=seconds, seed=seed)
-    whole = georoute.plan(network, stops, **settings.saved())
+    settings = {"agents": 6, "place_depots": 3, "time_limit": seconds, "seed": seed}
+    whole = georoute.plan(network, stops, **settings)
     whole.save(f"outputs/levels-{seed}")
 
     # Apart: the best depots and local routes with no thought of supply, then the supply route
     # that suits those routes best.
-    ground = street_ground(snap_stops(*gather_stops(network, stops, settings), settings), settings)
-    problem, [centre] = ground.problem(settings), ground.rows("centre")
-    lower = deploy(problem, Fleet(problem.stops, 6, place=3), settings.search())
+    scenario = streets.read(network, stops, completed(PlanOptions, settings))
+    problem, [centre] = Formulation(scenario).problem, scenario.rows("centre")
+    lower = solve_fleet(problem, Fleet(problem.stops, 6, place=3), Search(seconds, seed=seed))
     apart = min(finish(lower, centre, order) for order in permutations(lower.depots))
-    return {"whole, min": whole.longest / 60, "apart, min": apart / ground.minute}
+    return {"whole, min": whole.longest / 60, "apart, min": apart / scenario.metric.units / 60}
 
 
 def finish(lower, centre, order):
@@ -57,7 +58,7 @@ def replan(data, seed, seconds):
     network, stops = inputs(data, "milan_500")
     options = {"agents": 5, "time_limit": seconds, "seed": seed}
     first = georoute.plan(network, stops, **options)
-    sampled = sampled_stops(first.network, 5, PlanSettings(seed=seed))
+    sampled = sampled_stops(first.network, 5, completed(PlanOptions, {"seed": seed}))
     new = pandas.DataFrame({"id": f"new {s.id}", "lat": s.lat, "lon": s.lon} for s in sampled)
     with report.listening(stopwatch := Stopwatch()):
         again = georoute.replan(first, add=new, seed=seed)

@@ -62,27 +62,22 @@ def command(tile, points, zones, seed, seconds):
 def peer(tile, points, zones, seed, seconds):
     import pyvrp
 
-    from georoute.jobs.flights.flying import UNITS, FlightSettings, flight_ground, flight_problem
-    from georoute.jobs.flights.setup import open_sky
-    from georoute.plans import PlannedStop
+    from georoute.modes.flights.sites import UNITS, read
+    from georoute.options import FlyOptions, completed
+    from georoute.pipeline.formulation import Formulation
     from georoute.problem import Search
-    from georoute.solver.fleet import Fleet, deploy
-
-    settings = FlightSettings(**DRONES, objective="total")
-    sky = open_sky(points, settings, no_fly=zones, terrain=tile)
+    from georoute.solver.fleet import Fleet, solve_fleet
 
     def problem_of(points):
-        places = [
-            PlannedStop(str(n), p, role="stop" if n else "depot") for n, p in enumerate(points)
-        ]
-        ground = flight_ground(places, sky.metric(points).seconds, sky, settings)
-        return flight_problem(ground, settings)
+        given = {"depot": points[0, ::-1].tolist(), "no_fly": zones, "terrain": tile}
+        options = completed(FlyOptions, {**DRONES, **given, "objective": "total"})
+        return Formulation(read(points[1:, ::-1].tolist(), options)).problem
 
     every = problem_of(points)
     most = every.limits.max_duration
     problem = problem_of(points[every.costs[0].astype(float) + every.costs[:, 0] <= most])
     costs, search = problem.costs.astype(np.int64), Search(seconds, seed=seed, threads=1)
-    ours = deploy(problem, Fleet([0], settings.agents), search).solution
+    ours = solve_fleet(problem, Fleet([0], DRONES["agents"]), search).solution
     data = pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in costs],
         [pyvrp.Client(row) for row in problem.stops],

@@ -7,14 +7,16 @@ from georoute.errors import DownloadError, GeorouteError, InfeasibleError, Input
 from georoute.report import GeorouteWarning
 
 if TYPE_CHECKING:
-    from georoute.jobs.comparing import compare as compare
-    from georoute.jobs.coverage import cover as cover
-    from georoute.jobs.flights.flying import fly as fly
-    from georoute.jobs.generation import generate as generate
-    from georoute.jobs.instance import solve as solve
-    from georoute.jobs.matrix import matrix as matrix
-    from georoute.jobs.replanning import replan as replan
-    from georoute.jobs.streets import plan as plan
+    from georoute.api import compare as compare
+    from georoute.api import cover as cover
+    from georoute.api import fly as fly
+    from georoute.api import generate as generate
+    from georoute.api import matrix as matrix
+    from georoute.api import plan as plan
+    from georoute.api import replan as replan
+    from georoute.api import solve as solve
+    from georoute.model import Agent as Agent
+    from georoute.model import Stop as Stop
     from georoute.network import load_network as load_network
     from georoute.plans import Plan as Plan
     from georoute.plans import load_plan as load_plan
@@ -24,18 +26,15 @@ __version__ = "0.1.0"
 
 # Each is imported when first used, so that `import georoute` is instant.
 _MODULE_OF = {
+    **dict.fromkeys(
+        ("compare", "cover", "fly", "generate", "matrix", "plan", "replan", "solve"), "api"
+    ),
+    "Agent": "model",
     "Plan": "plans",
+    "Stop": "model",
     "check": "plans.checks",
-    "compare": "jobs.comparing",
-    "cover": "jobs.coverage",
-    "generate": "jobs.generation",
-    "fly": "jobs.flights.flying",
     "load_plan": "plans",
     "load_network": "network",
-    "matrix": "jobs.matrix",
-    "plan": "jobs.streets",
-    "replan": "jobs.replanning",
-    "solve": "jobs.instance",
 }
 
 __all__ = ["DownloadError", "GeorouteError", "GeorouteWarning", "InfeasibleError", "InputError"]

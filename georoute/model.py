@@ -72,6 +72,11 @@ class Stop:
         return None if math.isnan(self.lat) else (self.lon, self.lat)
 
     @property
+    def stay_s(self) -> float:
+        """The least time spent here."""
+        return max(self.service_s, self.hover_s or 0)
+
+    @property
     def title(self) -> str:
         return self.name or self.id
 

@@ -15,6 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute.costs import Matrix
+from georoute.evaluate import Call as Call
+from georoute.evaluate import by_agent, timetable
 
 Objective = Literal["longest", "total"]
 
@@ -23,7 +25,7 @@ NO_PATH = np.iinfo(np.int32).max
 
 
 @dataclass(frozen=True)
-class Agent:
+class ProblemAgent:
     """One van, crew or drone."""
 
     depot: int
@@ -42,10 +44,18 @@ class Agent:
     skills: int = 0
     """A bit for each skill that it has."""
     beyond: float = 0.0
-    """Cost of the parts of its route that lie outside this problem. It counts towards `longest`."""
+    """A cost offset, for the parts of its route outside this problem. It counts in `longest`."""
     max_stops: int | None = None
     max_duration: float | None = None
     """These two take the place of those in `Limits`."""
+    max_route_stops: int | None = None
+    max_route_duration: float | None = None
+    """These two are for all its trips together, with the time between them."""
+    has_begun: bool = False
+    """Whether `max_route_duration` runs from the start of its shift, however late it leaves."""
+
+
+Agent = ProblemAgent
 
 
 @dataclass(frozen=True)
@@ -61,22 +71,10 @@ class Need:
     """If not all stops fit, one of higher priority comes before any number of lower ones."""
     skills: int = 0
     beyond: float = 0.0
-    """Cost of further stops that it stands for. Only the search counts it, towards `longest`."""
+    """A cost offset, for further stops that it stands for. Only the search counts it."""
 
 
 _NO_NEED = Need()
-
-
-@dataclass(frozen=True)
-class Call:
-    """An agent at one place of a trip."""
-
-    place: int
-    arrival: float
-    waiting: float
-    departure: float
-    load: int
-    """What is on board as it leaves."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +83,7 @@ class Limits:
 
     max_stops: int | None = None
     max_duration: float | None = None
-    """Travel and service, without waiting."""
+    """From leaving to coming home, waiting included, for an agent that leaves as late as it can."""
     durations: Matrix | None = None
     """Travel times, if the costs are something else. Only travel then counts as cost."""
     turnaround: float | None = None
@@ -99,7 +97,7 @@ class Problem:
     costs: Matrix
     """Integer or floating, and not negative; row = from. `Costs` are solved in levels."""
     stops: Sequence[int]
-    agents: Sequence[Agent]
+    agents: Sequence[ProblemAgent]
     objective: Objective = "longest"
     use_all: bool = False
     """Give every agent a stop, as far as there are stops."""
@@ -123,6 +121,32 @@ class Problem:
         assert isinstance(self.costs, np.ndarray)
         return self.costs
 
+    @property
+    def costs_are_times(self) -> bool:
+        """Whether costs are travel times, so that service and waiting count towards `longest`."""
+        return self.limits.durations is None
+
+    @property
+    def durations(self) -> Matrix:
+        """The travel times, for an agent of the usual speed."""
+        return self.costs if self.limits.durations is None else self.limits.durations
+
+    def need_at(self, place: int) -> Need:
+        """Return what the stop at a place asks for."""
+        return self.needs.get(self.stop_at(place), _NO_NEED)
+
+    def trip_limits(self, agent: ProblemAgent) -> tuple[int | None, float | None]:
+        """Return the most stops and the longest duration of one of an agent's trips."""
+        return (
+            self.limits.max_stops if agent.max_stops is None else agent.max_stops,
+            self.limits.max_duration if agent.max_duration is None else agent.max_duration,
+        )
+
+    def travel_times(self, trip: "Trip") -> list[float]:
+        """Return the time of each leg of a trip, at its agent's speed."""
+        times = leg_costs(self.durations, trip.places) / self.agents[trip.agent].speed
+        return list(times.tolist())
+
     def stop_at(self, place: int) -> int:
         """Return the stop that is served at a place."""
         return self._stop_of_twin.get(place, place)
@@ -135,34 +159,20 @@ class Problem:
         start = who.start if first and who.start is not None else who.depot
         end = who.end if last and who.end is not None else who.depot
         places = (start, *map(int, stops), end)
-        pace = 1 / who.speed if self.limits.durations is None else 1
+        pace = 1 / who.speed if self.costs_are_times else 1
         return Trip(agent, places, path_cost(self.costs, places) * pace)
 
     def timetable(self, trips: Sequence["Trip"]) -> list[list[Call]]:
         """Return the calls of each trip, with every agent leaving as early as it may."""
-        timed = self.limits.durations is None
-        durations = self.costs if self.limits.durations is None else self.limits.durations
-        ready: dict[int, float] = {}
-        table = []
-        for trip in trips:
-            who = self.agents[trip.agent]
-            clock = ready.get(trip.agent, max(who.shift[0], who.release if timed else 0.0))
-            needs = [self.needs.get(self.stop_at(place), _NO_NEED) for place in trip.stops]
-            load = sum(need.demand for need in needs)
-            calls = [Call(trip.places[0], clock, 0.0, clock, load)]
-            legs = leg_costs(durations, trip.places).tolist()
-            for place, leg, need in zip(trip.places[1:], legs, [*needs, _NO_NEED], strict=True):
-                arrival = clock + leg / who.speed
-                waiting = max(need.opens - arrival, 0.0)
-                clock, load = arrival + waiting + need.service, load - need.demand
-                calls.append(Call(place, arrival, waiting, clock, load))
-            ready[trip.agent] = clock + (self.limits.turnaround or 0.0)
-            table.append(calls)
-        return table
+        order = sorted(range(len(trips)), key=lambda index: trips[index].agent)
+        routes = by_agent([trips[index] for index in order])
+        table = (calls for route in routes for calls in timetable(self, route, leave="early"))
+        calls_of = dict(zip(order, table, strict=True))
+        return [calls_of[index] for index in range(len(trips))]
 
     def route_costs(self, trips: Sequence["Trip"]) -> dict[int, float]:
         """Return what `longest` measures for each agent used: when it gets home, or how far."""
-        timed = self.limits.durations is None
+        timed = self.costs_are_times
         if timed and (self.needs or any(agent.shift[0] for agent in self.agents)):
             table = zip(trips, self.timetable(trips), strict=True)
             return {t.agent: calls[-1].arrival + self.agents[t.agent].beyond for t, calls in table}
@@ -216,7 +226,7 @@ class Solution:
     interrupted: bool = False
 
 
-class Crew(Protocol):
+class PartExecutor(Protocol):
     """Workers, perhaps on other machines, that solve the parts of a large problem."""
 
     @property
@@ -228,6 +238,9 @@ class Crew(Protocol):
 
     def submit(self, work: Callable[[Any, Any], Any], item: object) -> "Future[Any]":
         """Have a worker run `work(shared, item)`, with what was last enlisted."""
+
+
+Crew = PartExecutor
 
 
 @dataclass(frozen=True)
@@ -243,7 +256,7 @@ class Search:
     """Called now and then with the share of the budget spent and the best objective so far."""
     on_best: Callable[[Callable[[], Sequence[Trip]]], None] | None = None
     """Called now and then with a way to get the best trips so far."""
-    crew: Crew | None = None
+    crew: PartExecutor | None = None
     """Takes the place of the threads, for a problem that is solved in levels."""
 
 

@@ -6,7 +6,7 @@ and warnings to the `warnings` module. Report from the thread that runs the job.
 
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
@@ -32,12 +32,15 @@ class Listener:
         _log.info("%s", message)
 
     def warn(self, message: str) -> None:
-        warnings.warn(message, GeorouteWarning, stacklevel=4)
+        warnings.warn(message, GeorouteWarning, stacklevel=5)
 
 
 _DEFAULT = Listener()
 _listener: ContextVar[Listener] = ContextVar("listener", default=_DEFAULT)
 _transcripts: ContextVar[tuple[list[str], ...]] = ContextVar("transcripts", default=())
+_withheld: ContextVar[list[tuple[Callable[[str], None], str]] | None] = ContextVar(
+    "withheld", default=None
+)
 
 
 def stage(title: str) -> AbstractContextManager[None]:
@@ -52,19 +55,37 @@ def progress(share: float | None = None, detail: str = "") -> None:
 
 def note(message: str) -> None:
     """Tell of a choice made for the user, in a whole sentence."""
-    _record(message)
-    _listener.get().note(message)
+    _tell(_listener.get().note, message)
 
 
 def warn(message: str) -> None:
     """Tell of something that the user should look into, in a whole sentence."""
-    _record(message)
-    _listener.get().warn(message)
+    _tell(_listener.get().warn, message)
 
 
-def _record(message: str) -> None:
+def _tell(show: Callable[[str], None], message: str) -> None:
+    if (waiting := _withheld.get()) is not None:
+        waiting.append((show, message))
+        return
     for messages in _transcripts.get():
         messages.append(message)
+    show(message)
+
+
+@contextmanager
+def withheld() -> Iterator[Callable[[], None]]:
+    """Keep back the notes and warnings of work that may be redone. Yield a way to tell them."""
+    waiting: list[tuple[Callable[[str], None], str]] = []
+
+    def release() -> None:
+        for show, message in waiting:
+            _tell(show, message)
+
+    token = _withheld.set(waiting)
+    try:
+        yield release
+    finally:
+        _withheld.reset(token)
 
 
 @contextmanager

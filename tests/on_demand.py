@@ -3,8 +3,8 @@
 import numpy as np
 
 from georoute.costs import Costs
-from georoute.solver.fleet import hierarchy
-from georoute.solver.levels import districts, rounds, solving
+from georoute.solver.fleet import echelons
+from georoute.solver.levels import partition, rounds, solving
 
 
 class OnDemand(Costs):
@@ -30,5 +30,5 @@ def shrink_levels(monkeypatch, part=60):
     monkeypatch.setattr(solving, "_RATIO", 4)
     monkeypatch.setattr(solving, "FINE", rounds.Grain(part * 2 // 3, part // 4, part // 8))
     monkeypatch.setattr(solving, "BROAD", rounds.Grain(part, part // 2, part // 6))
-    monkeypatch.setattr(districts, "_DISTRICT", part)
-    monkeypatch.setattr(hierarchy, "_MOST_STOPS_IN_TRIALS", part // 6)
+    monkeypatch.setattr(partition, "_CELL", part)
+    monkeypatch.setattr(echelons, "_MOST_STOPS_IN_TRIALS", part // 6)

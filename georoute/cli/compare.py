@@ -1,7 +1,6 @@
 """`georoute compare`."""
 
-import inspect
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich import box
@@ -9,12 +8,10 @@ from rich.table import Table
 
 import georoute
 from georoute import report
-from georoute.cli import options
-from georoute.cli.file_options import files
-from georoute.cli.method_options import METHOD, methods
-from georoute.cli.options import FLEET, option, with_options
+from georoute.cli.options import Out, Stops, with_options
 from georoute.cli.summary import destination
 from georoute.cli.terminal import console
+from georoute.options import CompareOptions
 
 if TYPE_CHECKING:
     import pandas
@@ -30,48 +27,18 @@ _SHOWN = {
 }
 
 
-def _lists(
-    scheme: Annotated[str, option(METHOD, "auto, A, B, C or D.", metavar="NAME,...")] = "auto",
-    cluster: Annotated[
-        str, option(METHOD, "Clusterers, as in `plan --help`.", metavar="NAME,...")
-    ] = "kmeans,sweep",
-    strategy: Annotated[
-        str, option(METHOD, "Strategies, as in `plan --help`.", metavar="NAME,...")
-    ] = "ils",
-) -> None:
-    """The method's options that take lists here."""
-
-
-@with_options(methods, _lists, options.streets, options.search, files)
+@with_options(CompareOptions)
 def command(
     source: Annotated[
         str, typer.Argument(help="An instance file; or with STOPS, a network.", metavar="INPUT")
     ],
-    stops: options.Stops = None,
-    out: options.Out = None,
-    agents: Annotated[str, option(FLEET, "The numbers of agents.", metavar="N,...")] = "2,3,4,5",
-    depot: Annotated[
-        list[str] | None,
-        option(
-            FLEET,
-            "LAT,LON on streets. On an instance, ids; or mass for the node at the centre of mass.",
-            "--depot",
-            metavar="PLACE",
-        ),
-    ] = None,
-    objective: Annotated[
-        Literal["longest", "total"] | None, option(FLEET, "Minimise the longest route, or the sum.")
-    ] = None,
-    rounding: Annotated[
-        Literal["none", "tsplib", "dimacs"] | None, option(None, "As in `solve --help`.")
-    ] = None,
-    **settings: Any,
+    stops: Stops = None,
+    out: Out = None,
+    **options: Any,
 ) -> None:
     """Run methods against numbers of agents, and write a table and figures."""
-    folder, usual = destination(out, "compare"), inspect.signature(command).parameters
-    settings |= {"objective": objective, "rounding": rounding}
-    chosen = {name: value for name, value in settings.items() if value != usual[name].default}
-    comparison = georoute.compare(source, stops, agents=agents, depot=depot, **chosen)
+    folder = destination(out, "compare")
+    comparison = georoute.compare(source, stops, **options)
     with report.stage("Drawing figures"):
         paths = comparison.save(folder)
     console().print(_table(comparison.table))

@@ -1,7 +1,8 @@
 """The end of a command that makes a plan: save it, and show its agents and its files."""
 
+import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ from rich.table import Table
 
 from georoute import report
 from georoute.cli.terminal import console
+from georoute.wording import free_id, listed
 
 if TYPE_CHECKING:
     from georoute.plans import Plan, Route
@@ -20,7 +22,6 @@ _MOST_ROWS = 40
 def destination(out: Path | None, command: str) -> Path:
     """Return the folder for a plan, once it is known that a plan may go there."""
     from georoute.export import check_destination
-    from georoute.jobs.wording import free_id
 
     if out is None:
         taken = {path.name for path in Path("outputs").glob("*")}
@@ -29,7 +30,7 @@ def destination(out: Path | None, command: str) -> Path:
     return out
 
 
-def deliver(plan: "Plan", folder: Path, remarks: Sequence[str] = ()) -> None:
+def deliver(plan: "Plan", folder: Path) -> None:
     from georoute.export import save
 
     folder = folder.expanduser()
@@ -37,7 +38,7 @@ def deliver(plan: "Plan", folder: Path, remarks: Sequence[str] = ()) -> None:
         written = save(plan, folder)
     screen = console()
     screen.print(_table(plan))
-    for line in [*_verdict(plan), *remarks]:
+    for line in [*_verdict(plan), *_coverage(plan), *_flights(plan), *_changes(plan)]:
         screen.print(line)
     names = sorted({"".join(name.partition("/")[:2]) for name in written})
     screen.print(f"\nWrote {folder}: {', '.join(names)}")
@@ -64,15 +65,14 @@ def _table(plan: "Plan") -> Table:
 
 def _row(plan: "Plan", trips: list["Route"]) -> dict[str, str]:
     from georoute.export.wording import distance, duration, plural, stop_noun
-    from georoute.jobs.ground import show_cost
 
     length = sum(trip.distance_m for trip in trips)
     role = "depot" if trips[0].level else "stop"
     calls = sum(plan.place[id].role == role for trip in trips for id in trip.stops)
-    heading = plural(stop_noun(plan.figures)).title()
+    heading = plural(stop_noun(plan.kind)).title()
     row = {"From": trips[0].stops[0], "Trips": str(len(trips)), heading: f"{calls:,}"}
     if not plan.geographic:
-        return row | {"Cost": show_cost(plan, length)}
+        return row | {"Cost": _cost(plan, length)}
     start, end = trips[0].start_s or 0.0, trips[-1].end_s or 0.0
     is_staggered = any(trip.start_s for trip in plan.trips if trip.trip == 1)
     return row | {
@@ -90,13 +90,14 @@ def _moment(plan: "Plan", seconds: float) -> str:
 
 def _verdict(plan: "Plan") -> list[str]:
     from georoute.export.wording import count, distance, stop_noun
-    from georoute.jobs.ground import show_cost
 
     summary, wanted = plan.summary, len(plan.served) + len(plan.unserved)
-    longest, total = show_cost(plan, plan.longest), show_cost(plan, plan.total)
+    longest, total = _cost(plan, plan.longest), _cost(plan, plan.total)
+    # An agent that waits at home for a window has a short route, and is home late all the same.
+    is_late = plan.cost == "time" and any(trip.start_s for trip in plan.trips if trip.trip == 1)
     lines = [
-        f"Served {len(plan.served):,} of {count(wanted, stop_noun(plan.figures))}. "
-        f"Longest route {longest}; total {total}."
+        f"Served {len(plan.served):,} of {count(wanted, stop_noun(plan.kind))}. "
+        f"{'All are home after' if is_late else 'Longest route'} {longest}; total {total}."
     ]
     if unused := sum(not trips for trips in plan.trips_of.values()):
         lines.append(f"{count(unused, 'agent')} unused.")
@@ -105,8 +106,66 @@ def _verdict(plan: "Plan") -> list[str]:
         driven = distance(sum(trip.distance_m for trip in plan.trips))
         lines.append(f"In straight lines: longest {longest}; total {total}, driven as {driven}.")
     if plan.lower_bound:
-        what = "longest route" if plan.objective == "longest" else "total"
-        gain = f"No plan has a {what} under {show_cost(plan, plan.lower_bound)}"
+        what = "total" if plan.objective == "total" else "finish" if is_late else "longest route"
+        gain = f"No plan has a {what} under {_cost(plan, plan.lower_bound)}"
         proved = f"The {what} is proved to be the least possible."
         lines.append(f"{gain} (gap {summary['gap']:.1%})." if summary["gap"] else proved)
     return lines
+
+
+def _coverage(plan: "Plan") -> Iterator[str]:
+    from georoute.export.wording import distance
+
+    if plan.kind == "coverage":
+        figures = plan.figures
+        share = math.floor(figures["covered_share"] * 1000) / 1000  # So that 100% means all.
+        yield (
+            f"Covered {distance(figures['covered_m'])} of {distance(figures['chosen_m'])} "
+            f"({share:.1%}), with {distance(figures['empty_m'])} of empty travel."
+        )
+
+
+def _flights(plan: "Plan") -> Iterator[str]:
+    from georoute.export.wording import count, distance, duration
+
+    if plan.travel != "air":
+        return
+    figures = plan.figures
+    yield (
+        f"{count(figures['sorties'], 'sortie')}; the longest uses "
+        f"{figures['most_battery_percent']:.0f}% of a battery."
+    )
+    if "street_distance_m" in figures:
+        yield (
+            f"By air {distance(sum(trip.distance_m for trip in plan.trips))} in "
+            f"{duration(plan.total)}; the same order by street "
+            f"{distance(figures['street_distance_m'])} in {duration(figures['street_duration_s'])}."
+        )
+    yield "These missions have not been flown. Check each one in your ground station."
+
+
+def _changes(plan: "Plan") -> Iterator[str]:
+    from georoute.export.wording import count, stop_noun
+
+    def agent(number: int | None) -> str:
+        return "unserved" if number is None else f"agent {number}"
+
+    if not (changes := plan.figures.get("changes")):
+        return
+    longest, total = (_cost(plan, changes[f"{name}_before"]) for name in ("longest", "total"))
+    yield f"Before: longest route {longest}; total {total}."
+    for kind in ("added", "removed", "moved"):
+        rows = [
+            f"{row['id']}: {', then '.join(agent(row[key]) for key in row if key != 'id')}"
+            for row in changes[kind]
+        ]
+        stops = count(len(rows), stop_noun(plan.kind))
+        yield f"{kind.title()} {stops}{':' if rows else '.'}{listed(rows)}"
+    if changes["reordered"]:
+        yield f"A new order of stops for {', '.join(map(agent, changes['reordered']))}."
+
+
+def _cost(plan: "Plan", value: float) -> str:
+    from georoute.export.wording import cost
+
+    return cost(value, plan.cost if plan.geographic else None)

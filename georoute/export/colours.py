@@ -1,8 +1,13 @@
 """A colour for each agent, the same in every output."""
 
-import colorsys
+from __future__ import annotations
 
-from georoute.plans import Plan
+import colorsys
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
+
 
 # Dark enough for white numbers, and ordered so that the first few differ most.
 _LOCAL = (

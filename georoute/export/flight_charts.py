@@ -1,14 +1,19 @@
 """A height profile for each sortie, and the fleet's timeline, as SVG."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from georoute.export.colours import agent_colours
 from georoute.flight.sorties import Flight
 from georoute.metric.airspace import Points
-from georoute.plans import Plan
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 640, 62, 622, 34, 40
 

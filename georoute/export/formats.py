@@ -1,14 +1,20 @@
 """`georoute export`: choose a format, and put its files in place."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
 from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from georoute.cache import replacing
 from georoute.errors import InputError
-from georoute.plans import Plan, disk
+from georoute.export import disk
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 ONE_FILE = ("gpkg", "kml", "xlsx")
 """The module of each has `render(plan)`, which gives the file."""

@@ -1,12 +1,16 @@
 """A plan as GeoDataFrames."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any, Literal
 
+from georoute.export import tables
 from georoute.export.geojson import coloured
-from georoute.plans import Plan, Route, tables
 
 if TYPE_CHECKING:
     import geopandas
+
+    from georoute.plans import Plan, Route
 
 LayerName = Literal["routes", "legs", "stops", "areas"]
 
@@ -14,7 +18,7 @@ _AREA_COLUMNS = ("agent", "name", "stops")
 _AREA_MARGIN_DEGREES = 0.0003  # About 30 m, so that one stop or a row of them has an area too.
 
 
-def frame(plan: Plan, name: LayerName) -> "geopandas.GeoDataFrame":
+def frame(plan: Plan, name: LayerName) -> geopandas.GeoDataFrame:
     """Return one layer of a plan, in WGS 84 if the plan has geography."""
     import geopandas
     import pandas

@@ -1,12 +1,16 @@
 """routes.geojson and stops.geojson."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from georoute.export.colours import agent_colours
-from georoute.plans import Plan
-from georoute.plans.document import encoded, plain
-from georoute.plans.tables import Row, route_rows, stop_rows
+from georoute.export.document import encoded, plain
+from georoute.export.tables import Row, route_rows, stop_rows
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 
 def routes(plan: Plan) -> bytes:

@@ -1,12 +1,17 @@
 """One GeoPackage with the routes, their legs, the stops and the area that each agent serves."""
 
+from __future__ import annotations
+
 import tempfile
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pyogrio
 
 from georoute.export.frames import LayerName, frame
-from georoute.plans import Plan
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 _LAYERS: tuple[tuple[LayerName, str], ...] = (
     ("routes", "LineString"),

@@ -1,15 +1,20 @@
 """A GPX 1.1 file for an agent: its stops as numbered waypoints, and its line as one track."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element
 
 from georoute.export.markup import add, serialised
-from georoute.plans import Agent, Plan
-from georoute.plans.tables import clock
+from georoute.export.tables import clock
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan, PlannedAgent
 
 _NAMESPACE = "http://www.topografix.com/GPX/1/1"
 
 
-def render(plan: Plan, agent: Agent) -> bytes:
+def render(plan: Plan, agent: PlannedAgent) -> bytes:
     trips = plan.trips_of[agent.number]
     root = Element("gpx", version="1.1", creator="georoute", xmlns=_NAMESPACE)
     about = add(root, "metadata")

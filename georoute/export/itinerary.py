@@ -1,12 +1,16 @@
 """itinerary.csv: a row for each visit."""
 
+from __future__ import annotations
+
 import csv
 import io
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from georoute.plans import Plan
-from georoute.plans.tables import VISIT_COLUMNS, visit_rows
+from georoute.export.tables import VISIT_COLUMNS, visit_rows
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 _NEGATIVE_NUMBER = re.compile(r"-\d+([.,]\d+)?")

@@ -1,12 +1,17 @@
 """KML: a folder for each agent with its lines and stops, one for depots and one for the rest."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element
 
 from georoute.export.colours import agent_colours
 from georoute.export.markup import add, serialised
-from georoute.plans import Plan
-from georoute.plans.tables import Row, route_rows, stop_rows
+from georoute.export.tables import Row, route_rows, stop_rows
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 _OTHER_FOLDERS = {"depots": ("Depots", "#ffffff"), "unserved": ("Not served", "#d92d20")}
 

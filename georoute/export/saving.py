@@ -1,13 +1,18 @@
 """The plan folder."""
 
+from __future__ import annotations
+
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from georoute import report
-from georoute.export import geojson
+from georoute.export import folder, geojson
+from georoute.export.document import encoded, to_document
 from georoute.export.itinerary import itinerary
 from georoute.export.map import page
-from georoute.plans import Plan, folder
-from georoute.plans.document import encoded, to_document
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 EXPORTS = "exports"
 """Where in a plan's folder `georoute export` writes, unless told otherwise."""

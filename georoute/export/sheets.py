@@ -1,9 +1,11 @@
 """A page for a driver, to print or to open on a phone."""
 
+from __future__ import annotations
+
 import math
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
 import jinja2
@@ -12,9 +14,11 @@ import shapely
 
 from georoute.export import wording
 from georoute.export.colours import agent_colours
-from georoute.plans import Agent, Plan, PlannedStop, Visit
-from georoute.plans.document import plain
-from georoute.plans.tables import clock, via
+from georoute.export.document import plain
+from georoute.export.tables import clock, via
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan, PlannedAgent, PlannedStop, Visit
 
 _TRAVEL_MODES = {"car": "driving", "bike": "bicycling", "foot": "walking"}
 _SKETCH = np.array([720.0, 340.0])
@@ -22,7 +26,7 @@ _SKETCH_MARGIN = 16
 _NUMBER_WIDTH = 17
 
 
-def render(plan: Plan, agent: Agent) -> bytes:
+def render(plan: Plan, agent: PlannedAgent) -> bytes:
     trips = plan.trips_of[agent.number]
     stops = [id for trip in trips for id in trip.stops if id in plan.served]
     figures = (
@@ -76,7 +80,7 @@ def _link(plan: Plan, place: PlannedStop) -> str:
     return f"https://www.google.com/maps/dir/?{urlencode(query, safe=',')}"
 
 
-def _sketch(plan: Plan, agent: Agent) -> dict[str, Any]:
+def _sketch(plan: Plan, agent: PlannedAgent) -> dict[str, Any]:
     """Return the lines and places of an agent in the units of a small picture, north up."""
     trips = plan.trips_of[agent.number]
     places = [plan.place[id] for id in dict.fromkeys(id for trip in trips for id in trip.stops)]

@@ -1,13 +1,17 @@
 """vroom.json: a plan as VROOM's reply."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.plans import Plan, PlannedStop, Route
-from georoute.plans.document import encoded, plain
+from georoute.export.document import encoded, plain
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan, PlannedStop, Route
 
 NAME = "vroom.json"
 

@@ -1,7 +1,5 @@
 """Figures as people say them."""
 
-from collections.abc import Mapping
-
 
 def duration(seconds: float | None) -> str:
     """Return such as "45 s", "12 min" or "1 h 05 min"."""
@@ -29,6 +27,13 @@ def plural(noun: str) -> str:
     return noun + ("es" if noun.endswith("ch") else "s")
 
 
-def stop_noun(figures: Mapping[str, object]) -> str:
-    """Return what a plan with these figures calls its stops."""
-    return "stretch" if "covered_share" in figures else "stop"
+def stop_noun(kind: str) -> str:
+    """Return what a plan of a kind calls its stops."""
+    return "stretch" if kind == "coverage" else "stop"
+
+
+def cost(value: float, kind: str | None) -> str:
+    """Return a "time", a "distance", or with None a figure in an instance's own unit."""
+    if kind is None:
+        return f"{value:,.2f}".removesuffix(".00")
+    return duration(value) if kind == "time" else distance(value)

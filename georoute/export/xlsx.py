@@ -1,14 +1,18 @@
 """A workbook: the summary, the routes, the itinerary and the stops."""
 
+from __future__ import annotations
+
 import io
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xlsxwriter
 
-from georoute.plans import Plan
-from georoute.plans.document import plain
-from georoute.plans.tables import Row, route_rows, stop_rows, visit_rows
+from georoute.export.document import plain
+from georoute.export.tables import Row, route_rows, stop_rows, visit_rows
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 _ROWS_MEASURED = 200
 _WIDEST = 48

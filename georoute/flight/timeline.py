@@ -1,7 +1,7 @@
 """When each sortie takes off, and where two drones come close."""
 
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -24,7 +24,9 @@ class Encounter(NamedTuple):
     """In the frame."""
 
 
-def take_offs(flights: Sequence[Flight], swap_s: float) -> dict[Flight, float]:
+def take_offs(
+    flights: Sequence[Flight], swap_s: float, earliest: Mapping[Flight, float] | None = None
+) -> dict[Flight, float]:
     """Return when each takes off: once its drone is ready and it has the launch site to itself.
 
     It also waits if it would land while another uses the site. The busiest drone goes first.
@@ -37,6 +39,7 @@ def take_offs(flights: Sequence[Flight], swap_s: float) -> dict[Flight, float]:
     while ready:
         agent = min(ready, key=lambda a: (ready[a], -sum(f.seconds + swap_s for f in queues[a])))
         flight, start = queues[agent].popleft(), ready.pop(agent)
+        start = max(start, earliest[flight] if earliest else 0.0)
         craft = flight.sky.aircraft
         clearing = 2 * SEPARATION_M / (craft.speed - float(np.hypot(*craft.wind)))
         landing = flight.seconds - craft.landing_s - clearing

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from georoute.cache import replacing
 from georoute.errors import InputError
-from georoute.plans.document import DAMAGE
-from georoute.plans.folder import CHECKPOINT
+from georoute.export.document import DAMAGE
+from georoute.export.folder import CHECKPOINT
 
 FORMAT_VERSION = 1
 

@@ -1,4 +1,4 @@
-"""plan.json, written and read. Every version that was ever written stays readable."""
+"""plan.json, read. Every version that was ever written stays readable."""
 
 import json
 import math
@@ -11,43 +11,9 @@ from numpy.typing import NDArray
 
 from georoute.errors import InputError
 from georoute.plans.model import Plan
-from georoute.plans.parts import Agent, Layer, Leg, PlannedStop, Route, Visit
-
-FORMAT_VERSION = 1
-DAMAGE = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
-"""What reading JSON of the wrong shape raises."""
+from georoute.plans.parts import Layer, Leg, PlannedAgent, PlannedStop, Route, Visit
 
 _DERIVED = ("objective", "cost", "longest", "total", "lower_bound", "gap")
-
-
-def plain(value: Any) -> Any:
-    """Return any value as one that JSON holds. NaN and infinity become null."""
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
-    if value is None or isinstance(value, str | int):
-        return value
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, set | frozenset):
-        value = sorted(value, key=str)
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return value.isoformat() if hasattr(value, "isoformat") else str(value)
-
-
-def encoded(members: Mapping[str, Any]) -> bytes:
-    """Return a JSON object with a line for each member, and for each item of a list."""
-    dump = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-
-    def text(value: Any) -> str:
-        if isinstance(value, list) and value:
-            return "[\n  " + ",\n  ".join(map(dump, value)) + "\n ]"
-        return dump(value)
-
-    lines = ",\n".join(f" {dump(key)}: {text(value)}" for key, value in members.items())
-    return f"{{\n{lines}\n}}\n".encode(errors="backslashreplace")
 
 
 def read_json(path: Path) -> Any:
@@ -66,67 +32,6 @@ def damaged(path: Path, error: Exception) -> InputError:
     return InputError(f"{path} is damaged: {fault}. Restore it, or plan again.")
 
 
-def to_document(plan: Plan, digests: Mapping[str, str]) -> dict[str, Any]:
-    """Return plan.json. It lists the other files of the folder, with their SHA-256 digests."""
-    return {
-        "format_version": FORMAT_VERSION,
-        "generator": "georoute",
-        "title": plan.title,
-        "summary": plain(plan.summary),
-        "travel": plan.travel,
-        "clock_s": _rounded(plan.clock_s),
-        "routes": [_route_entry(trip, plan.geographic) for trip in plan.trips],
-        "unserved": [{"id": id, "reason": reason} for id, reason in plan.unserved.items()],
-        "agents": [plain(vars(agent)) for agent in plan.agents],
-        "places": [_given(plain(vars(place))) for place in plan.places],
-        "inputs": plain(plan.inputs),
-        "settings": plain(plan.settings),
-        "notes": list(plan.notes),
-        "attribution": plan.attribution,
-        "layers": [plain(vars(layer)) for layer in plan.layers],
-        "pictures": dict(plan.pictures),
-        "files": dict(digests),
-    }
-
-
-def _route_entry(trip: Route, drawn: bool) -> dict[str, Any]:
-    vertices = trip.vertices if drawn else [None] * len(trip.visits)
-    return {
-        "agent": int(trip.agent),
-        "trip": int(trip.trip),
-        "level": int(trip.level),
-        "distance_m": _rounded(trip.distance_m),
-        "duration_s": _rounded(trip.duration_s),
-        "stops": trip.stops,
-        "extras": plain(trip.extras),
-        "visits": [_visit_entry(*pair) for pair in zip(trip.visits, vertices, strict=True)],
-    }
-
-
-def _visit_entry(visit: Visit, vertex: int | None) -> dict[str, Any]:
-    leg = visit.leg
-    return _given(
-        {
-            "arrival_s": _rounded(visit.arrival_s),
-            "waiting_s": _rounded(visit.waiting_s) or None,
-            "service_s": _rounded(visit.service_s) or None,
-            "load": plain(visit.load),
-            "leg_m": leg and _rounded(leg.distance_m),
-            "leg_s": leg and _rounded(leg.duration_s),
-            "streets": leg and list(leg.streets),
-            "vertex": vertex,
-        }
-    )
-
-
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else round(float(value), 9)
-
-
-def _given(entry: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in entry.items() if value not in (None, "", [], {})}
-
-
 def from_document(
     document: Mapping[str, Any], lines: Sequence[NDArray[np.float64] | None], **more: Any
 ) -> Plan:
@@ -134,13 +39,14 @@ def from_document(
     summary = document["summary"]
     plan = Plan(
         trips=[_route(*pair) for pair in zip(document["routes"], lines, strict=True)],
-        places=[_place(entry) for entry in document["places"]],
+        places=[_place(entry, "kind" in document) for entry in document["places"]],
         agents=[
-            Agent(
+            PlannedAgent(
                 int(entry["number"]), str(entry["name"]), int(entry["level"]), {**entry["limits"]}
             )
             for entry in document["agents"]
         ],
+        kind=str(document.get("kind") or _kind_of(document)),
         objective=str(summary["objective"]),
         cost=str(summary["cost"]),
         lower_bound=_number(summary["lower_bound"]),
@@ -159,6 +65,7 @@ def from_document(
     _require("stop", (id for trip in plan.trips for id in trip.stops), plan.place)
     _require("agent", (trip.agent for trip in plan.trips), {a.number for a in plan.agents})
     _require("role", (place.role for place in plan.places), ("stop", "depot", "centre", "end"))
+    _require("kind", [plan.kind], ("streets", "instance", "flights", "coverage"))
     _require("objective", [plan.objective], ("longest", "total"))
     _require("cost", [plan.cost], ("time", "distance"))
     _require("travel", [plan.travel], ("streets", "air", "matrix"))
@@ -168,14 +75,28 @@ def from_document(
     return plan
 
 
+def _kind_of(document: Mapping[str, Any]) -> str:
+    """Tell the kind of a plan that does not state it."""
+    if "covered_share" in document["summary"]:
+        return "coverage"
+    return {"air": "flights", "matrix": "instance"}.get(document["travel"], "streets")
+
+
 def _require(kind: str, used: Iterable[Any], known: Any) -> None:
     for key in used:
         if key not in known:
             raise ValueError(f"the {kind} {key} is unknown")
 
 
-def _place(entry: Mapping[str, Any]) -> PlannedStop:
-    point = None
+def _place(entry: Mapping[str, Any], is_typed: bool) -> PlannedStop:
+    point, extras = None, {**entry.get("extras", {})}
+    # A plan that states no kind has a stop's cluster and a depot's agents only as columns.
+    for heading, cell in () if is_typed else entry.get("columns", {}).items():
+        text = "" if cell is None else str(cell).strip().replace(",0", ".0").removesuffix(".0")
+        if text and heading.casefold() == "cluster":
+            extras.setdefault("cluster", text)
+        elif text.isdecimal() and (heading.casefold(), entry["role"]) == ("agents", "depot"):
+            extras["agents"] = int(text)
     if "point" in entry:
         x, y = entry["point"]
         point = _number(x), _number(y)
@@ -187,7 +108,7 @@ def _place(entry: Mapping[str, Any]) -> PlannedStop:
         {**entry.get("columns", {})},
         _optional(entry, "snap_m"),
         str(entry.get("reason", "")) or None,
-        {**entry.get("extras", {})},
+        extras,
     )
 
 

@@ -51,7 +51,6 @@ def instance_of(plan: Plan, places: Sequence[PlannedStop], matrix: Instance | No
         distances = replace(matrix.distances, values=values)
         points = None if matrix.points is None else matrix.points[rows]
     has_vehicles = "solution_shift" in plan.inputs
-    stops = [(row, place) for row, place in enumerate(places) if place.role == "stop"]
     clusters = [place.columns["cluster"] for place in places if "cluster" in place.columns]
     return Instance(
         name=plan.title,
@@ -61,7 +60,7 @@ def instance_of(plan: Plan, places: Sequence[PlannedStop], matrix: Instance | No
         depots={row: p.columns.get("agents") for row, p in enumerate(places) if p.role == "depot"},
         centre=next((row for row, place in enumerate(places) if place.role == "centre"), None),
         clusters=clusters if len(clusters) == len(places) else None,
-        needs={row: _need(place) for row, place in stops if has_vehicles},
+        needs={row: _need(place) for row, place in enumerate(places) if has_vehicles},
         vehicles=_vehicles(plan) if has_vehicles else None,
         solution_shift=plan.inputs.get("solution_shift", 0),
     )
@@ -85,4 +84,6 @@ def _need(place: PlannedStop) -> Need:
 def _vehicles(plan: Plan) -> Vehicles:
     limits = plan.agents[0].limits
     shift = limits.get("shift_start_s", 0.0), limits.get("shift_end_s", math.inf)
-    return Vehicles(limits.get("capacity"), plan.settings.get("max_duration"), shift)
+    if any(p.extras.keys() & {"open_s", "close_s"} for p in plan.places if p.role == "depot"):
+        shift = Vehicles.shift  # The agents' shifts are their depots' hours, which are kept.
+    return Vehicles(limits.get("capacity"), shift=shift)

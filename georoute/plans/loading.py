@@ -10,16 +10,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute.errors import InputError
-from georoute.plans import folder as files
-from georoute.plans.document import DAMAGE, FORMAT_VERSION, damaged, from_document, read_json
+from georoute.export import folder as files
+from georoute.export.document import DAMAGE, FORMAT_VERSION
+from georoute.export.folder import BACKDROP_ID
+from georoute.plans.document import damaged, from_document, read_json
 from georoute.plans.model import Plan
-
-BACKDROP_ID = "georoute-streets"
-"""The element of map.html that holds the streets, which no other file of the folder has."""
 
 
 def load_plan(folder: str | os.PathLike[str]) -> Plan:
-    """Return the plan that was saved in a folder. Its plan.json may be given in its place."""
+    """Open a saved plan, of this or any earlier version.
+
+    Parameters
+    ----------
+    folder : path
+        The plan's folder, or its plan.json.
+
+    Returns
+    -------
+    Plan
+        Whole, with its lines and its further files.
+    """
     path = plan_folder(folder)
     with files.settled(path):
         return read_plan(path)

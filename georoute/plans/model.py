@@ -9,7 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from georoute.plans.parts import Agent, Layer, PlannedStop, Route, Visit
+from georoute import export
+from georoute.plans.parts import Layer, PlannedAgent, PlannedStop, Route, Visit
 
 if TYPE_CHECKING:
     import folium
@@ -26,7 +27,9 @@ class Plan:
     """By agent, and each agent's in order."""
     places: Sequence[PlannedStop]
     """Every stop, depot and centre, served or not."""
-    agents: Sequence[Agent]
+    agents: Sequence[PlannedAgent]
+    kind: str = "streets"
+    """What was planned: stops on "streets", an "instance", "flights" to sites, or "coverage"."""
     objective: str = "longest"
     cost: str = "time"
     """What `longest` and `total` measure: "time" or "distance"."""
@@ -134,46 +137,34 @@ class Plan:
             "longest": round(self.longest, 6),
             "total": round(self.total, 6),
             "lower_bound": round(self.lower_bound, 6),
-            "gap": round(max(1 - self.lower_bound / value, 0.0), 6) if value else 0.0,
+            "gap": round(1 - self.lower_bound / value, 6) + 0.0 if value else 0.0,
             **self.figures,
         }
 
     @property
     def routes(self) -> "geopandas.GeoDataFrame":
         """A row for each trip, as in routes.geojson."""
-        from georoute import export
-
         return export.frame(self, "routes")
 
     @property
     def stops(self) -> "geopandas.GeoDataFrame":
         """A row for each stop and depot, as in stops.geojson."""
-        from georoute import export
-
         return export.frame(self, "stops")
 
     def map(self, tiles: str | None = None) -> "folium.Map":
         """Return a map that needs no network. `tiles` is a URL with {z}, {x} and {y} to show."""
-        from georoute import export
-
         return export.folium_map(self, tiles)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the plan folder, all of it or nothing, and return its path."""
-        from georoute import export
-
         export.save(self, path := Path(folder).expanduser())
         return path
 
     def export(self, format: str, out: str | os.PathLike[str]) -> list[Path]:
         """Write "gpkg", "kml" or "xlsx" to a file or folder, or "gpx" or "sheets" to a folder."""
-        from georoute import export
-
         return export.write(self, format, Path(out))
 
     def _repr_html_(self) -> str | None:
-        from georoute import export
-
         return export.notebook_html(self) if self.geographic else None
 
     def __repr__(self) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.inputs import Stop
+from georoute.model import Stop
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class PlannedStop:
     @classmethod
     def of(cls, stop: Stop, **outcome: Any) -> "PlannedStop":
         """Return an input stop with its `snap_m`, `reason` and `extras`."""
-        return cls(stop.id, (stop.lon, stop.lat), stop.name, stop.role, stop.columns, **outcome)
+        return cls(stop.id, stop.point, stop.name, stop.role, stop.columns, **outcome)
 
     @property
     def title(self) -> str:
@@ -44,7 +44,7 @@ class PlannedStop:
 
 
 @dataclass(frozen=True)
-class Agent:
+class PlannedAgent:
     """One van, crew or drone, whether or not it has a route."""
 
     number: int
@@ -57,6 +57,9 @@ class Agent:
     @property
     def title(self) -> str:
         return self.name or f"{'Supply' if self.level else 'Agent'} {self.number}"
+
+
+Agent = PlannedAgent
 
 
 @dataclass(frozen=True, eq=False)

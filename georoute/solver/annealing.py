@@ -1,4 +1,4 @@
-"""What one thread does to one solution: found it, anneal it, cross it and tidy it."""
+"""What one thread does to one solution: construct it, anneal it, cross it and polish it."""
 
 import math
 from collections import Counter
@@ -39,9 +39,9 @@ class Cooling(NamedTuple):
     until: float = 1.0
 
 
-def found(worker: Worker, budget: Budget) -> Member:
+def construct(worker: Worker, budget: Budget) -> Member:
     """Make a solution from nothing."""
-    _construct(worker, budget)
+    _first_routes(worker, budget)
     has_time_to_cool = budget.steps_in(1) > 30 * worker.model.stop_count
     _cool(worker, budget, Cooling(_HOT if has_time_to_cool else _COLD), _LOOSE)
     return worker.best()
@@ -65,7 +65,7 @@ def carry_on(worker: Worker, budget: Budget, cooling: Cooling) -> Member:
     return worker.best() if cooling.until == 1 else worker.current()
 
 
-def breed(worker: Worker, budget: Budget, mates: Sequence[Member]) -> Member:
+def crossover(worker: Worker, budget: Budget, mates: Sequence[Member]) -> Member:
     """Take what is better in other solutions, and even out the routes again."""
     if worker.model.is_balanced:
         worker.anneal(0, 0.0, _measure(worker).route * _FIRM)
@@ -80,7 +80,7 @@ def breed(worker: Worker, budget: Budget, mates: Sequence[Member]) -> Member:
     return worker.best()
 
 
-def tidy(worker: Worker, budget: Budget) -> Member:
+def polish(worker: Worker, budget: Budget) -> Member:
     """Shorten the total, without making the longest route longer."""
     leg, agents = _measure(worker).leg, worker.state.agents
     worker.best()
@@ -98,13 +98,13 @@ def make_room(model: Model, given: Sequence[Trip], *, on_trial: bool = True) -> 
     model.allow_trips(max(model.slots, most + 2))
     while on_trial and model.slots < model.stop_count + 2:
         worker = Worker(model)
-        _construct(worker, Budget(0, in_seconds=False))
+        _first_routes(worker, Budget(0, in_seconds=False))
         if worker.state.agents["used"].max() * 1.2 + 2 <= model.slots:
             return
         model.allow_trips(min(math.ceil(1.6 * model.slots), model.stop_count + 2))
 
 
-def _construct(worker: Worker, budget: Budget) -> None:
+def _first_routes(worker: Worker, budget: Budget) -> None:
     """Cluster the stops and build a tour in each cluster."""
     model, stops = worker.model, worker.model.stop_count
     _serve_the_rest(worker)
@@ -125,7 +125,7 @@ def _construct(worker: Worker, budget: Budget) -> None:
 
 
 def _serve_the_rest(worker: Worker) -> None:
-    stops = _most_worth_first(worker)
+    stops = _highest_prize_first(worker)
     if len(stops) < worker.model.stop_count:
         worker.anneal(0, 0.0, _measure(worker).route * _FIRM)
     worker.serve(stops)
@@ -144,15 +144,15 @@ def _make_way(worker: Worker) -> None:
     is_easy[model.stop_count :] = False
     order = before.routes.order
     worker.take_up(order[np.argsort(is_easy[order >> 1], kind="stable")])
-    stops = _most_worth_first(worker)
-    worker.serve(stops[np.lexsort((is_easy[stops], -model.needs["worth"][stops]))])
+    stops = _highest_prize_first(worker)
+    worker.serve(stops[np.lexsort((is_easy[stops], -model.needs["prize"][stops]))])
     if worker.run["shortfall"] >= before.rank()[0]:
         worker.take_up(order)
 
 
-def _most_worth_first(worker: Worker) -> Array:
+def _highest_prize_first(worker: Worker) -> Array:
     stops = worker.random.permutation(worker.unserved())
-    return stops[np.argsort(-worker.model.needs["worth"][stops], kind="stable")]
+    return stops[np.argsort(-worker.model.needs["prize"][stops], kind="stable")]
 
 
 def _cool(worker: Worker, budget: Budget, cooling: Cooling, slack: float) -> None:

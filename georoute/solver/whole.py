@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 
 from georoute.cores import cores
-from georoute.problem import Agent, Problem, Search, Solution, Trip
-from georoute.solver import annealing, crowds
+from georoute.problem import Problem, ProblemAgent, Search, Solution, Trip
+from georoute.solver import annealing, colocated
 from georoute.solver.bounds import lower_bound, rounding_slack
 from georoute.solver.budget import Budget
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.state import Array
 from georoute.solver.engine.worker import Member, Worker
 from georoute.solver.population import evolve
-from georoute.solver.team import Task, Team
+from georoute.solver.thread_pool import Task, ThreadPool
 
-_TIDYING_SHARE = 0.04
+_POLISHING_SHARE = 0.04
 # The lower bound gets about 2% of the time.
 _BOUND_READS_PER_STEP = 35
 
@@ -42,13 +42,13 @@ def solve_whole(
             if search.on_best:
                 search.on_best(partial(model.trips, best.routes.order))
 
-        team = Team(model, pool, threads, budget, search.seed, report)
-        found: Task = annealing.found
+        thread_pool = ThreadPool(model, pool, threads, budget, search.seed, report)
+        construct: Task = annealing.construct
         if start is not None:
-            found = partial(annealing.resume, order=model.order(start))
+            construct = partial(annealing.resume, order=model.order(start))
         patient = search.time_limit is not None or search.iterations is not None
         with budget.cancelled_by_ctrl_c():
-            best, bound = _search(team, found, patient=patient)
+            best, bound = _search(thread_pool, construct, patient=patient)
     return problem.solution(
         model.trips(best.routes.order),
         lower_bound=bound / model.scale,
@@ -56,39 +56,47 @@ def solve_whole(
     )
 
 
-def _search(team: Team, found: Task, *, patient: bool) -> tuple[Member, float]:
+def _search(thread_pool: ThreadPool, construct: Task, *, patient: bool) -> tuple[Member, float]:
     """Evolve ever larger populations, until one is proved optimal or they find nothing new."""
-    model, stops, whole = team.model, team.model.stop_count, team.steps_left()
-    reserve = _TIDYING_SHARE * whole if model.is_balanced else 0.0
+    model, stops, whole = thread_pool.model, thread_pool.model.stop_count, thread_pool.steps_left()
+    reserve = _POLISHING_SHARE * whole if model.is_balanced else 0.0
     reads = max(whole * _BOUND_READS_PER_STEP, 1e7)
 
     def bound(served: Array) -> float:
-        assert team.best is not None
-        return lower_bound(model, served, team.best.rank()[2], reads)
+        assert thread_pool.best is not None
+        return lower_bound(model, served, thread_pool.best.rank()[2], reads)
 
-    team.run([(None, found)] * team.lanes, min(100 * stops, whole / 50 / team.lanes))
-    assert team.best is not None
-    bound_on_all = None if team.best.rank()[0] else bound(np.arange(stops))
+    thread_pool.run(
+        [(None, construct)] * thread_pool.workers,
+        min(100 * stops, whole / 50 / thread_pool.workers),
+    )
+    assert thread_pool.best is not None
+    bound_on_all = None if thread_pool.best.rank()[0] else bound(np.arange(stops))
     if bound_on_all is not None:
-        team.proof = bound_on_all + 2 * rounding_slack(model)
+        thread_pool.proof = bound_on_all + 2 * rounding_slack(model)
     steps, stalled = 200.0 * stops * min(stops, 20), 0
-    while not team.is_done and stalled < (5 if patient else 2):
-        before, last = team.best, steps > whole / 8
-        evolve(team, team.steps_left() - reserve if last else steps, found, [before])
+    while not thread_pool.is_done and stalled < (5 if patient else 2):
+        before, last = thread_pool.best, steps > whole / 8
+        evolve(
+            thread_pool, thread_pool.steps_left() - reserve if last else steps, construct, [before]
+        )
         if last:
             break
-        steps, stalled = 2 * steps, stalled + 1 if team.best is before else 0
+        steps, stalled = 2 * steps, stalled + 1 if thread_pool.best is before else 0
     if model.is_balanced:
-        steps = min(team.steps_left(), 1000 * stops * team.lanes)
-        team.run([(team.best, annealing.tidy)] * team.lanes, steps / team.lanes)
-    [best] = team.run([(team.best, crowds.gather)], 0)
+        steps = min(thread_pool.steps_left(), 1000 * stops * thread_pool.workers)
+        thread_pool.run(
+            [(thread_pool.best, annealing.polish)] * thread_pool.workers,
+            steps / thread_pool.workers,
+        )
+    [best] = thread_pool.run([(thread_pool.best, colocated.gather)], 0)
     return best, bound(model.served(best.routes.order)) if bound_on_all is None else bound_on_all
 
 
 def warm_up(_: object = None) -> None:
     """Compile the engine, or load it, before the clock starts."""
     with ThreadPoolExecutor(1) as pool:
-        model = Model(Problem(np.ones((3, 3)), [1, 2], [Agent(0)]), pool)
+        model = Model(Problem(np.ones((3, 3)), [1, 2], [ProblemAgent(0)]), pool)
     worker = Worker(model)
     worker.serve(worker.unserved())
     worker.descend()

@@ -8,7 +8,7 @@ from georoute import InfeasibleError, InputError
 from georoute.problem import NO_PATH, Limits, Search
 from georoute.solver import solve
 from georoute.solver.depots import place_depots
-from georoute.solver.fleet import Fleet, deploy, hierarchy
+from georoute.solver.fleet import Fleet, echelons, solve_fleet
 
 STOPS = range(4, 9)
 FLEETS = {
@@ -27,7 +27,7 @@ FLEETS = {
 @pytest.mark.parametrize("seed", range(2))
 def test_tiny_cases_equal_brute_force(name, objective, seed):
     problem, fleet = problem_on(random_costs(seed, 9), STOPS, objective=objective), FLEETS[name]
-    found = deploy(problem, fleet, Search(iterations=20_000))
+    found = solve_fleet(problem, fleet, Search(iterations=20_000))
     best = brute_force(problem, fleet)
     assert recomputed(problem, fleet, found) == (found.longest, found.total)
     assert (found.objective, found.total)[: len(best)] == best
@@ -35,21 +35,24 @@ def test_tiny_cases_equal_brute_force(name, objective, seed):
 
 
 def test_the_search_for_large_cases_also_finds_a_tiny_optimum(monkeypatch):
-    monkeypatch.setattr(hierarchy, "_TINY_LAYOUTS", 1)
+    monkeypatch.setattr(echelons, "_TINY_ASSIGNMENTS", 1)
     problem, fleet = problem_on(random_costs(3, 9), STOPS), FLEETS["one heavy agent"]
-    found = deploy(problem, fleet, Search(iterations=30_000))
+    found = solve_fleet(problem, fleet, Search(iterations=30_000))
     assert found.longest == brute_force(problem, fleet)[0]
 
 
 def test_a_larger_case_is_valid_repeats_and_beats_deciding_each_level_alone():
     problem = problem_on(random_costs(1, 61), range(1, 61))
     fleet, search = Fleet(problem.stops, 5, place=3, centre=0), Search(iterations=80_000)
-    found = deploy(problem, fleet, search)
+    found = solve_fleet(problem, fleet, search)
     assert recomputed(problem, fleet, found) == (found.longest, found.total)
     assert {agent.depot for agent in found.problem.agents} == set(found.depots)
-    assert deploy(problem, fleet, replace(search, threads=1)).solution.trips == found.solution.trips
+    assert (
+        solve_fleet(problem, fleet, replace(search, threads=1)).solution.trips
+        == found.solution.trips
+    )
 
-    layouts = hierarchy.Layouts(problem, fleet)
+    layouts = echelons.Assignments(problem, fleet)
     apart = solve(layouts.local_problem(layouts.first(search)), search)
     assert found.longest < apart.longest
 
@@ -64,7 +67,7 @@ def test_ctrl_c_keeps_the_best_deployment_so_far():
     for fleet in Fleet([1, 2, 3], 4, centre=0), Fleet([1], None):
         pressed.clear()
         limited = replace(problem, limits=Limits(max_stops=12))
-        found = deploy(limited, fleet, Search(iterations=50_000, on_progress=interrupt))
+        found = solve_fleet(limited, fleet, Search(iterations=50_000, on_progress=interrupt))
         assert found.solution.interrupted
         assert not found.solution.unserved
 
@@ -74,7 +77,7 @@ def test_a_method_makes_the_final_routes():
         return problem.solution([problem.trip(0, problem.stops)])
 
     problem = problem_on(random_costs(0, 9), STOPS)
-    found = deploy(problem, FLEETS["no centre"], Search(iterations=1000), in_order)
+    found = solve_fleet(problem, FLEETS["no centre"], Search(iterations=1000), in_order)
     assert [trip.stops for trip in found.solution.trips] == [tuple(STOPS)]
 
 
@@ -82,8 +85,8 @@ def test_heavy_agents_keep_the_limit_on_duration():
     x = np.array([0, -100, 100, -110, 110])
     problem = problem_on(abs(x[:, None] - x), [3, 4], limits=Limits(max_duration=300))
     with pytest.raises(InfeasibleError, match="--heavy-agents"):
-        deploy(problem, Fleet([1, 2], 2, centre=0), Search(iterations=100))
-    found = deploy(problem, Fleet([1, 2], 2, centre=0, heavy_agents=2), Search(iterations=100))
+        solve_fleet(problem, Fleet([1, 2], 2, centre=0), Search(iterations=100))
+    found = solve_fleet(problem, Fleet([1, 2], 2, centre=0, heavy_agents=2), Search(iterations=100))
     assert (found.longest, found.total) == (200, 440)
 
 
@@ -91,7 +94,7 @@ def test_each_island_gets_an_agent():
     costs = random_costs(2, 32).astype(np.int32)
     island = np.isin(np.arange(32), [1, 30, 31])
     costs[island[:, None] != island] = NO_PATH
-    found = deploy(problem_on(costs, range(2, 32)), Fleet([0, 1], 3), Search(iterations=5000))
+    found = solve_fleet(problem_on(costs, range(2, 32)), Fleet([0, 1], 3), Search(iterations=5000))
     assert sorted(agent.depot for agent in found.problem.agents) == [0, 0, 1]
     assert not found.solution.unserved
 

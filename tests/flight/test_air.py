@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 import shapely
 
-from georoute.jobs.flights.setup import DroneSettings, open_sky
+from georoute.modes.flights.setup import open_sky
+from georoute.options import FlyOptions, completed
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -14,7 +15,9 @@ def test_detours_are_as_short_as_in_the_whole_visibility_graph(seed):
     random = np.random.default_rng(seed)
     zones = audit.random_zones(random, 9, (11, 48), 0.008, 0.005)
     lonlat = random.uniform(-0.014, 0.014, (25, 2)) + np.array([11, 48])
-    sky = open_sky(lonlat, DroneSettings(margin=0, speed=1, endurance=999), no_fly=zones)
+    sky = open_sky(
+        lonlat, completed(FlyOptions, {"margin": 0, "speed": 1, "endurance": 999, "no_fly": zones})
+    )
     lonlat = lonlat[[reason is None for reason in sky.objections(lonlat)]]
     solid = shapely.union_all([zone.shape for zone in sky.airspace.zones])
     nodes = np.concatenate([sky.frame.xy(lonlat), shapely.get_coordinates(solid)])
@@ -29,7 +32,7 @@ def test_detours_are_as_short_as_in_the_whole_visibility_graph(seed):
 
 def test_legs_are_geodesic():
     lonlat = np.array([(179.9, 70), (-179.5, 70.3), (178, 69.5)])
-    seconds = open_sky(lonlat, DroneSettings(speed=1)).metric(lonlat).seconds
+    seconds = open_sky(lonlat, completed(FlyOptions, {"speed": 1})).metric(lonlat).seconds
     for a, b in combinations(range(3), 2):
         assert seconds[a, b] == pytest.approx(audit.EARTH.inv(*lonlat[a], *lonlat[b])[2], rel=1e-4)
 

@@ -14,7 +14,8 @@ from pymavlink import mavwp
 from georoute import InputError
 from georoute.flight.missions import FORMATS, mission_files
 from georoute.flight.sorties import Flight, Sortie, Stretch
-from georoute.jobs.flights.setup import DroneSettings, open_sky
+from georoute.modes.flights.setup import open_sky
+from georoute.options import FlyOptions, completed
 
 # Keys in the sample that are no part of the format.
 FOREIGN = {"UUID", "MISSION_ITEM_ID", "groupTag"}
@@ -202,7 +203,7 @@ def test_photos_by_distance_start_and_stop(field):
     line = np.array([field.at(x, 0)[::-1] for x in (0, 100, 300, 0)])
     stretches = [Stretch(line[:2], None), Stretch(line[1:3], None, photo_every_m=25)]
     sortie = Sortie(1, [*stretches, Stretch(line[2:], "depot")])
-    flight = Flight(sortie, 1, open_sky(line, DroneSettings()))
+    flight = Flight(sortie, 1, open_sky(line, completed(FlyOptions, {})))
     [qgc], [dji], [litchi] = (
         mission_files(flight, FORMATS[name]).values() for name in ("qgc", "dji", "litchi")
     )

@@ -4,7 +4,8 @@ import pytest
 
 import georoute
 from georoute import InputError
-from georoute.jobs.flights.setup import DroneSettings, open_sky
+from georoute.modes.flights.setup import open_sky
+from georoute.options import FlyOptions, completed
 
 
 def hill(x, y):
@@ -31,7 +32,9 @@ def test_the_matrix_is_what_each_line_takes(field):
     rough = field.terrain(lambda x, y: 500 + 90 * np.sin(x / 130) * np.cos(y / 90))
     lonlat = np.array([field.at(x, y)[::-1] for x in (-700, 0, 1500) for y in (-900, 10, 800)])
     zone = field.box(400, -300, 600, 300)
-    sky = open_sky(lonlat, DroneSettings(wind="4@30"), terrain=rough, no_fly=zone)
+    sky = open_sky(
+        lonlat, completed(FlyOptions, {"wind": "4@30", "terrain": rough, "no_fly": zone})
+    )
     metric = sky.metric(lonlat)
     for (a, b), seconds in np.ndenumerate(metric.seconds):
         assert sky.track(metric.line(a, b)).seconds.sum() == pytest.approx(seconds, abs=1e-4)

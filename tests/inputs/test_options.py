@@ -5,8 +5,7 @@ import zipfile
 
 import pytest
 
-from georoute import InputError, load_network
-from georoute.jobs.file_settings import FileSettings
+from georoute import InputError, load_network, matrix
 
 TABLE = "Kunde:E:N\nЯлта:385900:6672100\nГаспра:386100:6672200\n"
 OPTIONS = [
@@ -38,7 +37,7 @@ def test_plan_replan_matrix_and_fly(cli, tmp_path):
 @pytest.mark.parametrize("options", [{"column": ["height=H"]}, {"separator": ";;"}])
 def test_a_bad_option_is_named(options):
     with pytest.raises(InputError, match=f"--{next(iter(options))}"):
-        _ = FileSettings(**options).reading
+        matrix("helsinki", [(60.17, 24.94)], **options)
 
 
 def test_streets_past_the_limit(tmp_path):

@@ -7,7 +7,7 @@ import georoute
 from georoute.solver.budget import Budget
 from georoute.solver.strategies import EXACT, STRATEGIES, find_tour, load, moves, ring
 from georoute.solver.strategies.construction import tour_cost
-from georoute.solver.strategies.effort import Effort
+from georoute.solver.strategies.run_budget import RunBudget
 
 BLIND = ("nearest", "insertion", "neh", "2opt")
 
@@ -19,7 +19,7 @@ def matrix(size, seed, symmetric):
 
 
 def tour(name, costs, budget=None):
-    effort = Effort(budget or Budget(5000, in_seconds=False), np.random.default_rng(0))
+    effort = RunBudget(budget or Budget(5000, in_seconds=False), np.random.default_rng(0))
     found = find_tour(load(name), costs, effort)
     assert found[0] == 0 and sorted(found) == list(range(len(costs)))
     return found

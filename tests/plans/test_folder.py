@@ -12,7 +12,7 @@ import pytest
 from sample_plans import contents, full_plan, matrix_plan, street_plan
 
 import georoute
-from georoute.plans import disk
+from georoute.export import disk
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and file locks")
 

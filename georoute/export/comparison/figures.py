@@ -1,9 +1,12 @@
 """The figures of a comparison, as PNG images."""
 
+from __future__ import annotations
+
 import io
 import math
 import warnings
 from collections import Counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib import colormaps
@@ -14,7 +17,9 @@ from scipy.cluster.hierarchy import dendrogram
 from georoute.export.colours import agent_colours
 from georoute.export.comparison.results import Comparison, Trial
 from georoute.export.wording import count
-from georoute.plans import Plan
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 _INK = "#1f2937"
 _MOST_LEAVES = 120

@@ -1,5 +1,7 @@
 """The runs of a comparison."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute.cache import replacing
-from georoute.plans import Plan
 
 if TYPE_CHECKING:
     import pandas
+
+    from georoute.plans import Plan
 
 _COLUMNS = (
     *("method", "agents", "before_refine", "cost", "above_best", "longest", "total"),
@@ -54,7 +57,7 @@ class Comparison:
     linkage: str
 
     @property
-    def table(self) -> "pandas.DataFrame":
+    def table(self) -> pandas.DataFrame:
         """A row for each run. `above_best` is a share of the least cost with as many agents."""
         import pandas
 

@@ -1,11 +1,16 @@
 """The files of a plan with no geography: a picture, a TSPLIB tour and a VRPLIB solution."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 from georoute.export.instance.picture import picture
 from georoute.export.instance.tours import tsplib_tour, vrplib_solution
 from georoute.inputs.instances import Instance
-from georoute.plans import Plan
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 
 class InstanceFiles(Mapping[str, bytes]):

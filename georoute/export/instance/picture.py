@@ -1,5 +1,7 @@
 """Draw the routes on the instance's coordinates, or on a layout worked out from its costs."""
 
+from __future__ import annotations
+
 import io
 import math
 import warnings
@@ -12,10 +14,11 @@ from georoute.export.colours import agent_colours
 from georoute.export.wording import count
 from georoute.inputs.instances import Instance
 from georoute.inputs.instances.distances import Distances, Floats
-from georoute.plans import Plan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from georoute.plans import Plan
 
 _MOST_IN_LEGEND = 24
 _MOST_LABELLED = 60
@@ -49,7 +52,7 @@ def picture(plan: Plan, instance: Instance) -> bytes:
     return image.getvalue()
 
 
-def _draw_routes(axes: "Axes", plan: Plan, at: dict[str, Floats]) -> None:
+def _draw_routes(axes: Axes, plan: Plan, at: dict[str, Floats]) -> None:
     colours = agent_colours(plan)
     working = [agent for agent in plan.agents if plan.trips_of[agent.number]]
     weight = min(max(25 / math.sqrt(len(at)), 0.35), 1.6)
@@ -71,7 +74,7 @@ def _draw_routes(axes: "Axes", plan: Plan, at: dict[str, Floats]) -> None:
             axes.annotate("", line[:2].mean(axis=0), line[0], arrowprops=arrow)
 
 
-def _draw_places(axes: "Axes", plan: Plan, at: dict[str, Floats]) -> None:
+def _draw_places(axes: Axes, plan: Plan, at: dict[str, Floats]) -> None:
     for label, marker, colour, size, ids in (
         ("Depot", "s", _INK, 55, [p.id for p in plan.places if p.role == "depot"]),
         ("Centre", "*", _INK, 260, [p.id for p in plan.places if p.role == "centre"]),

@@ -1,9 +1,14 @@
 """Routes as the benchmark libraries write them."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from georoute.inputs.instances import Instance
-from georoute.plans import Plan
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 
 def tsplib_tour(plan: Plan, instance: Instance) -> bytes:

@@ -3,21 +3,25 @@
 Users' text reaches the page only as JSON, and the scripts show it only as text nodes.
 """
 
+from __future__ import annotations
+
 import html
 import json
 import re
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from xstatic.pkg import leaflet
 
 from georoute.errors import InputError
+from georoute.export.folder import BACKDROP_ID
 from georoute.export.map.backdrop import backdrop
 from georoute.export.map.content import content
 from georoute.export.map.packing import data_url
-from georoute.plans import Plan
-from georoute.plans.loading import BACKDROP_ID
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 OPTIONS = {"zoomControl": False, "zoomSnap": 0.1, "maxZoom": 20}
 _SCRIPTS = ("common.js", "streets.js", "routes.js", "stops.js", "panel.js", "main.js")

@@ -1,5 +1,7 @@
 """The streets around the routes, cut down to what a page can draw at once."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -7,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute.export.map.packing import pack, pack_points
-from georoute.plans import Route
 
 if TYPE_CHECKING:
     from georoute.network import StreetGraph
+    from georoute.plans import Route
 
 # The index is the rank that streets.js draws by. Any other class is a minor street.
 _RANKS = (
@@ -25,7 +27,7 @@ _LEAST_MARGIN_DEGREES = 0.02
 _STRAIGHT_DEGREES = 1e-5  # About a metre.
 
 
-def backdrop(graph: "StreetGraph", trips: Sequence[Route]) -> dict[str, Any] | None:
+def backdrop(graph: StreetGraph, trips: Sequence[Route]) -> dict[str, Any] | None:
     """Return the streets near the trips. Of too many, the least important are left out."""
     if not trips or not graph.piece_count:
         return None
@@ -56,7 +58,7 @@ def backdrop(graph: "StreetGraph", trips: Sequence[Route]) -> dict[str, Any] | N
     }
 
 
-def _bends(graph: "StreetGraph") -> NDArray[np.bool_]:
+def _bends(graph: StreetGraph) -> NDArray[np.bool_]:
     """Mark the points to keep: the ends of pieces, and all but every other one on a straight."""
     before, point, after = graph.points[:-2:2], graph.points[1:-1:2], graph.points[2::2]
     chord, side = after - before, point - before

@@ -1,16 +1,20 @@
 """What the map's scripts are told of a plan, with its figures already in words."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from georoute.export import wording
 from georoute.export.colours import agent_colours
+from georoute.export.document import plain
 from georoute.export.map.packing import data_url, pack_points
-from georoute.plans import Agent, Plan, PlannedStop, Route
-from georoute.plans.document import plain
-from georoute.plans.tables import clock
+from georoute.export.tables import clock
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan, PlannedAgent, PlannedStop, Route
 
 _OPENSTREETMAP_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _PROFILES = {"car": "by car", "bike": "by bike", "foot": "on foot"}
@@ -25,7 +29,7 @@ def content(plan: Plan, tiles: str | None) -> dict[str, Any]:
         "subtitle": _subtitle(plan),
         "headlines": _headlines(plan),
         "figures": _facts(plan.figures),
-        "stop": wording.stop_noun(plan.figures),
+        "stop": wording.stop_noun(plan.kind),
         "stopsHeading": _stops_heading(plan),
         "timed": plan.cost == "time",
         "timeOfDay": plan.clock_s is not None,
@@ -43,14 +47,14 @@ def content(plan: Plan, tiles: str | None) -> dict[str, Any]:
 
 
 def _stops_heading(plan: Plan) -> str:
-    return wording.plural(wording.stop_noun(plan.figures)).title()
+    return wording.plural(wording.stop_noun(plan.kind)).title()
 
 
 def _subtitle(plan: Plan) -> str:
     used = sum(bool(trips) for trips in plan.trips_of.values())
     if plan.travel == "air":
         return f"{wording.count(used, 'drone')}, {wording.count(len(plan.trips), 'flight')}"
-    fleet = f"{wording.count(used, 'agent')} {_PROFILES.get(plan.settings.get('profile', ''), '')}"
+    fleet = f"{wording.count(used, 'agent')} {_PROFILES.get(str(plan.settings.get('profile')), '')}"
     aim = "balanced by" if plan.objective == "longest" else "least total"
     return f"{fleet.strip()} · {aim} {plan.cost}"
 
@@ -70,7 +74,9 @@ def _headlines(plan: Plan) -> list[list[str]]:
     return [stops, longest, distance] if served + left else [longest, distance]
 
 
-def _agent(plan: Plan, agent: Agent, colour: str, index: Mapping[str, int]) -> dict[str, Any]:
+def _agent(
+    plan: Plan, agent: PlannedAgent, colour: str, index: Mapping[str, int]
+) -> dict[str, Any]:
     trips = plan.trips_of[agent.number]
     start, end = (trips[0].start_s, trips[-1].end_s) if trips else (None, None)
     return {

@@ -1,14 +1,18 @@
 """The map as a folium.Map, which takes a user's own layers too."""
 
+from __future__ import annotations
+
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import folium
 from branca.element import CssLink, Element, JavascriptLink, MacroElement
 from folium.template import Template
 
 from georoute.export.map.assembly import OPTIONS, head, leaflet_image
-from georoute.plans import Plan
+
+if TYPE_CHECKING:
+    from georoute.plans import Plan
 
 # Offline, folium's popups need this much of jQuery, and its markers need their pictures.
 _STAND_INS = """<script>

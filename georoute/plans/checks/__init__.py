@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from georoute.errors import InputError
-from georoute.plans import folder as files
+from georoute.export import folder as files
+from georoute.export.document import DAMAGE
 from georoute.plans.checks.agreement import disagreements
+from georoute.plans.checks.coverage import coverage_faults
 from georoute.plans.checks.limits import broken_limits
 from georoute.plans.checks.routes import route_faults
-from georoute.plans.document import DAMAGE, damaged
+from georoute.plans.document import damaged
 from georoute.plans.loading import plan_folder, read_plan
 from georoute.plans.model import Plan
 
@@ -41,10 +43,20 @@ class Findings:
 
 
 def check(folder: str | os.PathLike[str], network: object = None) -> Findings:
-    """Verify the plan in a folder.
+    """Verify a saved plan: its files, its routes, its limits, and its lines on the streets.
 
-    Its lines are held against `network`, or else against the file that the plan was made from, if
-    that is still there. Nothing is downloaded unless `network` asks for it.
+    Parameters
+    ----------
+    folder : path
+        The plan's folder, or its plan.json.
+    network : path, preset, graph or matrix, optional
+        The streets or the costs to hold the plan against. By default, the file that it was made
+        from, if that is still there. Nothing is downloaded unless this asks for it.
+
+    Returns
+    -------
+    Findings
+        True if nothing is wrong. `faults` lists what is, and `skipped` what was not checked.
     """
     path = plan_folder(folder)
     with files.settled(path):
@@ -54,7 +66,7 @@ def check(folder: str | os.PathLike[str], network: object = None) -> Findings:
             plan = read_plan(path)
             checked = {
                 "Files": list(disagreements(plan, path)),
-                "Routes": list(route_faults(plan)),
+                "Routes": [*route_faults(plan), *coverage_faults(plan)],
                 "Limits": list(broken_limits(plan)),
             }
         except InputError as error:
@@ -65,7 +77,7 @@ def check(folder: str | os.PathLike[str], network: object = None) -> Findings:
         return _with_costs(checked, plan, network)
     if plan.travel != "streets":
         return Findings(checked)
-    source = _network_at_hand(plan) if network is None else network
+    source = network_at_hand(plan) if network is None else network
     if source is None:
         return Findings(checked, {"Streets": "the network is not at hand; give it with --network"})
     return _with_streets(checked, plan, source)
@@ -99,7 +111,8 @@ def _with_costs(checked: dict[str, list[str]], plan: Plan, given: object) -> Fin
     return Findings({**checked, "Costs": list(distance_faults(plan, matrix))})
 
 
-def _network_at_hand(plan: Plan) -> str | None:
+def network_at_hand(plan: Plan) -> str | None:
+    """Return the name of a plan's streets, if they can be read with no download."""
     from georoute.network.sources import preset_of
 
     source = str(plan.inputs.get("network") or "")

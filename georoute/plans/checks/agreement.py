@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from georoute.errors import InputError
-from georoute.plans import folder as files
-from georoute.plans import tables
-from georoute.plans.document import DAMAGE, damaged, read_json
+from georoute.export import folder as files
+from georoute.export import tables
+from georoute.export.document import DAMAGE
+from georoute.plans.document import damaged, read_json
 from georoute.plans.model import Plan
 
 Rows = Sequence[Mapping[str, Any]]

@@ -4,15 +4,15 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from georoute.plans.checks.duties import broken_duties
 from georoute.plans.checks.routes import SLACK_S, label
+from georoute.plans.checks.trips import trip_faults
 from georoute.plans.model import Plan
-from georoute.plans.parts import Agent, Route
+from georoute.plans.parts import PlannedAgent, Route
 
 
 def broken_limits(plan: Plan) -> Iterator[str]:
     yield from _fleet(plan)
-    yield from broken_duties(plan)
+    yield from trip_faults(plan)
     farthest = _most(plan.settings, "max_snap")
     for id in plan.served:
         if (snap := plan.place[id].snap_m or 0) > farthest + 0.1:
@@ -45,35 +45,47 @@ def _fleet(plan: Plan) -> Iterator[str]:
         yield f"Only {len(used[0])} of {fleet} agents are used, in spite of --use-all."
 
 
-def _day(plan: Plan, agent: Agent, trips: Sequence[Route]) -> Iterator[str]:
+def _day(plan: Plan, agent: PlannedAgent, trips: Sequence[Route]) -> Iterator[str]:
     who, settings = f"Agent {agent.number}", plan.settings
-    # Radial trips share one allowance. Any other trip has its own.
-    for group in [trips] if settings.get("radial") else [[trip] for trip in trips]:
+    each = [[trip] for trip in trips]
+    for group in [trips] if settings.get("radial") else each:
         count = sum(id in plan.served for trip in group for id in trip.stops)
         if count > (most := _most(settings, "max_stops")):
             yield f"{who} serves {count} stops; --max-stops is {most}."
-        minutes = sum(map(_working_time, group)) / (60 if plan.geographic else 1)
-        if minutes > (most := _most(settings, "max_duration")) + SLACK_S / 60:
+    # Radial trips and sorties share one duration. Any other trip has its own.
+    for group in [trips] if settings.get("radial") or plan.travel == "air" else each:
+        minutes = _time_away(group) / (60 if plan.geographic else 1)
+        if minutes > (most := _most(settings, "max_duration")) + (
+            SLACK_S / 60 if plan.geographic else 1e-6
+        ):
             yield f"{who} takes {minutes:,.1f}; --max-duration is {most:g}."
+    for depot in {trips[0].stops[0], trips[-1].stops[-1]} - plan.served.keys():
+        if (trips[-1].end_s or 0) > _most(plan.place[depot].extras, "close_s") + SLACK_S:
+            yield f"{who} is home after {depot} closes."
+    if (trips[0].start_s or 0) < plan.place[trips[0].stops[0]].extras.get("open_s", 0) - SLACK_S:
+        yield f"{who} leaves before {trips[0].stops[0]} opens."
     if (trips[0].start_s or 0) < (agent.limits.get("shift_start_s") or 0) - SLACK_S:
         yield f"{who} leaves before its shift starts."
     if (trips[-1].end_s or 0) > _most(agent.limits, "shift_end_s") + SLACK_S:
         yield f"{who} is home after its shift ends."
 
 
-def _working_time(trip: Route) -> float:
-    if trip.duration_s is None:
-        return trip.distance_m  # A plain matrix has only one measure.
-    return trip.travel_s + sum(visit.service_s for visit in trip.visits[1:])
+def _time_away(trips: Sequence[Route]) -> float:
+    """Return the time from leaving to coming home, waiting included."""
+    if trips[0].start_s is None or trips[-1].end_s is None:
+        return sum(trip.distance_m for trip in trips)  # A plain matrix has only one measure.
+    return trips[-1].end_s - trips[0].start_s
 
 
 def _battery(plan: Plan, trip: Route) -> Iterator[str]:
+    if all(plan.place[id].extras.get("done") for id in trip.stops[1:-1]):
+        return  # It was flown before the wind or the batteries were changed.
     usable = _most(plan.settings, "endurance") * (1 - (plan.settings.get("reserve") or 0) / 100)
     if (flown := trip.duration_s or 0) > 60 * usable + SLACK_S:
         yield f"{label(trip)} flies {flown / 60:.1f} min; a battery allows {usable:.1f}."
 
 
-def _loads(plan: Plan, agent: Agent, trip: Route) -> Iterator[str]:
+def _loads(plan: Plan, agent: PlannedAgent, trip: Route) -> Iterator[str]:
     shared = {} if agent.level else plan.settings
     capacity = _most(
         agent.limits if agent.limits.get("capacity") is not None else shared, "capacity"
@@ -84,7 +96,7 @@ def _loads(plan: Plan, agent: Agent, trip: Route) -> Iterator[str]:
         yield f"{label(trip)} carries {load:g}; its capacity is {capacity:g}."
 
 
-def _calls(plan: Plan, agent: Agent, trip: Route) -> Iterator[str]:
+def _calls(plan: Plan, agent: PlannedAgent, trip: Route) -> Iterator[str]:
     for visit in (visit for visit in trip.visits if visit.stop in plan.served):
         needs = plan.place[visit.stop].extras
         begins = (visit.arrival_s or 0) + visit.waiting_s

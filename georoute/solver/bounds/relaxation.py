@@ -29,7 +29,7 @@ class Relaxation:
         self.rate = float(state.agents["rate"].min())
         self.shared = problem.objective == "longest"
         """Whether the objective is one agent's share of the work, rather than all of it."""
-        timed = self.shared and problem.limits.durations is None
+        timed = self.shared and problem.costs_are_times
         self.service = model.needs["service"][served] * timed
         self.opens = model.needs["open"][served] * timed
         self.release = (

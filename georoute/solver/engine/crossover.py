@@ -1,7 +1,7 @@
 """Take from another solution every local difference that is an improvement.
 
 The legs that only one of two solutions has fall into cycles that alternate between them. Each
-cycle is a rewiring, whose loops are then patched in at least cost: the edge assembly crossover of
+cycle is a k-opt move, whose loops are then patched in at least cost: the edge assembly crossover of
 Nagata and Kobayashi (2013), one cycle at a time.
 
 A *vertex* is `2 * node`, plus 1 for the far side of a node whose two sides must be told apart.
@@ -10,15 +10,15 @@ A *vertex* is `2 * node`, plus 1 for the far side of a node whose two sides must
 from typing import NamedTuple
 
 from georoute.compiled import inlined, kernel
+from georoute.solver.engine.k_opt import NO_LOOP, make_if_better, trace
 from georoute.solver.engine.layout import (
     MOST_CUTS,
     Layout,
-    drop_rewiring,
+    drop_k_opt,
     join,
     join_cost,
     node_at,
 )
-from georoute.solver.engine.rewiring import NO_LOOP, make_if_better, trace
 from georoute.solver.engine.state import Array, State, below, fresh_stamp
 
 _NONE = -1
@@ -181,7 +181,7 @@ def _try_cycle(
         gain += saving
         if not found:
             break
-    drop_rewiring(layout)
+    drop_k_opt(layout)
     return made
 
 

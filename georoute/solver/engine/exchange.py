@@ -1,14 +1,14 @@
 """Sequential exchanges of legs, within a trip or across trips, as in Lin-Kernighan.
 
 Cut a leg; join one loose end to a near stop; cut a leg there; and so on, while the cuts outweigh
-the joins. Each chain that gains when it is closed is weighed as a rewiring.
+the joins. Each chain that gains when it is closed is weighed as a k-opt move.
 """
 
 from typing import NamedTuple
 
 from georoute.compiled import inlined
-from georoute.solver.engine.layout import Layout, drop_rewiring, join, join_cost, node_at
-from georoute.solver.engine.rewiring import NO_LOOP, make_if_better, trace
+from georoute.solver.engine.k_opt import NO_LOOP, make_if_better, trace
+from georoute.solver.engine.layout import Layout, drop_k_opt, join, join_cost, node_at
 from georoute.solver.engine.state import UNSERVED, Array, State, record
 
 # Longer chains gain less than the steps that their time would buy.
@@ -106,5 +106,5 @@ def _try_chain(state: State, layout: Layout, links: Array, length: int) -> bool:
         link.node, link.other_node = node_at(layout, link.loose), node_at(layout, link.loose ^ 1)
         join(layout, link.loose, links[index + 1 if index + 1 < length else 0].loose ^ 1)
     made = trace(state, layout) == NO_LOOP and make_if_better(state, layout, 0.0)
-    drop_rewiring(layout)
+    drop_k_opt(layout)
     return made

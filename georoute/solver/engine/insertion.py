@@ -4,8 +4,8 @@ import math
 
 from georoute.compiled import inlined
 from georoute.problem import NO_PATH
-from georoute.solver.engine.links import link, strain_at
-from georoute.solver.engine.schedule import reschedule
+from georoute.solver.engine.links import link, penalty_at
+from georoute.solver.engine.schedule import keeps_spans, reschedule
 from georoute.solver.engine.state import NOBODY, UNSERVED, Scratch, State, start_of, uniform
 
 NOWHERE = -1
@@ -92,11 +92,11 @@ def _price(state: State, stop: int, place: int, before: int, to_beat: float) -> 
     trip = state.trips[left.trip]
     agent = state.agents[trip.agent]
     detour = state.into[place, left.place] + state.costs[place, right.place] - left.leg
-    price: float = run.thrift * agent.rate * detour - agent.strain
+    price: float = run.cost_weight * agent.rate * detour - agent.penalty
     finish = agent.finish + agent.rate * detour
     if run.limited:
         least_finish = agent.finish if run.windows else finish
-        if price + strain_at(run, agent, least_finish) >= to_beat:
+        if price + penalty_at(run, agent, least_finish) >= to_beat:
             return math.inf
         clock = _clock_with(state, stop, place, before)
         if clock == math.inf:
@@ -107,7 +107,7 @@ def _price(state: State, stop: int, place: int, before: int, to_beat: float) -> 
         owner = state.needs[stop].owner
         if owner != NOBODY and owner != trip.agent:
             price += run.move_cost
-    return price + strain_at(run, agent, finish)
+    return price + penalty_at(run, agent, finish)
 
 
 @inlined
@@ -117,6 +117,8 @@ def _clock_with(state: State, stop: int, place: int, before: int) -> float:
     trip = state.trips[left.trip]
     agent = state.agents[trip.agent]
     if trip.load + need.demand > agent.capacity or trip.size - trip.begun >= agent.max_stops:
+        return math.inf
+    if agent.work - agent.under_way >= agent.max_route_stops:
         return math.inf
     onward = state.nodes[left.next].place
     there, back = state.durations[left.place, place], state.durations[place, onward]
@@ -135,4 +137,8 @@ def _clock_with(state: State, stop: int, place: int, before: int) -> float:
     else:
         turnaround = run.turnaround if agent.used and not trip.size else 0.0
         clock = agent.clock + extra * agent.pace + need.service + turnaround
-    return clock if clock <= agent.shift_end else math.inf
+    if clock > agent.shift_end:
+        return math.inf
+    if run.spans:
+        return clock if keeps_spans(state, stop, place, before, clock) else math.inf
+    return clock if clock - agent.shift_start <= agent.max_route_duration else math.inf

@@ -20,7 +20,7 @@ COUNTS = record(i8="cuts paths")
 
 
 class Layout(NamedTuple):
-    """The array form of a solution, and a rewiring of it that is being weighed."""
+    """The array form of a solution, and a k-opt move of it that is being weighed."""
 
     order: Array
     """As in `Routes`."""
@@ -88,7 +88,7 @@ def join_cost(state: State, layout: Layout, one: int, other: int) -> int:
 
 @inlined
 def join(layout: Layout, one: int, other: int) -> None:
-    """Join two ends in the rewiring. Their former mates must be joined anew as well."""
+    """Join two ends in the k-opt move. Their former mates must be joined anew as well."""
     counts = layout.counts[0]
     layout.mate[one], layout.mate[other] = other, one
     for leg in (one >> 1, other >> 1):
@@ -99,7 +99,7 @@ def join(layout: Layout, one: int, other: int) -> None:
 
 
 @inlined
-def drop_rewiring(layout: Layout) -> None:
+def drop_k_opt(layout: Layout) -> None:
     counts = layout.counts[0]
     for index in range(counts.cuts):
         leg = layout.cuts[index].leg

@@ -1,7 +1,7 @@
 """Put stops into trips and take them out, keeping every total and the energy up to date.
 
-The *energy* is what the search lowers: `thrift` times the total cost, plus each agent's strain,
-which grows with the square of its finish above its base.
+The *energy* is what the search lowers: `cost_weight` times the total cost, plus each agent's
+balance penalty, which grows with the square of its finish above its base.
 """
 
 from typing import Any
@@ -12,15 +12,15 @@ from georoute.solver.engine.state import NOBODY, UNSERVED, Array, State, start_o
 
 
 @inlined
-def strain_at(run: Any, agent: Any, finish: float) -> float:
+def penalty_at(run: Any, agent: Any, finish: float) -> float:
     excess = max(finish - agent.base, 0.0)
-    strain: float = run.stiffness * excess * excess
-    return strain
+    penalty: float = run.stiffness * excess * excess
+    return penalty
 
 
 @inlined
 def settle(run: Any, agent: Any) -> None:
-    """Work out an agent's finish and strain from its totals."""
+    """Work out an agent's finish and penalty from its totals."""
     finish = agent.release + agent.cost
     if run.limited:
         turnarounds = max(agent.used - 1, 0) * run.turnaround
@@ -30,12 +30,12 @@ def settle(run: Any, agent: Any) -> None:
             finish = agent.clock
     finish += agent.beyond
     if agent.work > 0:
-        strain = strain_at(run, agent, finish)
+        penalty = penalty_at(run, agent, finish)
     else:
-        strain = run.idle_cost - run.thrift * agent.rate * agent.cost
-    run.energy += strain - agent.strain
+        penalty = run.idle_cost - run.cost_weight * agent.rate * agent.cost
+    run.energy += penalty - agent.penalty
     agent.finish = finish
-    agent.strain = strain
+    agent.penalty = penalty
 
 
 @inlined
@@ -46,7 +46,7 @@ def _add_to_trip(run: Any, trip: Any, agent: Any, stops: int, cost: int) -> None
     trip.size += stops
     trip.cost += cost
     agent.cost += cost
-    run.energy += run.thrift * agent.rate * cost
+    run.energy += run.cost_weight * agent.rate * cost
 
 
 @inlined
@@ -169,4 +169,6 @@ def meets_limits(state: State, number: int) -> bool:
         or trip.size - trip.begun > agent.max_stops
         or trip.travel * agent.pace + trip.service > agent.max_duration
         or agent.clock > agent.shift_end
+        or agent.work - agent.under_way > agent.max_route_stops
+        or (not state.run[0].spans and agent.clock - agent.shift_start > agent.max_route_duration)
     )

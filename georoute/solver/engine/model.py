@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from georoute.problem import NO_PATH, Agent, Need, Problem, Trip
+from georoute.problem import NO_PATH, Need, Problem, ProblemAgent, Trip
 from georoute.solver.engine.matrices import is_symmetric, is_whole, scaled, transposed
 from georoute.solver.engine.neighbours import find_neighbours, huddles
 from georoute.solver.engine.state import (
@@ -51,8 +51,8 @@ class Model:
         self.symmetric = not twins and is_symmetric(self.costs)
         self.into = self.costs if self.symmetric else transposed(self.costs)
         self.durations, self.time_scale = self.costs, self.scale
-        if problem.limits.durations is not None:
-            durations = np.asarray(problem.limits.durations)
+        if not problem.costs_are_times:
+            durations = np.asarray(problem.durations)
             self.durations, self.time_scale = scaled(durations, self.places, pool)
             self.durations[self.costs == NO_PATH] = NO_PATH
         self.has_gaps = bool(self.durations.max() == NO_PATH)
@@ -169,7 +169,7 @@ class Model:
     def _needs(self) -> Array:
         problem, scale = self.problem, self.time_scale
         needs = np.zeros(len(self._nodes), NEED)
-        needs["close"], needs["owner"], needs["worth"] = math.inf, NOBODY, 1.0
+        needs["close"], needs["owner"], needs["prize"] = math.inf, NOBODY, 1.0
         for stop, owner in problem.owners.items():
             if stop in self._row_of_stop:
                 needs["owner"][self._row_of_stop[stop]] = owner
@@ -182,14 +182,13 @@ class Model:
             own["open"] = [need.opens * scale for need in given]
             own["close"] = [need.closes * scale for need in given]
             own["skills"] = [need.skills for need in given]
-            own["worth"] = _worths([need.priority for need in given])
+            own["prize"] = _prizes([need.priority for need in given])
         return needs
 
     def _agent_records(self) -> Array:
-        limits = self.problem.limits
-        timed = limits.durations is None
+        timed = self.problem.costs_are_times
         records = np.zeros(len(self.problem.agents), AGENT)
-        kinds: dict[Agent, int] = {}
+        kinds: dict[ProblemAgent, int] = {}
         for number, agent in enumerate(self.problem.agents):
             record = records[number]
             record["first_trip"], record["end_trip"] = (
@@ -204,9 +203,14 @@ class Model:
             record["capacity"] = _UNLIMITED if agent.capacity is None else agent.capacity
             record["skills"] = agent.skills
             record["beyond"] = round(agent.beyond * self.scale)
-            record["max_stops"] = _first(agent.max_stops, limits.max_stops, _UNLIMITED)
-            longest = _first(agent.max_duration, limits.max_duration, math.inf)
-            record["max_duration"] = longest * self.time_scale
+            most_stops, most_time = self.problem.trip_limits(agent)
+            record["max_stops"] = _first(most_stops, _UNLIMITED)
+            record["max_duration"] = _first(most_time, math.inf) * self.time_scale
+            record["max_route_stops"] = _first(agent.max_route_stops, _UNLIMITED)
+            longest = _first(agent.max_route_duration, math.inf)
+            record["max_route_duration"] = longest * self.time_scale
+            record["under_way"] = agent.start is not None
+            record["has_begun"] = agent.has_begun or agent.start is not None
             record["kind"] = number if self.problem.owners else kinds.setdefault(agent, number)
         records["weight"], records["base"] = 1.0, math.inf
         if self.slots > 1:
@@ -230,15 +234,18 @@ class Model:
         run["balanced"] = problem.objective == "longest" and (
             len(problem.agents) > 1 or bool(self.needs["open"].any()) or self.slots > 1
         )
-        run["symmetric"], run["timed"] = self.symmetric, limits.durations is None
+        run["symmetric"], run["timed"] = self.symmetric, problem.costs_are_times
         run["windows"] = self.needs["open"].any() or np.isfinite(self.needs["close"]).any()
+        longest = np.minimum(self._agents["max_duration"], self._agents["max_route_duration"])
+        run["spans"] = self.needs["open"].any() and np.isfinite(longest).any()
         run["turnaround"] = (limits.turnaround or 0.0) * self.time_scale
         # Under `longest`, the energy counts the objective once for each agent.
         times = len(problem.agents) if run["balanced"] else 1
         run["move_cost"] = problem.move_cost * self.scale * times
         run["idle_cost"] = 2.0**44 if problem.use_all else 0.0
         plain = all(
-            replace(agent, start=None, end=None, release=0.0, beyond=0.0) == Agent(agent.depot)
+            replace(agent, start=None, end=None, release=0.0, beyond=0.0)
+            == ProblemAgent(agent.depot)
             for agent in problem.agents
         )
         trip_limits = (limits.max_stops, limits.max_duration, limits.turnaround)
@@ -256,13 +263,13 @@ def _first(*choices: float | None) -> float:
     return next(choice for choice in choices if choice is not None)
 
 
-def _worths(priorities: Sequence[int]) -> list[float]:
+def _prizes(priorities: Sequence[int]) -> list[float]:
     """Make each priority outweigh all lower stops together, as far as a float stays exact."""
     counts = Counter(priorities)
     most_growth = (2.0**50 / len(priorities)) ** (1 / max(len(counts) - 1, 1))
-    worth, below, step = {}, 0.0, 1.0
+    prize, below, step = {}, 0.0, 1.0
     for priority in sorted(counts):
         step = min(below + 1, step * most_growth)
-        worth[priority] = float(math.floor(step))
-        below += worth[priority] * counts[priority]
-    return [worth[priority] for priority in priorities]
+        prize[priority] = float(math.floor(step))
+        below += prize[priority] * counts[priority]
+    return [prize[priority] for priority in priorities]

@@ -40,7 +40,7 @@ def ruin_and_recreate(state: State, scratch: Scratch, tolerance: float) -> bool:
     regain = 0.0
     for index in range(run.removed):
         if not scratch.removals[index].was_served:
-            regain += state.needs[scratch.removals[index].stop].worth
+            regain += state.needs[scratch.removals[index].stop].prize
     change, finished = -regain, True
     for index in range(-int(uniform(run) < _PINNED_SHARE and run.anchors > 0), run.removed):
         stop = scratch.queue[below(run, run.removed) if index < 0 else index].stop
@@ -50,7 +50,7 @@ def ruin_and_recreate(state: State, scratch: Scratch, tolerance: float) -> bool:
         ):
             continue
         if not insert(state, scratch, stop, after, False) and index >= 0:
-            change += state.needs[stop].worth
+            change += state.needs[stop].prize
         # Energy seldom falls as stops go in, so most lost steps can be given up early.
         may_fall = run.idle_cost > 0 and run.idle > 0
         if change > 0 or (change == 0 and run.energy > tolerance and not may_fall):
@@ -137,7 +137,7 @@ def _add_anchor(state: State, scratch: Scratch, node: int) -> None:
 
 @kernel
 def _sort_queue(state: State, scratch: Scratch) -> None:
-    """Order the removed stops: by worth, then at random, by distance, load or closing time."""
+    """Order the removed stops: by prize, then at random, by distance, load or closing time."""
     run, queue = state.run[0], scratch.queue
     depot = state.nodes[start_of(state, below(run, len(state.trips)))].place
     rule = below(run, 13 if run.limited else 7)
@@ -151,8 +151,8 @@ def _sort_queue(state: State, scratch: Scratch) -> None:
         at = index
         while at and (
             queue[at - 1].key > key
-            if not run.limited or state.needs[queue[at - 1].stop].worth == need.worth
-            else state.needs[queue[at - 1].stop].worth < need.worth
+            if not run.limited or state.needs[queue[at - 1].stop].prize == need.prize
+            else state.needs[queue[at - 1].stop].prize < need.prize
         ):
             queue[at].stop, queue[at].key = queue[at - 1].stop, queue[at - 1].key
             at -= 1

@@ -26,26 +26,30 @@ def record(**fields: str) -> np.dtype[Any]:
 # `twin` is the place of the same stop passed the other way, and equals `place` if there is none.
 # `leg` is the cost to the next node. A `mark` equal to `run.stamp` is set.
 NODE = record(u4="next prev place twin position mark", i4="trip leg")
-NEED = record(f8="open close worth beyond", i8="demand service skills owner")
+NEED = record(f8="open close prize beyond", i8="demand service skills owner")
 # Arriving at time t, which may not pass `latest`, the agent is home at max(t + tail, floor).
-TIMES = record(f8="leave latest tail floor")
+# The rest are kept only under `run.spans`, and are times of setting out, for an agent that never
+# waits: `busy` is its time up to leaving the node. It must set out by `trip_due` or `route_due` for
+# the windows up to there, and between `rest_ready` and `rest_due` for the rest of the trip.
+TIMES = record(f8="leave latest tail floor busy trip_due route_due rest_ready rest_due")
 # `begun` is 1 for a trip that is made even with no stops; `size` includes it. `faults` counts
 # legs with no path and stops that the agent lacks the skills for.
 TRIP = record(i8="cost travel service load", u4="agent", i4="size begun faults")
-# `finish` is what `longest` measures. The search strains against a finish above `base`. `used`
+# `finish` is what `longest` measures. The search penalises a finish above `base`. `used`
 # counts the trips made. `work` counts the stops, and 1 for being under way: with none, the agent
 # stays home, and a begun trip to its end is not made.
 AGENT = record(
-    f8="finish base strain rate weight release beyond pace clock waiting shift_start shift_end "
-    "max_duration",
-    i8="cost travel service capacity skills max_stops",
-    i4="first_trip end_trip used work late kind mark",
+    f8="finish base penalty rate weight release beyond pace clock waiting shift_start shift_end "
+    "max_duration max_route_duration",
+    i8="cost travel service capacity skills max_stops max_route_stops",
+    i4="first_trip end_trip used work late kind mark under_way has_begun",
 )
+# `spans` says that waiting for a window can break a limit on duration.
 RUN = record(
-    f8="energy shortfall thrift stiffness idle_cost move_cost turnaround",
+    f8="energy shortfall cost_weight stiffness idle_cost move_cost turnaround",
     u8="random",
     i8="stop_count strays idle stamp listings removed anchors spares breadth ruin_size",
-    b1="balanced limited windows timed symmetric",
+    b1="balanced limited windows spans timed symmetric",
 )
 # One stop taken out in a step: the node that it followed, and its place then.
 REMOVAL = record(f8="key", u4="stop before place", i4="was_served")
@@ -89,7 +93,7 @@ class Routes(NamedTuple):
     order: Array
     """`2 * node + turned`, trip after trip, and then the unserved stops."""
     score: Array
-    """Worth left unserved, idle agents under `use_all`, objective, total; compared in turn."""
+    """The prizes left unserved, idle agents under `use_all`, objective, total; compared in turn."""
 
 
 @inlined

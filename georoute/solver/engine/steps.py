@@ -50,7 +50,7 @@ def serve(state: State, scratch: Scratch, stops: Array, trips: Array) -> None:
         after = NOWHERE if trip == NOWHERE else state.nodes[start_of(state, trip) + 1].prev
         run.anchors = 0
         if insert(state, scratch, stop, after, True):
-            run.shortfall -= state.needs[stop].worth
+            run.shortfall -= state.needs[stop].prize
 
 
 @compiled

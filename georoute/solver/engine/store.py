@@ -24,7 +24,7 @@ def load(state: State, order: Array) -> None:
         node.trip = UNSERVED
         if order[index] != coded(state, stop):  # Left as it was, it would break ties differently.
             node.place, node.twin = node.twin, node.place
-        run.shortfall += state.needs[stop].worth
+        run.shortfall += state.needs[stop].prize
     for agent in range(len(state.agents) if run.windows else 0):
         reschedule(state, agent)
 

@@ -17,7 +17,7 @@ from georoute.solver.engine.state import REMOVAL, Array, Routes, Scratch
 from georoute.solver.engine.store import keeps_limits, load
 
 # The share of the energy that is total cost while the longest route is the aim.
-_THRIFT = 0.001
+_COST_WEIGHT = 0.001
 
 
 class Member(NamedTuple):
@@ -57,7 +57,10 @@ class Worker:
         """Take up a member, or no routes at all. Nothing done before has any effect after."""
         self.random = random
         self.run["random"] = random.integers(1, 2**63)
-        self.run["thrift"], self.run["stiffness"] = _THRIFT if self.model.is_balanced else 1.0, 0.0
+        self.run["cost_weight"], self.run["stiffness"] = (
+            _COST_WEIGHT if self.model.is_balanced else 1.0,
+            0.0,
+        )
         self.state.agents["weight"] = 1.0 if member is None else member.weights
         self.state.agents["base"] = 0.0
         load(self.state, self.model.empty_order() if member is None else member.routes.order)
@@ -91,7 +94,7 @@ class Worker:
     def cap_at(self, finish: float) -> None:
         """Lower the total from now on, and let no agent finish later than this."""
         order = self.current().routes.order
-        self.run["thrift"], self.run["stiffness"] = 1.0, 1e6
+        self.run["cost_weight"], self.run["stiffness"] = 1.0, 1e6
         self.state.agents["base"] = finish
         load(self.state, order)
 

@@ -1,14 +1,14 @@
 """Fit routes into a tight limit on their duration."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from georoute.problem import Need, Problem, Search, Solution, Trip, between
-from georoute.solver.fleet.model import Deployment
-from georoute.solver.fleet.purse import Purse
+from georoute.problem import Problem, ProblemAgent, Search, Solution, Trip, between
+from georoute.solver.fleet.model import FleetSolution
+from georoute.solver.fleet.shared_budget import SharedBudget
 from georoute.solver.solving import solve
 
 _GLANCE = 0.15
@@ -24,46 +24,57 @@ def solve_within(problem: Problem, search: Search, start: Sequence[Trip] | None 
     limits = problem.limits
     if limits.max_duration is None or limits.turnaround is not None:
         return solve(problem, search, start)
-    purse = Purse(search, len(problem.stops))
-    glance = solve(problem, purse.take(_GLANCE), start)
+    budget = SharedBudget(search, len(problem.stops))
+    glance = solve(problem, budget.take(_GLANCE), start)
     if glance.interrupted:
         return glance
-    stops, interrupted = servable(problem, {agent.depot for agent in problem.agents}), False
+    stops, interrupted = servable(problem, problem.agents), False
     if set(stops) & set(glance.unserved):
         lifted = replace(
             problem,
-            costs=problem.costs if limits.durations is None else limits.durations,
+            costs=problem.durations,
             stops=stops,
             agents=[replace(agent, release=0.0) for agent in problem.agents],
             objective="longest",
             limits=replace(limits, max_duration=None, durations=None),
         )
         even = solve(
-            lifted, replace(purse.take(_EVENING_OUT), on_progress=None, on_best=None), start
+            lifted, replace(budget.take(_EVENING_OUT), on_progress=None, on_best=None), start
         )
         start, interrupted = even.trips, even.interrupted
-    final = solve(problem, purse.take(0 if interrupted else 1), start)
-    best = min(final, glance, key=lambda solution: Deployment(problem, solution, ()).rank())
+    final = solve(problem, budget.take(0 if interrupted else 1), start)
+    best = min(final, glance, key=lambda solution: FleetSolution(problem, solution, ()).rank())
     return replace(best, interrupted=interrupted or final.interrupted)
 
 
-def servable(problem: Problem, depots: Collection[int]) -> list[int]:
-    """Return the stops that an agent could serve if it had nothing else to do."""
-    limits, agent = problem.limits, problem.agents[0]
-    durations = problem.costs if limits.durations is None else limits.durations
-    trips = np.full(len(problem.stops), math.inf)
-    for places in (problem.stops, [problem.twins.get(stop, stop) for stop in problem.stops]):
-        for depot in depots:
-            there, end = np.asarray(places, np.int64), depot if agent.end is None else agent.end
-            trips = np.minimum(
-                trips, between(durations, depot, there) + between(durations, there, end)
-            )
-    most = math.inf if limits.max_duration is None else limits.max_duration
-    needs = (problem.needs.get(stop, Need()) for stop in problem.stops)
-    return [
-        stop
-        for stop, trip, need in zip(problem.stops, trips, needs, strict=True)
-        if trip < math.inf
-        and trip / agent.speed + need.service <= most
-        and (agent.capacity is None or need.demand <= agent.capacity)
-    ]
+def servable(problem: Problem, agents: Iterable[ProblemAgent]) -> list[int]:
+    """Return the stops that one of these agents could serve if it had nothing else to do."""
+    stops, needs = np.array(problem.stops, np.int64), list(map(problem.need_at, problem.stops))
+    twins = np.array([problem.twins.get(stop, stop) for stop in problem.stops], np.int64)
+    demand, skills, service, opens, closes = (
+        np.array([getattr(need, name) for need in needs])
+        for name in ("demand", "skills", "service", "opens", "closes")
+    )
+    fits = np.zeros(len(stops), np.bool_)
+    for agent in set(agents) if needs else ():
+        limits = problem.trip_limits(agent)[1], agent.max_route_duration
+        most = min((limit for limit in limits if limit is not None), default=math.inf)
+        room = math.inf if agent.capacity is None else agent.capacity
+        suits, end = (demand <= room) & (skills & ~agent.skills == 0), agent.end
+        for places in (stops, twins) if problem.twins else (stops,):
+            there = between(problem.durations, agent.depot, places) / agent.speed
+            back = between(problem.durations, places, agent.depot if end is None else end)
+            rest, begins = service + back / agent.speed, np.maximum(agent.shift[0] + there, opens)
+            is_in_time = (begins <= closes) & (begins + rest <= agent.shift[1])
+            fits |= suits & is_in_time & np.isfinite(there + rest) & (there + rest <= most)
+    return list(stops[fits].tolist())
+
+
+def has_limit(problem: Problem, agents: Iterable[ProblemAgent]) -> bool:
+    """Say whether anything could keep one of these agents from serving every stop."""
+    return any(need.closes < math.inf for need in problem.needs.values()) or any(
+        agent.shift[1] < math.inf
+        or {*problem.trip_limits(agent), agent.capacity} != {None}
+        or (agent.max_route_stops, agent.max_route_duration) != (None, None)
+        for agent in agents
+    )

@@ -1,17 +1,18 @@
 """What is known of a fleet, and what is decided about it."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from georoute.errors import InputError
-from georoute.problem import Agent, Problem, Search, Solution, Trip
+from georoute.problem import Problem, ProblemAgent, Search, Solution, Trip
 
 Method = Callable[[Problem, Search], Solution]
 """A way to find routes once every agent has its depot."""
 
 
 @dataclass(frozen=True)
-class Fleet:
+class FleetProblem:
     """Agents, alike unless a roster lists them, and depots. A depot may also be a stop."""
 
     depots: Sequence[int]
@@ -26,13 +27,13 @@ class Fleet:
     heavy_agents: int = 1
     radial: bool = False
     """Return to the depot after each stop."""
-    roster: Sequence[Agent] = ()
+    roster: Sequence[ProblemAgent] = ()
     """Each agent, with its depot. `fixed` then counts them."""
     hours: Mapping[int, tuple[float, float]] = field(default_factory=dict)
-    """When a depot opens and closes. Its agents' shifts lie within that."""
+    """When a depot or the centre opens and closes. Its agents' shifts lie within that."""
     heavy_capacity: int | None = None
     """The most that the depots on one heavy route may hand out."""
-    on_best: Callable[[Callable[[], "Deployment"]], None] | None = None
+    on_best: Callable[[Callable[[], "FleetSolution"]], None] | None = None
     """Called now and then with a way to get the best of the routes that are being searched."""
 
     def __post_init__(self) -> None:
@@ -42,7 +43,7 @@ class Fleet:
             raise InputError(f"--heavy-agents is {self.heavy_agents}. Give 1 or more.")
         if self.place is not None:
             self._check_placing(self.place)
-        if self.fixed:
+        if self.fixed and not self.roster:
             self._check_fixed(sum(self.fixed.values()))
 
     def _check_placing(self, count: int) -> None:
@@ -63,6 +64,14 @@ class Fleet:
         if self.agents is not None and self.agents < count:
             raise InputError(f"The agents column asks for {count} agents. Raise --agents to that.")
 
+    def of_size(self, size: int) -> "FleetProblem":
+        """Return the fleet with so many agents: the first of its roster, if it has one."""
+        if not self.roster:
+            return replace(self, agents=size)
+        staff = Counter(agent.depot for agent in self.roster[:size])
+        fixed = {depot: staff[depot] for depot in self.depots}
+        return replace(self, agents=size, roster=self.roster[:size], fixed=fixed)
+
     @property
     def free_depots(self) -> list[int]:
         """The depots whose agents the solver chooses."""
@@ -70,7 +79,7 @@ class Fleet:
 
 
 @dataclass(frozen=True)
-class Deployment:
+class FleetSolution:
     """Routes on both levels."""
 
     problem: Problem
@@ -96,7 +105,7 @@ class Deployment:
         return self.longest if self.problem.objective == "longest" else self.total
 
     def rank(self) -> tuple[list[int], float, float]:
-        """Order deployments by the stops left out, highest priority first, and then by cost."""
+        """Order solutions by the stops left out, highest priority first, and then by cost."""
         needs = self.problem.needs
         left_out = (needs[stop].priority if stop in needs else 0 for stop in self.solution.unserved)
         second = self.total if self.problem.objective == "longest" else self.longest

@@ -1,70 +1,90 @@
-"""Change a deployment as little as pays, after its stops or its fleet have changed."""
+"""Change a solution as little as pays, after its stops or its fleet have changed."""
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from georoute.errors import InfeasibleError
-from georoute.problem import Need, Problem, Search, Trip, path_cost
-from georoute.solver.fleet.hierarchy import no_supply
-from georoute.solver.fleet.layouts import Layout, Layouts
+from georoute.evaluate import NO_HISTORY, History, by_agent, timetable, violations
+from georoute.problem import Problem, ProblemAgent, Search, Solution, Trip, path_cost
+from georoute.solver.fleet.assignments import Assignments, DepotAssignment
+from georoute.solver.fleet.echelons import no_supply
+from georoute.solver.fleet.limits import has_limit
 from georoute.solver.fleet.loads import is_overloaded
-from georoute.solver.fleet.model import Deployment, Fleet
+from georoute.solver.fleet.model import FleetProblem, FleetSolution
 from georoute.solver.solving import solve
 
 _CLEAR_GAIN = 0.2
 """Moving 1% of the stops to other agents must shorten the objective by this many percent."""
+_FLOAT_NOISE = 1e-6
 
 
 def revise(
     problem: Problem,
-    fleet: Fleet,
+    fleet: FleetProblem,
     search: Search,
     earlier: Sequence[Trip],
     supply: Sequence[Trip] = (),
     done: frozenset[int] = frozenset(),
-) -> Deployment:
-    """Return a deployment for the problem's stops, with the same depots and supply as before.
+    *,
+    history: History = NO_HISTORY,
+    carries_on: bool = True,
+    solver: Callable[[Problem, Search, Sequence[Trip]], Solution] = solve,
+) -> FleetSolution:
+    """Return a solution for the problem's stops, with the same depots and supply as before.
 
     The `earlier` trips hold only stops that remain. Those in `done` open their agent's route, in
-    their old order. Any other changes its agent only where that pays clearly.
+    their old order. Any other changes its agent only where that pays clearly. An agent that makes
+    several trips `carries_on` with the one that it has begun, or else has ended it early.
     """
-    layouts = Layouts(problem, fleet)
+    assignments = Assignments(problem, fleet)
     tours = tuple(trip.stops for trip in supply)
-    layout = Layout(tuple(fleet.depots), homes_of(fleet, layouts.agent_count, earlier), tours)
-    whole = layouts.local_problem(layout)
-    kept = [trip for trip in earlier if trip.agent < layouts.agent_count and trip.stops]
+    assignment = DepotAssignment(
+        tuple(fleet.depots), homes_of(fleet, assignments.agent_count, earlier), tours
+    )
+    whole = assignments.local_problem(assignment)
+    kept = [trip for trip in earlier if trip.agent < assignments.agent_count and trip.stops]
     last = {trip.agent: trip for trip in earlier}
-    behind = [
-        whole.trip(trip.agent, stops, last=trip is last[trip.agent])
-        for trip in kept
-        if (stops := _settled(whole, trip, done))
-    ]
-    if any(math.isinf(trip.cost) for trip in (*behind, *layouts.supply_trips(layout))):
+    behind: list[Trip] = []
+    for trip in kept:
+        if served := [stop for stop in trip.stops if stop in done]:
+            behind.append(whole.trip(trip.agent, served, last=trip is last[trip.agent]))
+            if carries_on and whole.limits.turnaround is not None:
+                rest = [stop for stop in trip.stops if stop not in done]
+                behind[-1] = _carried_on(whole, behind, rest, history)
+    if any(math.isinf(trip.cost) for trip in (*behind, *assignments.supply_trips(assignment))):
         raise InfeasibleError("No path links the stops that are done any more. Make a new plan.")
     before = whole.solution([whole.trip(t.agent, t.stops) for t in kept])
     size = before.longest if problem.objective == "longest" else before.total
+    owners = {whole.stop_at(stop): trip.agent for trip in kept for stop in trip.stops}
     ahead = replace(
-        _what_remains(whole, behind),
-        owners={whole.stop_at(stop): trip.agent for trip in kept for stop in trip.stops},
+        _what_remains(whole, behind, history),
+        owners=owners,
         move_cost=_CLEAR_GAIN * size / max(len(problem.stops), 1) if size < math.inf else 0.0,
     )
+    if has_limit(whole, whole.agents) and not owners.keys() >= set(ahead.stops):
+        # A stop that was promised a visit gives way only to one of higher priority.
+        needs = {stop: whole.need_at(stop) for stop in ahead.stops}
+        ranked = {s: replace(n, priority=2 * n.priority + (s in owners)) for s, n in needs.items()}
+        ahead = replace(ahead, needs=ranked)
     if search.time_limit is None and search.iterations is None:
         search = replace(search, time_limit=min(0.3 + len(ahead.stops) / 250, 30))
-    found = solve(ahead, search, kept)
+    found = solver(ahead, search, kept)
     trips = _joined(whole, behind, found.trips)
-    if is_overloaded(whole, trips, layouts.supply_trips(layout), fleet.heavy_capacity):
+    if is_overloaded(whole, trips, assignments.supply_trips(assignment), fleet.heavy_capacity):
         raise no_supply(fleet)
     solution = whole.solution(trips, interrupted=found.interrupted)
     # Under `total`, what is behind adds to any plan; under `longest` the releases hold it.
     spent = solution.total - found.total + sum(trip.cost for trip in supply)
-    bound = found.lower_bound + spent * (problem.objective == "total")
-    revised = Deployment(whole, solution, layout.depots, layouts.supply_trips(layout))
-    return replace(revised, lower_bound=min(bound, revised.objective))
+    bound = found.lower_bound + (spent if problem.objective == "total" else 0)
+    return FleetSolution(
+        whole, solution, assignment.depots, assignments.supply_trips(assignment), bound
+    )
 
 
-def homes_of(fleet: Fleet, count: int, earlier: Sequence[Trip]) -> tuple[int, ...]:
+def homes_of(fleet: FleetProblem, count: int, earlier: Sequence[Trip]) -> tuple[int, ...]:
     """Keep each agent's depot. One that had no trip goes where it is owed, or else most needed."""
     if fleet.roster:
         return tuple(agent.depot for agent in fleet.roster)
@@ -82,49 +102,69 @@ def homes_of(fleet: Fleet, count: int, earlier: Sequence[Trip]) -> tuple[int, ..
     return tuple(homes[agent] for agent in range(count))
 
 
-def _settled(problem: Problem, trip: Trip, done: frozenset[int]) -> list[int]:
-    """Return the stops of a trip that are fixed. A begun trip among several is fixed whole."""
-    served = [stop for stop in trip.stops if stop in done]
-    rest = [stop for stop in trip.stops if stop not in done]
-    return served + rest if served and problem.limits.turnaround is not None else served
+def _carried_on(problem: Problem, behind: list[Trip], rest: list[int], history: History) -> Trip:
+    """Return the last trip with the stops whose goods are on board, as far as they still fit."""
+    *before, begun = (trip for trip in behind if trip.agent == behind[-1].agent)
+
+    def extended(trip: Trip, stops: list[int]) -> Trip | None:
+        is_last = trip.places[-1] != problem.agents[trip.agent].depot
+        route = [*before, problem.trip(trip.agent, [*trip.stops, *stops], last=is_last)]
+        faults = violations(problem, route, timetable(problem, route, history=history))
+        return None if next(faults, None) else route[-1]
+
+    if whole := extended(begun, rest):
+        return whole
+    for stop in rest:
+        begun = extended(begun, [stop]) or begun
+    return begun
 
 
-def _what_remains(whole: Problem, behind: Sequence[Trip]) -> Problem:
+def _what_remains(whole: Problem, behind: Sequence[Trip], history: History) -> Problem:
     """Return the problem from now on, with each agent where these trips have brought it."""
-    limits, agents = whole.limits, list(whole.agents)
-    timed, reloads = limits.durations is None, limits.turnaround is not None
-    most = math.inf if limits.max_duration is None else limits.max_duration
+    agents = [replace(a, shift=(max(a.shift[0], history.now), a.shift[1])) for a in whole.agents]
+    for route in by_agent(behind):
+        agents[route[0].agent] = _after(whole, route, history)
     settled = {whole.stop_at(stop) for trip in behind for stop in trip.stops}
-    stops = [stop for stop in whole.stops if stop not in settled]
-    needs = dict(whole.needs)
-    # The engine's limit on stops is the same for all, so the room left goes in as a capacity.
-    counts_stops = bool(behind and limits.max_stops and not reloads)
-    if counts_stops and any(need.demand for need in needs.values()):
-        fewest = (limits.max_stops or 0) - max(len(trip.stops) for trip in behind)
-        limits, counts_stops = replace(limits, max_stops=max(fewest, 0)), False
-    if counts_stops:
-        needs = {stop: replace(needs.get(stop, Need()), demand=1) for stop in whole.stops}
-        agents = [replace(agent, capacity=limits.max_stops) for agent in agents]
-    for trip, calls in zip(behind, whole.timetable(behind), strict=True):
-        agent = agents[trip.agent]
-        if reloads:
-            clock, cost = calls[-1].arrival + (limits.turnaround or 0.0), trip.cost
-            # An agent that is on its way to its end does not come back for more.
-            is_over = trip.places[-1] != agent.depot
-            agent = replace(agent, shift=(clock, -1.0 if is_over else agent.shift[1]))
-            agent = replace(agent, end=None) if is_over else agent
-        else:
-            clock = calls[-2].departure
-            cost = trip.cost - path_cost(whole.costs, trip.places[-2:])
-            used = sum(needs.get(whole.stop_at(stop), Need()).demand for stop in trip.stops)
-            agent = replace(
-                agent,
-                start=trip.stops[-1],
-                shift=(clock, min(agent.shift[1], calls[0].departure + most)),
-                capacity=None if agent.capacity is None else max(agent.capacity - used, 0),
-            )
-        agents[trip.agent] = replace(agent, release=clock if timed else agent.release + cost)
-    return replace(whole, stops=stops, agents=agents, limits=limits, needs=needs)
+    return replace(whole, stops=[s for s in whole.stops if s not in settled], agents=agents)
+
+
+def _after(whole: Problem, route: Sequence[Trip], history: History) -> ProblemAgent:
+    """Return an agent with what is left of each of its limits after these trips."""
+    agent, table = whole.agents[route[0].agent], timetable(whole, route, history=history)
+    count, cost = sum(len(trip.stops) for trip in route), sum(trip.cost for trip in route)
+    turnaround, (*_, at, end) = whole.limits.turnaround, route[-1].places
+    if turnaround is None:
+        clock, cost = table[0][-2].departure, cost - path_cost(whole.costs, (at, end))
+        is_over = clock < history.now - _FLOAT_NOISE  # It has gone home.
+    else:
+        clock = max(table[-1][-1].arrival + turnaround, history.now)
+        is_over = end != agent.depot  # It is on its way to its end, and comes for no more.
+    # Times read from a plan are rounded, and a route may keep a limit with nothing to spare.
+    clock = _rounded_down(clock)
+    taken = _rounded_down(clock - table[0][0].departure)
+
+    def left(limit: Any, used: float) -> Any:
+        return None if limit is None else max(limit - used, 0)
+
+    if turnaround is None:
+        most_stops, most_time = whole.trip_limits(agent)
+        agent = replace(agent, start=at, capacity=left(agent.capacity, table[0][0].load))
+        agent = replace(agent, max_stops=left(most_stops, count))
+        agent = replace(agent, max_duration=left(most_time, taken))
+    elif is_over:
+        agent = replace(agent, end=None)
+    return replace(
+        agent,
+        release=clock if whole.costs_are_times else agent.release + cost,
+        shift=(clock, agent.shift[1]),
+        max_route_stops=0 if is_over else left(agent.max_route_stops, count),
+        max_route_duration=left(agent.max_route_duration, taken),
+        has_begun=True,
+    )
+
+
+def _rounded_down(time: float) -> float:
+    return round(time) if abs(time - round(time)) < _FLOAT_NOISE else time - _FLOAT_NOISE
 
 
 def _joined(whole: Problem, behind: Sequence[Trip], ahead: Sequence[Trip]) -> list[Trip]:

@@ -1,4 +1,4 @@
-"""Join stretches that lie side by side into parts, differently in each round."""
+"""Join segments that lie side by side into parts, differently in each round."""
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
@@ -23,7 +23,7 @@ def group(
     count: int,
     random: np.random.Generator,
 ) -> Rows:
-    """Label the stretches with about `count` parts of equal size, each of one kind."""
+    """Label the segments with about `count` parts of equal size, each of one kind."""
     part, left = np.full(len(sizes), -1), float(sizes.sum())
     # Working inwards from one side leaves no scattered remnants.
     angle = random.uniform(0, 2 * np.pi)

@@ -1,7 +1,7 @@
 """Pass work across the whole map, though each part sees only its neighbours.
 
-If parts just evened out their own routes, a district with too much work would drain as slowly as
-heat spreads. So a route also feels the excess of the routes around it, and of those around them.
+If parts just evened out their own routes, a cell with too much work would drain as slowly as
+heat spreads. So imbalance is diffused between neighbouring routes.
 """
 
 import numpy as np

@@ -10,22 +10,22 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from georoute.costs import Rows
-from georoute.problem import Agent, Problem, Trip
+from georoute.problem import Problem, ProblemAgent, Trip
 from georoute.solver.engine.state import Array
-from georoute.solver.levels.excerpt import packed
+from georoute.solver.levels.assignment import Assignment
 from georoute.solver.levels.grouping import by_label, contacts, group
 from georoute.solver.levels.pressure import pressures
-from georoute.solver.levels.routes import Routes
-from georoute.solver.levels.seating import Seating
-from georoute.solver.levels.stretches import (
+from georoute.solver.levels.routes import TimedRoutes
+from georoute.solver.levels.segments import (
     Intake,
-    Stretch,
+    RouteSegment,
     cut,
     merged,
     spliced,
     stand_ins,
     with_spare_trips,
 )
+from georoute.solver.levels.subproblem import packed
 
 _MOST_PRESSURE = 0.1
 
@@ -54,10 +54,10 @@ class Round:
 
     def __init__(
         self,
-        routes: Routes,
+        routes: TimedRoutes,
         near: Rows,
         newcomers: Newcomers | None,
-        lanes: int,
+        workers: int,
         grain: Grain,
         random: np.random.Generator,
     ) -> None:
@@ -67,22 +67,22 @@ class Round:
         self._points, self._size = problem.coordinates, grain.part
         guests, hosts = self._invite(newcomers)
         weights = (1 + np.bincount(hosts, minlength=len(near)))[routes.needs.stop_at]
-        stretches = cut(routes, weights, grain.whole, grain.piece, random)
-        label = self._label(stretches)
+        segments = cut(routes, weights, grain.whole, grain.piece, random)
+        label = self._label(segments)
         label[guests] = label[hosts]
-        parts = self._group(stretches, label, near, lanes)
-        self._stretches, self._part_of, renumbered = _merge(stretches, parts)
+        parts = self._group(segments, label, near, workers)
+        self._segments, self._part_of, renumbered = _merge(segments, parts)
         label = np.where(label >= 0, renumbered[label], -1)
-        seating = Seating(routes, self._stretches, self._points, random)
-        seating.seat_stops(label, self._part_of, grain.part // 2)
-        seating.seat_agents(label, self._part_of)
+        assignment = Assignment(routes, self._segments, self._points, random)
+        assignment.assign_stops(label, self._part_of, grain.part // 2)
+        assignment.assign_agents(label, self._part_of)
         waiting = routes.unserved[label[routes.unserved] >= 0]
-        self._guests = by_label(waiting, label[waiting], len(self._stretches))
+        self._guests = by_label(waiting, label[waiting], len(self._segments))
         self._agents = self._stand_ins(
             self._intakes(guests, label, newcomers), self._borders(label, near), grain.foresight
         )
         self.members = by_label(np.arange(len(self._part_of)), self._part_of, parts.max() + 1)
-        """The stretches of each part."""
+        """The segments of each part."""
 
     def _invite(self, newcomers: Newcomers | None) -> tuple[Rows, Rows]:
         """Return the stops whose parents are served, and those parents."""
@@ -92,15 +92,17 @@ class Round:
         guests = waiting[np.isin(newcomers.parent[waiting], self._routes.served)]
         return guests, newcomers.parent[guests]
 
-    def _label(self, stretches: Sequence[Stretch]) -> Rows:
+    def _label(self, segments: Sequence[RouteSegment]) -> Rows:
         label = np.full(len(self._points), -1)
-        for number, stretch in enumerate(stretches):
-            label[stretch.hosts(self._routes)] = number
+        for number, segment in enumerate(segments):
+            label[segment.hosts(self._routes)] = number
         return label
 
-    def _group(self, stretches: Sequence[Stretch], label: Rows, near: Rows, lanes: int) -> Rows:
-        """Return the part of each stretch, or -1 for one with no stops."""
-        stops, count = np.flatnonzero(label >= 0), len(stretches)
+    def _group(
+        self, segments: Sequence[RouteSegment], label: Rows, near: Rows, workers: int
+    ) -> Rows:
+        """Return the part of each segment, or -1 for one with no stops."""
+        stops, count = np.flatnonzero(label >= 0), len(segments)
         sizes = np.bincount(label[stops], minlength=count)
         parts, busy = np.full(count, -1), np.flatnonzero(sizes)
         if not len(busy):
@@ -108,20 +110,20 @@ class Round:
         sums = [np.bincount(label[stops], axis, count) for axis in self._points[stops].T]
         middles = np.column_stack(sums)[busy] / sizes[busy, None]
         reloads = self._routes.problem.limits.turnaround is not None
-        kinds = np.array([reloads and stretches[number].piece is None for number in busy.tolist()])
+        kinds = np.array([reloads and segments[number].piece is None for number in busy.tolist()])
         touching = contacts(label, stops, near, count)[busy][:, busy]
         wanted = math.ceil(len(stops) / self._size)
-        wanted = min(math.ceil(wanted / lanes) * lanes, math.ceil(2 * len(stops) / self._size))
+        wanted = min(math.ceil(wanted / workers) * workers, math.ceil(2 * len(stops) / self._size))
         parts[busy] = group(touching, middles, sizes[busy], kinds, wanted, self._random)
-        # What is left of a route that has stops elsewhere goes with the stretch before it.
-        for number, stretch in enumerate(stretches):
-            if parts[number] < 0 and stretch.piece:
-                same = [n for n in busy.tolist() if stretches[n].agent == stretch.agent]
+        # What is left of a route that has stops elsewhere goes with the segment before it.
+        for number, segment in enumerate(segments):
+            if parts[number] < 0 and segment.piece:
+                same = [n for n in busy.tolist() if segments[n].agent == segment.agent]
                 parts[number] = parts[min(same, key=lambda n: abs(n - number))]
         return parts
 
     def _intakes(self, guests: Rows, label: Rows, newcomers: Newcomers | None) -> list[Intake]:
-        needs, count = self._routes.needs, len(self._stretches)
+        needs, count = self._routes.needs, len(self._segments)
         waiting = np.concatenate(self._guests)
         is_guest = np.isin(waiting, guests)
         detour = newcomers.detour[waiting] if newcomers else np.zeros(len(waiting))
@@ -129,26 +131,26 @@ class Round:
         usual = sum(walk.travel.sum() for walk in walks) / max(len(self._routes.served), 1)
         travel = np.where(is_guest, detour * (newcomers.pace if newcomers else 1), usual)
         time = needs.service[waiting] + travel
-        timed = self._routes.problem.limits.durations is None
+        timed = self._routes.problem.costs_are_times
         progress = ((time if timed else detour) + needs.beyond[waiting]) * is_guest
         columns = (np.ones(len(waiting)), needs.demand[waiting], time, progress)
         sums = [np.bincount(label[waiting], column, count) for column in columns]
         return [Intake(*row) for row in zip(*sums, strict=True)]
 
     def _by_route(self) -> list[list[int]]:
-        numbers = range(len(self._stretches))
-        return [list(own) for _, own in groupby(numbers, lambda n: self._stretches[n].agent)]
+        numbers = range(len(self._segments))
+        return [list(own) for _, own in groupby(numbers, lambda n: self._segments[n].agent)]
 
     def _borders(self, label: Rows, near: Rows) -> csr_array:
-        agent = np.append([stretch.agent for stretch in self._stretches], -1)[label]
+        agent = np.append([segment.agent for segment in self._segments], -1)[label]
         return contacts(agent, np.flatnonzero(label >= 0), near, len(self._routes.walks))
 
     def _stand_ins(
         self, intakes: Sequence[Intake], borders: csr_array, foresight: float
-    ) -> list[Agent]:
-        """Return an agent for each stretch, such that evening them out evens out the routes."""
+    ) -> list[ProblemAgent]:
+        """Return an agent for each segment, such that evening them out evens out the routes."""
         found = [
-            stand_ins(self._routes, [self._stretches[n] for n in own], [intakes[n] for n in own])
+            stand_ins(self._routes, [self._segments[n] for n in own], [intakes[n] for n in own])
             for own in self._by_route()
         ]
         lengths = np.array([sum(length for _, _, length in own) for own in found])
@@ -175,8 +177,8 @@ class Round:
         served = routes.needs.stop_at[[stop for trip in trips for stop in trip.stops]]
         stops = np.concatenate([served, *(self._guests[number] for number in members)]).tolist()
         problem = packed(routes.problem, stops, [self._agents[number] for number in members])
-        real = [self._stretches[number].agent for number in members]
-        if any(self._stretches[number].piece for number in members):
+        real = [self._segments[number].agent for number in members]
+        if any(self._segments[number].piece for number in members):
             problem = replace(problem, limits=replace(problem.limits, turnaround=None))
         if len(set(real)) == 1 and len(real) > 1:
             problem = replace(problem, objective="total")
@@ -192,10 +194,10 @@ class Round:
         return problem, trips, real
 
     def _trips(self, number: int, agent: int) -> list[Trip]:
-        paths = self._stretches[number].paths(self._routes)
+        paths = self._segments[number].paths(self._routes)
         return [Trip(agent, tuple(path.tolist()), 0.0) for path in paths]
 
-    def joined(self, results: dict[int, list[Trip]]) -> Routes:
+    def joined(self, results: dict[int, list[Trip]]) -> TimedRoutes:
         """Return the routes with the parts that were mended."""
         found = {
             number: [trip for trip in mended if trip.agent == own]
@@ -205,20 +207,20 @@ class Round:
         trips = []
         for own in self._by_route():
             pieces = [found[n] if n in found else self._trips(n, 0) for n in own]
-            trips += spliced(self._routes, [self._stretches[n] for n in own], pieces)
-        return Routes(self._routes.problem, self._routes.needs, trips)
+            trips += spliced(self._routes, [self._segments[n] for n in own], pieces)
+        return TimedRoutes(self._routes.problem, self._routes.needs, trips)
 
 
-def _merge(stretches: Sequence[Stretch], parts: Rows) -> tuple[list[Stretch], Rows, Rows]:
-    """Join the stretches that follow each other in one part. Return the new number of each too."""
-    kept: list[Stretch] = []
+def _merge(segments: Sequence[RouteSegment], parts: Rows) -> tuple[list[RouteSegment], Rows, Rows]:
+    """Join the segments that follow each other in one part. Return the new number of each too."""
+    kept: list[RouteSegment] = []
     own_parts: list[int] = []
     numbers = []
-    for stretch, part in zip(stretches, parts.tolist(), strict=True):
-        if kept and own_parts[-1] == part and (both := merged(kept[-1], stretch)):
+    for segment, part in zip(segments, parts.tolist(), strict=True):
+        if kept and own_parts[-1] == part and (both := merged(kept[-1], segment)):
             kept[-1] = both
         else:
-            kept.append(stretch)
+            kept.append(segment)
             own_parts.append(part)
         numbers.append(len(kept) - 1)
     return kept, np.array(own_parts), np.array(numbers)

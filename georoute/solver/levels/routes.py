@@ -31,6 +31,7 @@ class Needs:
         self.service, self.opens, self.closes, self.beyond = (
             column(name, np.float64) for name in ("service", "opens", "closes", "beyond")
         )
+        self.have_openings = bool(self.opens.any())
         self.have_hours = bool(np.isfinite(self.closes).any())
 
 
@@ -55,7 +56,7 @@ class Times(NamedTuple):
     """What `longest` measures, on arrival."""
 
 
-class Routes:
+class TimedRoutes:
     """Each agent's trips. An agent that stays home has none."""
 
     def __init__(self, problem: Problem, needs: Needs, trips: Sequence[Trip]) -> None:
@@ -65,12 +66,12 @@ class Routes:
         places = np.concatenate([np.empty(0, np.int64), *paths])
         before = np.concatenate([places[:0], *(np.append(path[0], path[:-1]) for path in paths)])
         legs = between(problem.costs, before, places)
-        durations = problem.limits.durations
-        travel = legs if durations is None else between(durations, before, places)
+        timed = problem.costs_are_times
+        travel = legs if timed else between(problem.durations, before, places)
         first = 0
         for trip, path in zip(trips, paths, strict=True):
             own, speed = slice(first, first + len(path)), problem.agents[trip.agent].speed
-            cost = legs[own] / speed if durations is None else legs[own]
+            cost = legs[own] / speed if timed else legs[own]
             self.walks[trip.agent].append(Walk(path, cost, travel[own] / speed))
             first = own.stop
         self.served = needs.stop_at[np.concatenate([places[:0], *(path[1:-1] for path in paths)])]
@@ -79,6 +80,12 @@ class Routes:
     @cached_property
     def times(self) -> dict[int, Times]:
         return {agent: self._times(agent) for agent, walks in enumerate(self.walks) if walks}
+
+    def is_indivisible(self, number: int) -> bool:
+        """Say whether a route has a limit that cannot be shared out among parts of it."""
+        agent = self.problem.agents[number]
+        waits = self.needs.have_openings and self.problem.trip_limits(agent)[1] is not None
+        return waits or (agent.max_route_stops, agent.max_route_duration) != (None, None)
 
     def costed(self) -> list[Trip]:
         return [
@@ -102,7 +109,7 @@ class Routes:
         ends = np.cumsum([len(walk.places) for walk in walks]) - 1
         is_stop = np.ones(len(places), np.bool_)
         is_stop[[0, *ends, *(ends[:-1] + 1)]] = False
-        needs, timed = self.needs, problem.limits.durations is None
+        needs, timed = self.needs, problem.costs_are_times
         service, opens = needs.service[places] * is_stop, needs.opens[places] * is_stop
         service[ends[:-1]] = problem.limits.turnaround or 0.0
         closes = np.where(is_stop, needs.closes[places], math.inf)

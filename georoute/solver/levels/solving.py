@@ -12,18 +12,18 @@ import numpy as np
 
 from georoute.cores import cores
 from georoute.costs import Rows
-from georoute.problem import Crew, Problem, Search, Solution, Trip
+from georoute.problem import PartExecutor, Problem, Search, Solution, Trip
 from georoute.solver import whole
 from georoute.solver.annealing import Cooling
 from georoute.solver.budget import Budget
-from georoute.solver.levels import districts
-from georoute.solver.levels.errands import Threads, run_all
-from georoute.solver.levels.excerpt import Excerpt, Tables, packed
-from georoute.solver.levels.mending import Part, mend
-from georoute.solver.levels.pyramid import Level, cluster
+from georoute.solver.levels import partition
+from georoute.solver.levels.coarsening import Level, cluster
+from georoute.solver.levels.reoptimisation import Part, reoptimise
 from georoute.solver.levels.rounds import Grain, Newcomers, Round
-from georoute.solver.levels.routes import Needs, Routes
+from georoute.solver.levels.routes import Needs, TimedRoutes
 from georoute.solver.levels.starting import lawful
+from georoute.solver.levels.subproblem import Subproblem, Tables, packed
+from georoute.solver.levels.tasks import Threads, run_all
 
 TOP = 1500
 """About how many stops the coarsest level has. Half as many are searched whole."""
@@ -53,7 +53,7 @@ class _Tier(NamedTuple):
 def solve_in_levels(problem: Problem, search: Search, start: Sequence[Trip] | None) -> Solution:
     """Solve a problem whose costs come on demand. It needs coordinates."""
     if len(problem.stops) <= TOP // 2:
-        return _solve_excerpt(problem, search, start)
+        return _solve_subproblem(problem, search, start)
     with _running(problem, search) as run:
         routes = run.from_trips(start) if start else run.from_scratch()
     return problem.solution(routes.costed(), interrupted=run.budget.cancelled.is_set())
@@ -66,53 +66,53 @@ def overview(problem: Problem, search: Search, agents: int) -> Problem:
         return run.coarsen(TOP // 3)[1]
 
 
-def _solve_excerpt(problem: Problem, search: Search, start: Sequence[Trip] | None) -> Solution:
-    excerpt = Excerpt(Tables.of(problem), packed(problem, problem.stops, problem.agents))
+def _solve_subproblem(problem: Problem, search: Search, start: Sequence[Trip] | None) -> Solution:
+    subproblem = Subproblem(Tables.of(problem), packed(problem, problem.stops, problem.agents))
     if on_best := search.on_best:
-        search = replace(search, on_best=lambda best: on_best(lambda: excerpt.outward(best())))
-    found = whole.solve_whole(excerpt.problem, search, start and excerpt.inward(start))
-    unserved = tuple(sorted(excerpt.rows[list(found.unserved)].tolist()))
-    return replace(found, trips=tuple(excerpt.outward(found.trips)), unserved=unserved)
+        search = replace(search, on_best=lambda best: on_best(lambda: subproblem.outward(best())))
+    found = whole.solve_whole(subproblem.problem, search, start and subproblem.inward(start))
+    unserved = tuple(sorted(subproblem.rows[list(found.unserved)].tolist()))
+    return replace(found, trips=tuple(subproblem.outward(found.trips)), unserved=unserved)
 
 
 @contextmanager
 def _running(problem: Problem, search: Search) -> Iterator["_Run"]:
     threads = search.threads or cores()
     with ThreadPoolExecutor(threads) as pool:
-        crew = search.crew or Threads(pool, threads)
+        executor = search.crew or Threads(pool, threads)
         whole.warm_up()
-        crew.enlist(Tables.of(problem), whole.warm_up)
-        run = _Run(problem, search, crew)
+        executor.enlist(Tables.of(problem), whole.warm_up)
+        run = _Run(problem, search, executor)
         with run.budget.cancelled_by_ctrl_c():
             yield run
 
 
 class _Run:
-    """One search. Under a budget in steps, the crew changes nothing but its speed."""
+    """One search. Under a budget in steps, the executor changes nothing but its speed."""
 
-    def __init__(self, problem: Problem, search: Search, crew: Crew) -> None:
-        self._problem, self._search, self._crew = problem, search, crew
+    def __init__(self, problem: Problem, search: Search, executor: PartExecutor) -> None:
+        self._problem, self._search, self._executor = problem, search, executor
         self.budget = Budget.of(search, len(problem.stops))
         self._random = np.random.default_rng(search.seed)
         self._weights = np.ones(len(problem.agents))
-        self._best: Routes | None = None
+        self._best: TimedRoutes | None = None
         self._objective: float | None = None
 
     @property
-    def _lanes(self) -> int:
-        return max(self._crew.lanes, 1) if self.budget.in_seconds else 2
+    def _workers(self) -> int:
+        return max(self._executor.lanes, 1) if self.budget.in_seconds else 2
 
-    def from_scratch(self) -> Routes:
+    def from_scratch(self) -> TimedRoutes:
         tiers, top = self.coarsen(TOP)
         trips = self._route_top(top)
         for finer, tier in reversed(list(enumerate(tiers))):
-            routes = Routes(tier.problem, Needs(tier.problem), trips)
+            routes = TimedRoutes(tier.problem, Needs(tier.problem), trips)
             share = _MIDDLE_SHARE / finer if finer else 1.0
             trips = self._cool(routes, tier.near, tier.newcomers, share).trips
         assert self._best is not None
         return self._best
 
-    def from_trips(self, start: Sequence[Trip]) -> Routes:
+    def from_trips(self, start: Sequence[Trip]) -> TimedRoutes:
         routes = lawful(self._problem, start)
         self._keep_if_best(routes)
         self._cool(routes, self._measure(self._problem, with_tours=False)[0], None, 1.0)
@@ -135,31 +135,31 @@ class _Run:
         return tiers, level.problem
 
     def _measure(self, problem: Problem, *, with_tours: bool) -> tuple[Rows, list[Rows]]:
-        areas = districts.districts(problem, with_tours=with_tours)
-        found = run_all(self._crew, districts.measure, enumerate(areas), self._show).values()
-        near = np.zeros((len(problem.costs), districts.NEIGHBOURS), np.int64)
+        areas = partition.cells(problem, with_tours=with_tours)
+        found = run_all(self._executor, partition.measure, enumerate(areas), self._show).values()
+        near = np.zeros((len(problem.costs), partition.NEIGHBOURS), np.int64)
         for area, measures in zip(areas, found, strict=True):
             near[area.stops] = measures.near
         return near, [tour for measures in found for tour in measures.tours]
 
     def _route_top(self, problem: Problem) -> Sequence[Trip]:
-        excerpt = Excerpt(Tables.of(problem), packed(problem, problem.stops, problem.agents))
+        subproblem = Subproblem(Tables.of(problem), packed(problem, problem.stops, problem.agents))
         share = min(_MOST_TOP_SHARE, 0.6 * math.sqrt(len(problem.stops) / len(self._problem.stops)))
         amount = share * self.budget.amount * (1 - self.budget.progress)
         budget = replace(self.budget, amount=amount, began=time.monotonic())
         search = Search(seed=self._search.seed, threads=self._search.threads)
         search = replace(search, on_progress=lambda *_: self._show())
-        found = whole.solve_whole(excerpt.problem, search, budget=budget)
+        found = whole.solve_whole(subproblem.problem, search, budget=budget)
         self.budget.steps += amount
-        return excerpt.outward(found.trips)
+        return subproblem.outward(found.trips)
 
     def _cool(
-        self, routes: Routes, near: Rows, newcomers: Newcomers | None, share: float
-    ) -> Routes:
+        self, routes: TimedRoutes, near: Rows, newcomers: Newcomers | None, share: float
+    ) -> TimedRoutes:
         """Spend a share of what is left on one level. Each round is a stage of one cooling."""
         budget, first = self.budget, self.budget.progress
         span = share * (1 - first)
-        steps_a_stop = span * budget.steps_in(self._lanes) / len(routes.problem.stops)
+        steps_a_stop = span * budget.steps_in(self._workers) / len(routes.problem.stops)
         each = np.clip(steps_a_stop / _ENOUGH_ROUNDS, _STEPS_PER_ROUND, _MOST_STEPS_PER_ROUND)
         count = max(round(steps_a_stop / each), 1)
         for index in range(count):
@@ -171,7 +171,7 @@ class _Run:
             grain = BROAD if is_broad else FINE
             grain = grain._replace(foresight=_FORESIGHT * (cooling.until < _LAST_FORESIGHT))
             routes = self._round(routes, near, None if index else newcomers, grain, cooling, until)
-        # A round seats only so many of the unserved, and none may be left out untried.
+        # A round assigns only so many of the unserved, and none may be left out untried.
         while routes.problem is self._problem and len(routes.unserved):
             before, routes = routes, self._round(routes, near, None, BROAD, Cooling(0, 1, 1), 0)
             if len(routes.unserved) >= 0.97 * len(before.unserved):
@@ -180,19 +180,19 @@ class _Run:
 
     def _round(
         self,
-        routes: Routes,
+        routes: TimedRoutes,
         near: Rows,
         joining: Newcomers | None,
         grain: Grain,
         cooling: Cooling,
         until: float,
-    ) -> Routes:
+    ) -> TimedRoutes:
         """Mend every part, by the time that a share of the whole budget is spent."""
-        budget, lanes = self.budget, self._lanes
-        if routes.needs.opens.any() or routes.needs.have_hours:
+        budget, workers = self.budget, self._workers
+        if routes.needs.have_openings or routes.needs.have_hours:
             # Between pieces, a stop could seldom move to another time of day.
             grain = grain._replace(whole=2 * BROAD.part)
-        division = Round(routes, near, joining, lanes, grain, self._random)
+        division = Round(routes, near, joining, workers, grain, self._random)
         parts = [division.part(number) for number in range(len(division.members))]
         sizes = [len(problem.stops) for problem, _, _ in parts]
         seeds = self._random.integers(2**63, size=len(parts)).tolist()
@@ -204,13 +204,13 @@ class _Run:
                 problem, trips, real = parts[number]
                 amount = 0 if budget.cancelled.is_set() else steps * sizes[number] / sum(sizes)
                 if budget.in_seconds:
-                    waves = math.ceil(len(order) / lanes) - index // lanes
+                    waves = math.ceil(len(order) / workers) - index // workers
                     amount = max(until - budget.progress, 0) * budget.amount / waves
                 if amount or division.has_guests(number):
                     given = self._weights[real], cooling, amount, budget.in_seconds, seeds[number]
                     yield number, Part(problem, trips, *given)
 
-        results = run_all(self._crew, mend, handed_out(), self._show)
+        results = run_all(self._executor, reoptimise, handed_out(), self._show)
         budget.steps += steps
         for number, mended in results.items():
             self._weights[parts[number][2]] = mended.weights
@@ -218,7 +218,7 @@ class _Run:
         self._keep_if_best(routes)
         return routes
 
-    def _keep_if_best(self, routes: Routes) -> None:
+    def _keep_if_best(self, routes: TimedRoutes) -> None:
         if routes.problem is not self._problem:
             return
         if self._best is None or routes.rank() < self._best.rank():

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from georoute.evaluate import keeps_limits
 from georoute.problem import Problem, Trip
 from georoute.solver.engine.state import Array
-from georoute.solver.levels.routes import Needs, Routes
+from georoute.solver.levels.routes import Needs, TimedRoutes
 
 _TRIMMED = 0.05
 
 
-def lawful(problem: Problem, given: Sequence[Trip]) -> Routes:
+def lawful(problem: Problem, given: Sequence[Trip]) -> TimedRoutes:
     """Return the trips, without strangers, repeats and the stops that break a limit."""
     needs, left = Needs(problem), set(problem.stops)
     visits: list[list[list[int]]] = [[] for _ in problem.agents]
@@ -26,7 +27,7 @@ def lawful(problem: Problem, given: Sequence[Trip]) -> Routes:
                     left.remove(problem.stop_at(place))
                     own[-1].append(place)
     while True:
-        routes = Routes(problem, needs, _trips(problem, visits))
+        routes = TimedRoutes(problem, needs, _trips(problem, visits))
         faults = {agent: _faults(routes, agent) for agent in routes.times}
         if not any(fault.any() for own in faults.values() for fault in own):
             return routes
@@ -46,13 +47,14 @@ def _trips(problem: Problem, visits: list[list[list[int]]]) -> list[Trip]:
     return trips
 
 
-def _faults(routes: Routes, number: int) -> list[Array]:
+def _faults(routes: TimedRoutes, number: int) -> list[Array]:
     """Mark for each trip of a route the stops to take out next."""
-    agent, limits, needs = routes.problem.agents[number], routes.problem.limits, routes.needs
+    problem, needs = routes.problem, routes.needs
+    agent = problem.agents[number]
     arrivals, first, faults = routes.times[number].arrival, 0, []
     most_load, most_stops, most_time = (
         math.inf if limit is None else limit
-        for limit in (agent.capacity, limits.max_stops, limits.max_duration)
+        for limit in (agent.capacity, *problem.trip_limits(agent))
     )
     for walk in routes.walks[number]:
         stops, arrival = walk.places[1:-1], arrivals[first : first + len(walk.places)]
@@ -70,4 +72,8 @@ def _faults(routes: Routes, number: int) -> list[Array]:
         if is_late and not fault.any():
             fault[int(len(stops) * (1 - _TRIMMED)) :] = True
         faults.append(fault)
+    if routes.is_indivisible(number) and not any(fault.any() for fault in faults):
+        trips = [Trip(number, tuple(walk.places.tolist()), 0.0) for walk in routes.walks[number]]
+        if not keeps_limits(problem, trips):
+            faults[-1][-1:] = True
     return faults

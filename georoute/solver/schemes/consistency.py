@@ -1,15 +1,14 @@
 """The consistency step: the engine moves stops between tours, and repairs the tours."""
 
-import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import groupby, pairwise
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from georoute.problem import Problem, Search, Solution, Trip, between, path_cost
+from georoute.problem import Problem, Search, Solution, between
 from georoute.solver.solving import solve
 
 
@@ -20,24 +19,6 @@ def rank(problem: Problem, solution: Solution) -> tuple[list[int], float, float]
         :: 1 if problem.objective == "longest" else -1
     ]
     return sorted(left_out, reverse=True), first, second
-
-
-def keeps_limits(problem: Problem, trips: Sequence[Trip]) -> bool:
-    limits = problem.limits
-    durations = problem.costs if limits.durations is None else limits.durations
-    for trip, calls in zip(trips, problem.timetable(trips), strict=True):
-        agent = problem.agents[trip.agent]
-        needs = [(problem.needs[c.place], c) for c in calls[1:-1] if c.place in problem.needs]
-        busy = path_cost(durations, trip.places) / agent.speed + sum(n.service for n, _ in needs)
-        amounts = (len(trip.stops), busy, calls[0].load, calls[-1].arrival)
-        mosts = (limits.max_stops, limits.max_duration, agent.capacity, agent.shift[1])
-        if (
-            trip.cost == math.inf
-            or any(most is not None and a > most for a, most in zip(amounts, mosts, strict=True))
-            or any(call.arrival > n.closes or n.skills & ~agent.skills for n, call in needs)
-        ):
-            return False
-    return True
 
 
 def solve_unbroken(
@@ -58,14 +39,13 @@ def solve_unbroken(
     costs = between(problem.costs, places[:, None], places)
     toll = 2 * float(costs.max(where=np.isfinite(costs), initial=1))
     steps = (labels - labels[:, None]) % len(used)
-    times = problem.limits.durations
     tolled = replace(
         problem,
         costs=costs + toll * np.minimum(steps, 2 if in_order else 1),
         agents=[replace(problem.agents[0], depot=len(places) - 1)],
         limits=replace(
             problem.limits,
-            durations=costs if times is None else between(times, places[:, None], places),
+            durations=between(problem.durations, places[:, None], places),
         ),
         coordinates=None,
     )

@@ -11,6 +11,7 @@ import numpy as np
 from georoute import report
 from georoute.cores import cores
 from georoute.errors import InputError
+from georoute.evaluate import keeps_limits
 from georoute.problem import Problem, Search, Solution
 from georoute.solver import clustering, strategies
 from georoute.solver.budget import Budget
@@ -19,12 +20,12 @@ from georoute.solver.clustering.sites import Array
 from georoute.solver.naming import name_of
 from georoute.solver.schemes import consistency
 from georoute.solver.schemes.building import Builder
-from georoute.solver.schemes.consistency import keeps_limits, rank
+from georoute.solver.schemes.consistency import rank
 from georoute.solver.schemes.recipe import Outcome, Recipe
-from georoute.solver.schemes.table import Table
+from georoute.solver.schemes.table import CostTable
 from georoute.solver.solving import solve
 from georoute.solver.strategies.construction import grow
-from georoute.solver.strategies.effort import Effort
+from georoute.solver.strategies.run_budget import RunBudget
 
 _USUAL_CLUSTERER = "kmedoids"
 # The share of the time that goes to the first tours, if the consistency step follows.
@@ -35,22 +36,22 @@ _SECONDS_TO_PROVE = 120
 def run(recipe: Recipe, problem: Problem, search: Search) -> Outcome:
     """Return the routes of a recipe. Agents have their depots already."""
     _check(recipe, problem)
-    table = Table.of(problem)
+    table = CostTable.of(problem)
     if not len(table.stops):
         return Outcome(problem.solution([]), problem.solution([]), None, {})
     builders = _builders(recipe, problem, table, search)
     seconds = search.time_limit
     if seconds is None:
         seconds = min(1 + len(table.stops) / 100, 60)
-    effort = Effort(_budget(recipe, search, seconds), np.random.default_rng(search.seed))
-    with effort.budget.cancelled_by_ctrl_c():
-        first = _best_of(builders, problem, effort)
-    if effort.unproved:
+    run_budget = RunBudget(_budget(recipe, search, seconds), np.random.default_rng(search.seed))
+    with run_budget.budget.cancelled_by_ctrl_c():
+        first = _best_of(builders, problem, run_budget)
+    if run_budget.unproved:
         report.warn("The time ran out before every tour was proved optimal. Raise --time-limit.")
     elif _is_exact(recipe, problem) and not first.solution.unserved:
         bound = rank(problem, first.solution)[1]
         first = replace(first, solution=replace(first.solution, lower_bound=bound))
-    if effort.budget.cancelled.is_set():
+    if run_budget.budget.cancelled.is_set():
         return replace(first, solution=replace(first.solution, interrupted=True))
     if search.on_progress:
         search.on_progress(float(not recipe.refine), rank(problem, first.solution)[1])
@@ -58,7 +59,7 @@ def run(recipe: Recipe, problem: Problem, search: Search) -> Outcome:
         return first
     if search.iterations is None:
         search = replace(
-            search, time_limit=max(seconds - time.monotonic() + effort.budget.began, 0)
+            search, time_limit=max(seconds - time.monotonic() + run_budget.budget.began, 0)
         )
     return _refined(recipe, problem, search, first)
 
@@ -67,7 +68,7 @@ def agents_by_depot(
     recipe: Recipe, problem: Problem, depots: Sequence[int], agents: int, seed: int
 ) -> dict[int, int]:
     """Scheme D: cluster, and count an agent for each cluster at its nearest depot."""
-    table = Table.of(problem, depots)
+    table = CostTable.of(problem, depots)
     if recipe.clusterer == "given":
         labels = np.array([recipe.given[place] for place in table.places[table.stops]])
     else:
@@ -103,7 +104,9 @@ def _candidates(recipe: Recipe) -> list[Any]:
     return [_USUAL_CLUSTERER if recipe.clusterer in (None, "given") else recipe.clusterer]
 
 
-def _builders(recipe: Recipe, problem: Problem, table: Table, search: Search) -> dict[str, Builder]:
+def _builders(
+    recipe: Recipe, problem: Problem, table: CostTable, search: Search
+) -> dict[str, Builder]:
     """Import and compile all that is needed, before the clock starts."""
     loaded = [(choice, strategies.load(choice)) for choice in recipe.strategies]
     if recipe.scheme == "A":
@@ -129,16 +132,16 @@ def _budget(recipe: Recipe, search: Search, seconds: float) -> Budget:
     return Budget(seconds * (share if recipe.refine else 1), in_seconds=True, deadline=deadline)
 
 
-def _best_of(builders: dict[str, Builder], problem: Problem, effort: Effort) -> Outcome:
+def _best_of(builders: dict[str, Builder], problem: Problem, run_budget: RunBudget) -> Outcome:
     """Build with each clusterer, while there is time, and keep the routes that cost least."""
     outcomes: list[Outcome] = []
-    budget, refusal = effort.budget, None
+    budget, refusal = run_budget.budget, None
     for tried, (name, builder) in enumerate(builders.items()):
-        if outcomes and (effort.seconds_left <= 0 or (budget.in_seconds and budget.is_spent)):
+        if outcomes and (run_budget.seconds_left <= 0 or (budget.in_seconds and budget.is_spent)):
             break
         share = (1 - budget.progress) / (len(builders) - tried * budget.in_seconds)
         try:
-            outcomes.append(_build(name, builder, problem, effort.share(share)))
+            outcomes.append(_build(name, builder, problem, run_budget.share(share)))
         except InputError as error:  # Another clusterer may suit an exact strategy.
             refusal = error
     if refusal and not outcomes:
@@ -146,7 +149,7 @@ def _best_of(builders: dict[str, Builder], problem: Problem, effort: Effort) -> 
     return min(outcomes, key=lambda outcome: rank(problem, outcome.solution))
 
 
-def _build(name: str, builder: Builder, problem: Problem, effort: Effort) -> Outcome:
+def _build(name: str, builder: Builder, problem: Problem, run_budget: RunBudget) -> Outcome:
     recipe, table, agents = builder.recipe, builder.table, len(problem.agents)
     used: str | None = "given" if recipe.clusterer == "given" else name
     if _grows_together(recipe):
@@ -157,7 +160,7 @@ def _build(name: str, builder: Builder, problem: Problem, effort: Effort) -> Out
         labels = labels[table.stops]
     else:
         labels = builder.labels(table.sites(seed=builder.seed, reach=recipe.reach), agents)
-        rest = effort.share(1 - effort.budget.progress)
+        rest = run_budget.share(1 - run_budget.budget.progress)
         if recipe.is_one_tour:
             tours = {0: builder.in_stretches(labels, _home_label(recipe, problem), rest)}
         else:
@@ -185,7 +188,7 @@ def _grows_together(recipe: Recipe) -> bool:
     return is_free and list(recipe.strategies) in (["nearest"], ["insertion"])
 
 
-def _grown(recipe: Recipe, table: Table, problem: Problem) -> dict[int, Array]:
+def _grown(recipe: Recipe, table: CostTable, problem: Problem) -> dict[int, Array]:
     limits, homes = problem.limits, table.homes(problem)
 
     def fits(tour: Array) -> bool:

@@ -15,7 +15,7 @@ MOST_STOPS = 10_000
 
 
 @dataclass(frozen=True)
-class Table:
+class CostTable:
     """Its rows are the depots, and then the stops that a depot is linked to."""
 
     places: Array
@@ -25,7 +25,7 @@ class Table:
     points: Array
 
     @classmethod
-    def of(cls, problem: Problem, depots: Sequence[int] = ()) -> "Table":
+    def of(cls, problem: Problem, depots: Sequence[int] = ()) -> "CostTable":
         if len(problem.stops) > MOST_STOPS:
             raise InputError(
                 f"Schemes, clusterers and strategies take at most {MOST_STOPS:,} stops. "

@@ -1,6 +1,6 @@
 """The textbook ways to find one tour. Each is imported and compiled when it is first used.
 
-A strategy takes a square matrix of finite costs, which may be asymmetric, and an `Effort`. It
+A strategy takes a square matrix of finite costs, which may be asymmetric, and an `RunBudget`. It
 returns the rows in the order of a closed tour.
 """
 
@@ -12,9 +12,9 @@ import numpy as np
 
 from georoute.errors import InputError
 from georoute.solver.budget import Budget
-from georoute.solver.strategies.effort import Array, Effort
+from georoute.solver.strategies.run_budget import Array, RunBudget
 
-Strategy = Callable[[Array, Effort], Array]
+Strategy = Callable[[Array, RunBudget], Array]
 
 STRATEGIES = {
     "nearest": "construction.nearest_neighbour",
@@ -45,7 +45,7 @@ def load(choice: str | Callable[[Array], Any]) -> Strategy:
     module, function = STRATEGIES[choice].split(".")
     strategy: Strategy = getattr(import_module(f"{__name__}.{module}"), function)
     random = np.random.default_rng(0)
-    strategy(random.random((8, 8)), Effort(Budget(1000, in_seconds=False), random))
+    strategy(random.random((8, 8)), RunBudget(Budget(1000, in_seconds=False), random))
     return strategy
 
 
@@ -58,12 +58,12 @@ def require_size(choice: object, places: int) -> None:
         )
 
 
-def find_tour(strategy: Strategy, costs: Array, effort: Effort) -> Array:
+def find_tour(strategy: Strategy, costs: Array, run_budget: RunBudget) -> Array:
     """Return the strategy's tour, beginning at row 0."""
     if len(costs) < 3:
         return np.arange(len(costs))
-    effort.enough = 2.0 * len(costs) ** 3
-    tour = strategy(np.ascontiguousarray(costs, np.float64), effort)
+    run_budget.enough = 2.0 * len(costs) ** 3
+    tour = strategy(np.ascontiguousarray(costs, np.float64), run_budget)
     return np.roll(tour, -tour.argmin())
 
 

@@ -5,15 +5,15 @@ import numpy as np
 from georoute.compiled import compiled, kernel
 from georoute.solver.strategies.construction import nearest_neighbour
 from georoute.solver.strategies.descent import improved
-from georoute.solver.strategies.effort import Array, Effort
 from georoute.solver.strategies.ring import Ring, below, make_ring, uniform
+from georoute.solver.strategies.run_budget import Array, RunBudget
 
 _ANTS = 10
 _EVAPORATION = 0.2
 _PATIENCE = 150
 
 
-def ant_colony(costs: Array, effort: Effort) -> Array:
+def ant_colony(costs: Array, run_budget: RunBudget) -> Array:
     """MAX-MIN ant system: ants choose each leg by its pheromone and its shortness.
 
     Each ant's tour descends to a local optimum. The colony's best ant lays pheromone, which
@@ -22,14 +22,14 @@ def ant_colony(costs: Array, effort: Effort) -> Array:
     Stützle and Hoos, "MAX-MIN ant system", 2000.
     """
     size = len(costs)
-    ring = make_ring(costs, nearest_neighbour(costs, effort), effort.random)
-    least, best = improved(ring, ring.order, effort)
+    ring = make_ring(costs, nearest_neighbour(costs, run_budget), run_budget.random)
+    least, best = improved(ring, ring.order, run_budget)
     legs = np.take_along_axis(costs, ring.near, axis=1)
     shortness = 1 / (legs / (legs.mean() or 1) + 0.01) ** 2
     pheromone, stalled = np.ones(legs.shape), 0
-    for _ in effort.rounds(_ANTS * (20 + size)):
+    for _ in run_budget.rounds(_ANTS * (20 + size)):
         appeal = pheromone * shortness
-        colony = [improved(ring, _walk(ring, appeal), effort) for _ant in range(_ANTS)]
+        colony = [improved(ring, _walk(ring, appeal), run_budget) for _ant in range(_ANTS)]
         cost, tour = min(colony, key=lambda ant: ant[0])
         stalled += 1
         if cost < least:

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from georoute.solver.strategies.effort import Array, Effort
+from georoute.solver.strategies.run_budget import Array, RunBudget
 
 Fits = Callable[[Array], bool]
 """Says whether a tour keeps the limits."""
 
 
-def nearest_neighbour(costs: Array, _: Effort) -> Array:
+def nearest_neighbour(costs: Array, _: RunBudget) -> Array:
     """Nearest neighbour: always go on to the nearest place not yet visited. O(n²).
 
     Rosenkrantz, Stearns and Lewis, "An analysis of several heuristics for the traveling salesman
@@ -20,7 +20,7 @@ def nearest_neighbour(costs: Array, _: Effort) -> Array:
     return grow(costs, [0], np.arange(1, len(costs)), insert=False)[0]
 
 
-def nearest_insertion(costs: Array, _: Effort) -> Array:
+def nearest_insertion(costs: Array, _: RunBudget) -> Array:
     """Nearest insertion: take the place nearest to the tour, and put it where it adds least.
 
     O(n²), and on a metric at most twice the optimum. Rosenkrantz, Stearns and Lewis, 1977.
@@ -28,7 +28,7 @@ def nearest_insertion(costs: Array, _: Effort) -> Array:
     return grow(costs, [0], np.arange(1, len(costs)), insert=True)[0]
 
 
-def neh(costs: Array, _: Effort) -> Array:
+def neh(costs: Array, _: RunBudget) -> Array:
     """NEH: take the places by falling total cost to all others, each to where it adds least.
 
     O(n²). Nawaz, Enscore and Ham, "A heuristic algorithm for the m-machine, n-job flow-shop

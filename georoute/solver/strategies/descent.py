@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from georoute.compiled import compiled, kernel
 from georoute.solver.strategies.construction import nearest_neighbour
-from georoute.solver.strategies.effort import Array, Effort
 from georoute.solver.strategies.moves import (
     exchange_gain,
     in_order,
@@ -13,6 +12,7 @@ from georoute.solver.strategies.moves import (
     two_opt_gain,
 )
 from georoute.solver.strategies.ring import Ring, after, before, length, load, make_ring, next_awake
+from georoute.solver.strategies.run_budget import Array, RunBudget
 
 Descent = Callable[[Ring], bool]
 """Looks at up to `LOOKS` places for a move, and says whether all now sleep."""
@@ -20,48 +20,48 @@ Descent = Callable[[Ring], bool]
 LOOKS = 2000
 
 
-def two_opt(costs: Array, effort: Effort) -> Array:
+def two_opt(costs: Array, run_budget: RunBudget) -> Array:
     """2-opt: from the nearest-neighbour tour, reverse a stretch for as long as that gains.
 
     Only moves that join near neighbours are tried, so a pass takes O(n), plus O(n) a move.
     Croes, "A method for solving traveling-salesman problems", 1958.
     """
-    ring = make_ring(costs, nearest_neighbour(costs, effort), effort.random)
-    settle(ring, _descend_by_two_opt, effort)
+    ring = make_ring(costs, nearest_neighbour(costs, run_budget), run_budget.random)
+    settle(ring, _descend_by_two_opt, run_budget)
     return ring.order
 
 
-def hill_climbing(costs: Array, effort: Effort) -> Array:
+def hill_climbing(costs: Array, run_budget: RunBudget) -> Array:
     """Hill climbing with restarts: descend from random tours by 2-opt and Or-opt; keep the best.
 
     A climb makes about n log n moves of O(n). Or, "Traveling salesman-type combinatorial
     problems and their relation to the logistics of regional blood banking", 1976.
     """
-    return restarts(costs, descend, effort)
+    return restarts(costs, descend, run_budget)
 
 
-def restarts(costs: Array, descent: Descent, effort: Effort) -> Array:
+def restarts(costs: Array, descent: Descent, run_budget: RunBudget) -> Array:
     """Return the best local optimum, from the nearest-neighbour tour and then from random ones."""
-    ring = make_ring(costs, nearest_neighbour(costs, effort), effort.random)
-    least, best = settle(ring, descent, effort), ring.order.copy()
-    for _ in effort.rounds(2 * len(costs)):
-        load(ring, effort.random.permutation(len(costs)), True)
-        if (cost := settle(ring, descent, effort)) < least:
+    ring = make_ring(costs, nearest_neighbour(costs, run_budget), run_budget.random)
+    least, best = settle(ring, descent, run_budget), ring.order.copy()
+    for _ in run_budget.rounds(2 * len(costs)):
+        load(ring, run_budget.random.permutation(len(costs)), True)
+        if (cost := settle(ring, descent, run_budget)) < least:
             least, best = cost, ring.order.copy()
     return best
 
 
-def settle(ring: Ring, descent: Descent, effort: Effort) -> float:
+def settle(ring: Ring, descent: Descent, run_budget: RunBudget) -> float:
     """Descend to a local optimum, or until time is up, and return the tour's cost."""
-    while not descent(ring) and not effort.budget.is_spent:
+    while not descent(ring) and not run_budget.budget.is_spent:
         pass
     return length(ring)
 
 
-def improved(ring: Ring, tour: Array, effort: Effort) -> tuple[float, Array]:
+def improved(ring: Ring, tour: Array, run_budget: RunBudget) -> tuple[float, Array]:
     """Return the cost and the order of the local optimum under a tour."""
     load(ring, tour, True)
-    return settle(ring, descend, effort), ring.order.copy()
+    return settle(ring, descend, run_budget), ring.order.copy()
 
 
 @compiled

@@ -4,15 +4,15 @@ import numpy as np
 
 from georoute.solver.strategies.construction import nearest_neighbour
 from georoute.solver.strategies.descent import improved
-from georoute.solver.strategies.effort import Array, Effort
 from georoute.solver.strategies.moves import kick
 from georoute.solver.strategies.ring import load, make_ring
+from georoute.solver.strategies.run_budget import Array, RunBudget
 
 _POPULATION = 40
 _MUTATION_RATE = 0.2
 
 
-def genetic(costs: Array, effort: Effort) -> Array:
+def genetic(costs: Array, run_budget: RunBudget) -> Array:
     """Genetic algorithm: breed tours by order crossover, and let a child replace the worst.
 
     Parents win a tournament of two. A child may mutate by a double bridge, and then descends to
@@ -20,10 +20,10 @@ def genetic(costs: Array, effort: Effort) -> Array:
     keep the population varied. A child takes O(n), plus its descent.
     Davis, "Applying adaptive algorithms to epistatic domains", 1985.
     """
-    size, random = len(costs), effort.random
-    ring = make_ring(costs, nearest_neighbour(costs, effort), random)
-    population = dict([improved(ring, ring.order, effort)])
-    for born, _ in enumerate(effort.rounds(30 + size)):
+    size, random = len(costs), run_budget.random
+    ring = make_ring(costs, nearest_neighbour(costs, run_budget), random)
+    population = dict([improved(ring, ring.order, run_budget)])
+    for born, _ in enumerate(run_budget.rounds(30 + size)):
         if born < _POPULATION:
             child = random.permutation(size)
         else:
@@ -34,7 +34,7 @@ def genetic(costs: Array, effort: Effort) -> Array:
             load(ring, child, False)
             kick(ring)
             child = ring.order
-        cost, child = improved(ring, child, effort)
+        cost, child = improved(ring, child, run_budget)
         population[round(cost, 6)] = child
         if len(population) > _POPULATION:
             del population[max(population)]

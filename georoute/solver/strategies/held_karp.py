@@ -4,12 +4,12 @@ import numpy as np
 
 from georoute.compiled import compiled
 from georoute.solver.strategies.construction import nearest_insertion
-from georoute.solver.strategies.effort import Array, Effort
+from georoute.solver.strategies.run_budget import Array, RunBudget
 
 _SETS_AT_ONCE = 1 << 15
 
 
-def held_karp(costs: Array, effort: Effort) -> Array:
+def held_karp(costs: Array, run_budget: RunBudget) -> Array:
     """Held-Karp: find the cheapest path from home through each set of places to each of them.
 
     O(n² 2ⁿ) time and O(n 2ⁿ) memory. If time runs out, the tour is that of nearest insertion.
@@ -18,9 +18,9 @@ def held_karp(costs: Array, effort: Effort) -> Array:
     home = len(costs) - 1
     cheapest = np.full((1 << home, home), np.inf)
     for first in range(1, len(cheapest), _SETS_AT_ONCE):
-        if first > 1 and effort.seconds_left <= 0:
-            effort.unproved.append(len(costs))
-            return nearest_insertion(costs, effort)
+        if first > 1 and run_budget.seconds_left <= 0:
+            run_budget.unproved.append(len(costs))
+            return nearest_insertion(costs, run_budget)
         _fill(costs, cheapest, first, min(first + _SETS_AT_ONCE, len(cheapest)))
     backwards, left = [home], len(cheapest) - 1
     while left:

@@ -6,10 +6,10 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, depth_first_order
 
 from georoute.solver.strategies.descent import two_opt
-from georoute.solver.strategies.effort import Array, Effort
+from georoute.solver.strategies.run_budget import Array, RunBudget
 
 
-def integer_programme(costs: Array, effort: Effort) -> Array:
+def integer_programme(costs: Array, run_budget: RunBudget) -> Array:
     """Integer programming: a 0-1 variable for each leg, and two legs at each place.
 
     Whenever the answer falls into separate loops, each loop's set S is held to |S| - 1 legs and
@@ -23,7 +23,7 @@ def integer_programme(costs: Array, effort: Effort) -> Array:
     degrees = [(leaving + entering, 2)] if is_symmetric else [(leaving, 1), (entering, 1)]
     rules = [LinearConstraint(legs, count, count) for legs, count in degrees]
     is_whole = False
-    while (seconds := effort.seconds_left) > 0:
+    while (seconds := run_budget.seconds_left) > 0:
         answer = milp(
             costs[tails, heads],
             constraints=rules,
@@ -44,5 +44,5 @@ def integer_programme(costs: Array, effort: Effort) -> Array:
             return np.array(depth_first_order(graph, 0, not is_symmetric)[0], np.int64)
         else:
             is_whole = True
-    effort.unproved.append(size)
-    return two_opt(costs, effort)
+    run_budget.unproved.append(size)
+    return two_opt(costs, run_budget)

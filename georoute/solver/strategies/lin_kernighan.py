@@ -5,7 +5,6 @@ import numpy as np
 from georoute.compiled import compiled, kernel
 from georoute.solver.strategies.construction import nearest_neighbour
 from georoute.solver.strategies.descent import LOOKS, try_exchange, try_two_opt
-from georoute.solver.strategies.effort import Array, Effort
 from georoute.solver.strategies.iterated import iterate
 from georoute.solver.strategies.ring import (
     Ring,
@@ -17,12 +16,13 @@ from georoute.solver.strategies.ring import (
     reversal,
     wake,
 )
+from georoute.solver.strategies.run_budget import Array, RunBudget
 
 _DEPTH = 25
 _BREADTH = 5
 
 
-def lin_kernighan(costs: Array, effort: Effort) -> Array:
+def lin_kernighan(costs: Array, run_budget: RunBudget) -> Array:
     """Lin-Kernighan: a move of variable depth, built as a chain of reversals.
 
     The chain goes on while its running gain is positive, and is kept up to its best link. Local
@@ -30,8 +30,8 @@ def lin_kernighan(costs: Array, effort: Effort) -> Array:
     asymmetric costs, so the exchange of stretches is tried too. A chain of depth d takes O(d n).
     Lin and Kernighan, "An effective heuristic algorithm for the traveling-salesman problem", 1973.
     """
-    ring = make_ring(costs, nearest_neighbour(costs, effort), effort.random)
-    return iterate(ring, _descend, effort)[1]
+    ring = make_ring(costs, nearest_neighbour(costs, run_budget), run_budget.random)
+    return iterate(ring, _descend, run_budget)[1]
 
 
 @compiled

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georoute.compiled import compiled, inlined, kernel
-from georoute.solver.strategies.effort import Array
+from georoute.solver.strategies.run_budget import Array
 
 _NEIGHBOURS = 10
 

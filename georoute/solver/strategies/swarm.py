@@ -7,8 +7,8 @@ import numpy as np
 from georoute.compiled import compiled
 from georoute.solver.strategies.construction import nearest_neighbour
 from georoute.solver.strategies.descent import improved
-from georoute.solver.strategies.effort import Array, Effort
 from georoute.solver.strategies.ring import Ring, after, flip, load, make_ring, uniform
+from georoute.solver.strategies.run_budget import Array, RunBudget
 
 _PARTICLES = 20
 _INERTIA = 0.5
@@ -24,7 +24,7 @@ class _Particle:
     best: Array
 
 
-def particle_swarm(costs: Array, effort: Effort) -> Array:
+def particle_swarm(costs: Array, run_budget: RunBudget) -> Array:
     """Discrete particle swarm: each tour is drawn towards its own best and the swarm's best.
 
     A velocity is a list of legs to adopt, each by one reversal. The new velocity is a random part
@@ -33,13 +33,13 @@ def particle_swarm(costs: Array, effort: Effort) -> Array:
     Clerc, "Discrete particle swarm optimization, illustrated by the traveling salesman
     problem", 2004.
     """
-    size, random = len(costs), effort.random
-    ring = make_ring(costs, nearest_neighbour(costs, effort), random)
-    least, best = improved(ring, ring.order, effort)
+    size, random = len(costs), run_budget.random
+    ring = make_ring(costs, nearest_neighbour(costs, run_budget), random)
+    least, best = improved(ring, ring.order, run_budget)
     swarm: list[_Particle] = []
-    for turn, _ in enumerate(effort.rounds(40 + size)):
+    for turn, _ in enumerate(run_budget.rounds(40 + size)):
         if turn < _PARTICLES:
-            cost, tour = improved(ring, random.permutation(size), effort)
+            cost, tour = improved(ring, random.permutation(size), run_budget)
             swarm.append(_Particle(tour, np.empty((0, 2), np.int64), cost, tour))
         particle = swarm[turn % _PARTICLES]
         load(ring, particle.tour, False)
@@ -52,7 +52,7 @@ def particle_swarm(costs: Array, effort: Effort) -> Array:
             )
         )
         _fly(ring, particle.velocity)
-        cost, particle.tour = improved(ring, ring.order, effort)
+        cost, particle.tour = improved(ring, ring.order, run_budget)
         if cost < particle.least:
             particle.least, particle.best = cost, particle.tour
         if particle.least < least:

@@ -5,7 +5,6 @@ import numpy as np
 from georoute.compiled import compiled, inlined, kernel
 from georoute.solver.strategies.construction import nearest_neighbour
 from georoute.solver.strategies.descent import improved
-from georoute.solver.strategies.effort import Array, Effort
 from georoute.solver.strategies.moves import (
     exchange_gain,
     in_order,
@@ -15,12 +14,13 @@ from georoute.solver.strategies.moves import (
     two_opt_gain,
 )
 from georoute.solver.strategies.ring import Ring, after, before, below, length, load, make_ring
+from georoute.solver.strategies.run_budget import Array, RunBudget
 
 _TENURE = 10
 _PATIENCE = 100
 
 
-def tabu_search(costs: Array, effort: Effort) -> Array:
+def tabu_search(costs: Array, run_budget: RunBudget) -> Array:
     """Tabu search: always make the best move, even one that loses, unless it is tabu.
 
     A leg that was cut may not be joined again for some moves, except to reach a new best tour.
@@ -28,10 +28,10 @@ def tabu_search(costs: Array, effort: Effort) -> Array:
     neighbours a move takes O(n k²). Glover, "Tabu search, part I", 1989.
     """
     size = len(costs)
-    ring = make_ring(costs, nearest_neighbour(costs, effort), effort.random)
-    least, best = improved(ring, ring.order, effort)
+    ring = make_ring(costs, nearest_neighbour(costs, run_budget), run_budget.random)
+    least, best = improved(ring, ring.order, run_budget)
     free_from, cost, stalled = np.zeros((size, size), np.int32), least, 0
-    for now, _ in enumerate(effort.rounds(3 + size / 10)):
+    for now, _ in enumerate(run_budget.rounds(3 + size / 10)):
         cost, stalled = _move(ring, free_from, now, cost - least + ring.tolerance), stalled + 1
         if cost < least - ring.tolerance:
             least, best, stalled = cost, ring.order.copy(), 0

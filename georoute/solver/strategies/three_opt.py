@@ -2,19 +2,19 @@
 
 from georoute.compiled import compiled, kernel
 from georoute.solver.strategies.descent import LOOKS, restarts, try_two_opt
-from georoute.solver.strategies.effort import Array, Effort
 from georoute.solver.strategies.moves import exchange_gain, in_order, make_exchange, make_two_opt
 from georoute.solver.strategies.ring import Ring, after, before, next_awake, reversal
+from georoute.solver.strategies.run_budget import Array, RunBudget
 
 
-def three_opt(costs: Array, effort: Effort) -> Array:
+def three_opt(costs: Array, run_budget: RunBudget) -> Array:
     """3-opt: cut three legs and rejoin the stretches in any way that gains, until none does.
 
     As in Lin's method, it starts again from random tours while there is time. With k neighbours
     a pass takes O(n k²), plus O(n) a move.
     Lin, "Computer solutions of the traveling salesman problem", 1965.
     """
-    return restarts(costs, _descend, effort)
+    return restarts(costs, _descend, run_budget)
 
 
 @compiled

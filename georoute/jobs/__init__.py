@@ -1,1 +1,0 @@
-"""Whole jobs, from what the user has to a result. One pipeline a file, and the steps they share."""

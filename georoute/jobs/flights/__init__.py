@@ -1,1 +1,0 @@
-"""Plan drone sorties."""

@@ -1,0 +1,96 @@
+"""Routes that travel along whole streets or lines."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import shapely
+
+from georoute import report
+from georoute.errors import InputError
+from georoute.inputs.zones import read_zones
+from georoute.model import Stop
+from georoute.modes.coverage import air, streets
+from georoute.modes.coverage.arcs import earlier_arcs
+from georoute.modes.coverage.choosing import NamedLine, choose_pieces, clipped, read_lines
+from georoute.modes.extract import load_streets
+from georoute.modes.flights.setup import aircraft_of
+from georoute.modes.places import given_points, joined, title_of
+from georoute.network import StreetGraph
+from georoute.options import MODES, CoverOptions, Mode, Options, stated
+from georoute.options.streets import StreetOptions
+from georoute.options.table import flag, options_of, several, words
+from georoute.pipeline.bases import with_bases
+from georoute.pipeline.reading import fleet_of, reading_of, with_start_time
+from georoute.pipeline.settings import source_name
+from georoute.pipeline.support import supported_fleet, supported_stops
+from georoute.plans import Plan
+from georoute.scenario import Fleet, Scenario
+
+
+def read(network: object, options: Options) -> Scenario:
+    mode: Mode = "air coverage" if options["fly"] else "coverage"
+    _check(mode, network, options)
+    reading, classes = reading_of(options), words(options["highway"])
+    fleet = supported_fleet(mode, fleet_of(options))
+    bases = with_bases(joined(given_points(options["depot"], "depot", reading), []), fleet, options)
+    if bases and options["place_depots"]:
+        raise InputError("--place-depots puts launch sites on the lines. Leave out --depot.")
+    zones = [] if options["area"] is None else read_zones(options["area"])
+    area = None if options["area"] is None else shapely.union_all([shape for _, shape in zones])
+    sources = several(options["lines"])
+    is_files = all(not hasattr(source, "geom_type") for source in sources)
+    lines = [line for s in (sources if is_files else [sources]) for line in read_lines(s, reading)]
+    asked = supported_stops(mode, [*bases, *(line.asked for line in lines)])
+    bases, fleet = asked[: len(bases)], with_start_time(fleet, asked)
+    lines = [line._replace(asked=own) for line, own in zip(lines, asked[len(bases) :], strict=True)]
+    graph = None if network is None else load_streets(network, options)
+    if graph and not options["fly"]:
+        scenario = streets.read(
+            graph, *choose_pieces(graph, classes, area, lines), bases, fleet, options
+        )
+    else:
+        lines = lines or _street_lines(graph, classes, area)
+        scenario = air.read(clipped(lines, area), bases, fleet, options)
+    inputs = {} if options["fly"] else dict.fromkeys(("no_fly", "fence", "terrain"))
+    inputs["network"] = source_name(network)
+    title = title_of(options["lines"] if network is None else network)
+    return replace(scenario, network=graph, title=title, inputs=inputs)
+
+
+def read_again(
+    earlier: Plan, network: object, stops: Sequence[Stop], fleet: Fleet, options: Options
+) -> Scenario:
+    bases, arcs = [s for s in stops if s.role != "stop"], list(earlier_arcs(earlier, stops))
+    graph = None if network is None else load_streets(network, options)
+    if graph and not options["fly"]:
+        return replace(streets.read_again(graph, arcs, bases, fleet, options), network=graph)
+    return replace(air.read_again(arcs, bases, fleet, options), network=graph)
+
+
+def _check(mode: Mode, network: object, options: Options) -> None:
+    given, flies = stated(options, CoverOptions), options["fly"]
+    for name in given:
+        if flies and (name in ("cost", "avoid") or name not in options_of(MODES[mode])):
+            raise InputError(f"{flag(name)} does not go with --fly. Leave one of them out.")
+        if name not in options_of(MODES[mode]):
+            raise InputError(f"{flag(name)} is for drones. Add --fly, or leave it out.")
+    if network is None and not (flies and options["lines"] is not None):
+        raise InputError("Name the streets to cover; or give --fly and --lines FILE.")
+    if flies and options["lines"] is not None and options["highway"]:
+        raise InputError("Drones follow either --lines or the --highway streets. Leave one out.")
+    if flies:
+        aircraft_of(options)
+    idle = [name for name in given if flies and name == "max_snap"]
+    if network is None:
+        idle += [name for name in stated(options, StreetOptions) if name not in idle]
+    for name in idle:
+        report.warn(f"{flag(name)} has no effect, as these drones keep to no street.")
+
+
+def _street_lines(graph: StreetGraph | None, classes: Sequence[str], area: Any) -> list[NamedLine]:
+    assert graph is not None
+    [(_, pieces)], _ = choose_pieces(graph, classes, area)
+    return [
+        NamedLine(graph.names[graph.name[p]], graph.edge_points(2 * p)) for p in pieces.tolist()
+    ]

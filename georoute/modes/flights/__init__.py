@@ -1,0 +1,1 @@
+"""Drone sorties to sites."""

@@ -1,0 +1,221 @@
+"""Stops on streets."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from georoute import report
+from georoute.costs import Costs, Matrix
+from georoute.errors import InputError
+from georoute.export import vroom
+from georoute.inputs.limits import MOST_IN_A_MATRIX, require_within
+from georoute.inputs.vroom import read_vroom
+from georoute.metric import legs as paths
+from georoute.metric.directed import EITHER, DirectedMetric, bearings, passing_sides
+from georoute.metric.lines import LineCosts, planar
+from georoute.metric.streets import UNITS, StreetMetric
+from georoute.model import Stop
+from georoute.modes.places import (
+    SnappedStops,
+    gather_stops,
+    given_points,
+    lonlat,
+    require_usable,
+    snap_stops,
+    streets_for,
+    title_of,
+)
+from georoute.network import StreetGraph
+from georoute.options import Options, PlanOptions, completed, stated
+from georoute.options.table import flag
+from georoute.pipeline.bases import with_bases
+from georoute.pipeline.methods import holds_matrix
+from georoute.pipeline.reading import fleet_of, reading_of, with_start_time
+from georoute.pipeline.settings import source_name
+from georoute.pipeline.support import supported_fleet, supported_stops
+from georoute.plans import Leg, Plan, Route
+from georoute.problem import leg_costs
+from georoute.scenario import Fleet, Metric, Scenario
+
+_USUAL_DETOUR = 1.3
+"""About how much longer a path by street is than the straight line."""
+
+
+def read(network: object, stops: object, options: Options) -> Scenario:
+    inputs: dict[str, Any] = {"network": source_name(network), "stops": source_name(stops)}
+    if problem := read_vroom(stops, options["profile"]):
+        given = stated(options, PlanOptions)
+        clashes = [
+            name for name in ("depot", "end", "no_return", *problem.options) if name in given
+        ]
+        for name in clashes + (["agents"] if options["agents"] == "auto" else []):
+            raise InputError(f"The VROOM problem's vehicles settle {flag(name)}. Leave it out.")
+        values: Any = options
+        options = completed(PlanOptions, {name: values[name] for name in given} | problem.options)
+        stops, inputs["vroom"] = (
+            problem.stops,
+            {"vehicles": problem.vehicles, "midnight": problem.midnight},
+        )
+    fleet, reading = supported_fleet("streets", fleet_of(options)), reading_of(options)
+    has_speeds = any(agent.speed_factor != 1 for agent in fleet.agents)
+    if options["metric"] == "line" and (_has_driving_rules(options) or has_speeds):
+        raise InputError(
+            "--metric line knows no U-turns, kerbs or speed factors. Use --metric streets."
+        )
+    bases = given_points(options["centre"], "centre", reading)
+    bases += given_points(options["depot"], "depot", reading)
+    graph, found = gather_stops(
+        network,
+        stops,
+        options,
+        bases,
+        lambda own: with_bases(own, fleet, options),
+        margin=options["margin"],
+    )
+    found = supported_stops("streets", found)
+    scenario = _scenario(graph, found, with_start_time(fleet, found), options)
+    return replace(scenario, inputs=inputs, title=title_of(network))
+
+
+def read_again(
+    earlier: Plan, network: object, stops: Sequence[Stop], fleet: Fleet, options: Options
+) -> Scenario:
+    return _scenario(streets_for(network, options, stops, options["margin"]), stops, fleet, options)
+
+
+def legs_of(found: Iterable[paths.Leg]) -> list[Leg]:
+    """Return paths by street as a plan holds them."""
+    return [Leg(leg.distance_m, leg.duration_s, leg.line, leg.streets) for leg in found]
+
+
+def _scenario(
+    graph: StreetGraph, stops: Sequence[Stop], fleet: Fleet, options: Options
+) -> Scenario:
+    snapped = snap_stops(graph, stops, options)
+    require_usable(snapped, spare_depots=options["place_depots"] is not None)
+    # Straight lines would hide the time spent at stops, which `longest` counts.
+    weighs_stays = (options["cost"], options["objective"] or "longest") == ("time", "longest")
+    weighs_stays &= any(stop.service_s for stop in stops)
+    by_line = options["metric"] == "line"
+    if by_line and weighs_stays and fleet.has_deadlines(stops):
+        report.warn("--metric line is not used: service times and deadlines need the true times.")
+        by_line = False
+    metric = _metric(snapped, fleet, options, by_line, as_times=by_line and weighs_stays)
+
+    def finish(plan: Plan, rows: Mapping[str, int]) -> Plan:
+        plan = _in_street_costs(plan, metric, stops, options["cost"]) if by_line else plan
+        if "vroom" not in plan.inputs:
+            return plan
+        return replace(plan, files={**plan.files, vroom.NAME: vroom.reply(plan)})
+
+    return Scenario(
+        mode="streets",
+        stops=stops,
+        fleet=fleet,
+        metric=metric,
+        options=options,
+        reasons=snapped.reasons,
+        snap_m=snapped.snap_m,
+        network=graph,
+        finish=finish,
+    )
+
+
+def _has_driving_rules(options: Options) -> bool:
+    return (options["u_turns"], options["kerb"]) != ("allow", "any")
+
+
+def _metric(
+    snapped: SnappedStops, fleet: Fleet, options: Options, by_line: bool, *, as_times: bool
+) -> Metric:
+    """Return the costs that the search is to see, with legs along the streets."""
+    graph, cost, count = snapped.graph, options["cost"], len(snapped.stops)
+    if by_line:
+        cost = "time" if as_times else "distance"
+    with_durations = cost != "time" and fleet.needs_times(snapped.stops)
+    with report.stage("Measuring paths"):
+        streets, twins, degrees = _street_metric(snapped, options)
+        rows = count + len(twins)
+        costs, durations = _measured(streets, rows, options, by_line, with_durations)
+        size = f"{rows:,} on demand" if isinstance(costs, Costs) else f"{rows:,} x {rows:,}"
+        report.progress(1, f"{size}, as straight lines" if by_line else size)
+    units: float = UNITS
+    if as_times:  # A second is then worth the length of line that is usually driven in it.
+        speed = graph.length_dm[graph.is_open].sum(dtype=float) / graph.time_ds[graph.is_open].sum(
+            dtype=float
+        )
+        units *= float(speed) / _USUAL_DETOUR
+    return Metric(
+        cost=cost,
+        costs=costs,
+        durations=durations,
+        has_times=cost == "time" or with_durations,
+        legs=lambda pairs: legs_of(streets.legs(pairs)),
+        units=units,
+        coordinates=planar(snapped.places.lonlat[[*range(count), *twins]]),
+        twins=twins,
+        bearings=degrees,
+    )
+
+
+def _street_metric(
+    snapped: SnappedStops, options: Options
+) -> tuple[StreetMetric, dict[int, int], list[int]]:
+    """Return the metric, the second row of each stop that has one, and each row's bearing.
+
+    Under driving rules, a stop has a row for each direction in which it may be passed.
+    """
+    graph, places, count = snapped.graph, snapped.places, len(snapped.stops)
+    cost, threads = options["cost"], options["threads"]
+    if not _has_driving_rules(options):
+        return StreetMetric(graph, places, cost, threads), {}, []
+    allowed = passing_sides(graph, places, lonlat(snapped.stops), options["kerb"])
+    ways = [
+        sides if stop.role == "stop" and not reason else [EITHER]
+        for stop, reason, sides in zip(snapped.stops, places.reasons, allowed, strict=True)
+    ]
+    doubled = [row for row, sides in enumerate(ways) if len(sides) > 1]
+    every = places.take([*range(count), *doubled])
+    sides = [*(sides[0] for sides in ways), *(ways[row][1] for row in doubled)]
+    metric = DirectedMetric(
+        graph, every, sides, cost, threads, u_turns=options["u_turns"] == "allow"
+    )
+    along = bearings(graph, every).tolist()
+    degrees = [round(angle + 180 * side) % 360 for angle, side in zip(along, sides, strict=True)]
+    return metric, {row: twin for twin, row in enumerate(doubled, count)}, degrees
+
+
+def _measured(
+    metric: StreetMetric, rows: int, options: Options, by_line: bool, with_durations: bool
+) -> tuple[Matrix, Matrix | None]:
+    lines = LineCosts(metric.places) if by_line else None
+    if not holds_matrix(options, rows):
+        if lines and not with_durations:
+            return lines, None
+        costs, durations = metric.on_demand(with_durations=with_durations)
+        return lines or costs, durations
+    remedy = "Use neither --matrix full nor a method, or split the stops."
+    require_within("The job", rows, MOST_IN_A_MATRIX, "rows of a matrix", remedy)
+    lengths, times = metric.matrices() if with_durations else (None, None)
+    return lines.matrix() if lines else metric.matrix() if lengths is None else lengths, times
+
+
+def _in_street_costs(plan: Plan, lines: Metric, stops: Sequence[Stop], cost: str) -> Plan:
+    """Restate a plan that was made on straight lines, and keep their figures beside it."""
+    row_at = {stop.point: row for row, stop in enumerate(stops)}
+
+    def straightened(trip: Route) -> Route:
+        rows = [row_at[plan.place[id].point] for id in trip.stops]
+        legs = [Leg(length / UNITS) for length in leg_costs(lines.costs, rows).tolist()]
+        return Route.along(trip.agent, trip.stops, legs, trip=trip.trip, level=trip.level)
+
+    straight = replace(plan, cost="distance", trips=[straightened(trip) for trip in plan.trips])
+    figures = {"line_longest": round(straight.longest, 1), "line_total": round(straight.total, 1)}
+    # No street is shorter than the line, and none is faster than the fastest.
+    graph, bound = plan.network, plan.lower_bound
+    if graph and cost == "time":
+        fastest = float(np.max((graph.length_dm / graph.time_ds)[graph.is_open]))
+        bound *= lines.units / UNITS / fastest
+    return replace(plan, cost=cost, lower_bound=bound, figures={**plan.figures, **figures})

@@ -1,0 +1,95 @@
+"""The options for the agents, their depots and their limits."""
+
+from datetime import time
+from functools import partial
+from typing import Annotated, Literal, TypedDict
+
+from georoute.options.table import Option, Shape, Table
+
+MAX_AGENTS = 2000
+MAX_AMOUNT = 10**10
+
+_fleet = partial(Option, "Fleet")
+_limit = partial(Option, "Limits", most=MAX_AMOUNT)
+_trips = partial(Option, "Trips")
+_supply = partial(Option, "Two echelons")
+
+
+class SizeOptions(TypedDict, total=False):
+    agents: Annotated[
+        int | Literal["auto"] | None,
+        _fleet(
+            "N|auto",
+            usual="those of the fleet or the instance, or one for each depot",
+            least=1,
+            most=MAX_AGENTS,
+        ),
+    ]
+    """How many vans, crews or drones there are. auto finds the fewest that meet the limits."""
+
+
+class DepotOptions(TypedDict, total=False):
+    depot: Annotated[
+        Table | Shape | None,
+        _fleet(
+            "LAT,LON",
+            usual="rows with the role depot, or a central place",
+            repeats=True,
+            saved="nowhere",
+        ),
+    ]
+    """Where agents start and end, or a file of such places."""
+
+
+class PlacingOptions(TypedDict, total=False):
+    place_depots: Annotated[int | None, _fleet("K", least=1, most=MAX_AGENTS)]
+    """Choose K of the given depots; with none given, of the stops."""
+
+
+class LimitOptions(TypedDict, total=False):
+    objective: Annotated[
+        Literal["longest", "total"] | None,
+        _fleet(usual="longest; total for a vehicle routing file"),
+    ]
+    """Minimise when the last agent is home, or the sum of all travel."""
+    use_all: Annotated[bool, _fleet(default=False)]
+    """Let no agent stay home."""
+    max_stops: Annotated[int | None, _limit("N", least=1, most=10**15)]
+    """The most stops on a trip; with --radial, for an agent."""
+    max_duration: Annotated[float | None, _limit("MIN", unit="minutes", most=10**15)]
+    """The most minutes from leaving to coming home, waiting included. For drones and --radial, it
+    is for all of an agent's trips. An instance has its own unit.
+    """
+    capacity: Annotated[float | None, _limit("N", unit="units")]
+    """The most demand on one trip."""
+
+
+class ShiftOptions(TypedDict, total=False):
+    fleet: Annotated[Table | None, _fleet("FILE")]
+    """A row for each agent: name, depot, end, capacity, shift, speed_factor, skills."""
+    start_time: Annotated[str | float | time | None, _fleet("HH:MM")]
+    """The time of day from which the agents may leave, or go on."""
+
+
+class TripOptions(TypedDict, total=False):
+    reload: Annotated[bool, _trips(default=False)]
+    """Allow further trips from the depot."""
+    reload_min: Annotated[float | None, _trips("MIN", unit="minutes", most=MAX_AMOUNT)]
+    """Minutes at the depot between trips. It implies --reload."""
+    no_return: Annotated[bool, _trips(default=False)]
+    """End each route at its last stop."""
+    end: Annotated[str | tuple[float, float] | Shape | None, _trips("LAT,LON")]
+    """Where routes end."""
+
+
+class EchelonOptions(TypedDict, total=False):
+    radial: Annotated[bool, _trips(default=False)]
+    """Return to the depot after each stop."""
+    centre: Annotated[
+        Table | Shape | str | int | None, _supply("LAT,LON", alias="--center", saved="nowhere")
+    ]
+    """The place that supplies the depots; in an instance, its id."""
+    heavy_agents: Annotated[int | None, _supply("N", usual="1", least=1, most=MAX_AGENTS)]
+    """How many agents supply the depots."""
+    heavy_capacity: Annotated[float | None, _supply("N", unit="units", most=MAX_AMOUNT)]
+    """The most demand that one of them carries."""

@@ -1,0 +1,117 @@
+"""From the options to the model: how files are to be read, and the fleet."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from georoute import report
+from georoute.errors import InputError
+from georoute.inputs import Reading, read_point
+from georoute.inputs.fleet import read_fleet
+from georoute.inputs.headings import SPELLINGS
+from georoute.inputs.times import HOUR, parse_time, time_text
+from georoute.model import NO_END, Agent, Stop
+from georoute.options import Options
+from georoute.options.fleet import MAX_AGENTS
+from georoute.options.table import refusal
+from georoute.scenario import Fleet
+
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_USUAL_START = 8 * HOUR
+
+
+def reading_of(options: Options) -> Reading:
+    """Return the options for files, checked, as the readers take them."""
+    separator = _SEPARATORS.get(options["separator"] or "", options["separator"])
+    if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
+        raise refusal("separator", separator, "Give one character, or tab or space")
+    return Reading(
+        crs=_text(options["crs"]),
+        encoding=_text(options["encoding"]),
+        separator=separator,
+        sheet=_text(options["sheet"]),
+        layer=_text(options["layer"]),
+        columns=_columns(options["column"] or ()),
+        geocode=options["geocode"],
+    )
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)
+
+
+def _columns(given: Mapping[str, str] | Sequence[str]) -> dict[str, str]:
+    if isinstance(given, Mapping):
+        given = [f"{meaning}={heading}" for meaning, heading in given.items()]
+    columns = {}
+    for text in [given] if isinstance(given, str) else given:
+        meaning, equals, heading = (part.strip() for part in str(text).partition("="))
+        if not equals or meaning.lower() not in SPELLINGS:
+            remedy = "Give MEANING=HEADING, such as lat=North. The meanings are "
+            raise refusal("column", text, remedy + ", ".join(SPELLINGS))
+        columns[meaning.lower()] = "" if heading.lower() == "none" else heading
+    return columns
+
+
+def fleet_of(options: Options, minute: float = 60) -> Fleet:
+    """Return the listed agents, or one that all are like, with the options in their blanks."""
+    is_listed, minutes = options["fleet"] is not None, options["max_duration"]
+    agents, size = _listed(options) if is_listed else [Agent()], options["agents"]
+    end = NO_END if options["no_return"] else end_text(options) or ""
+    capacity = options["capacity"]
+    return Fleet(
+        agents=[
+            replace(a, end=a.end or end, capacity=capacity if a.capacity is None else a.capacity)
+            for a in agents
+        ],
+        is_listed=is_listed,
+        size=len(agents) if is_listed and size != "auto" else size,
+        max_stops=options["max_stops"],
+        max_duration_s=None if minutes is None else minutes * minute,
+        reload_s=(options["reload_min"] or 0) * minute if options["reload"] else None,
+        start_time=start_time_of(options),
+    )
+
+
+def end_text(options: Options) -> str | None:
+    if options["end"] is None:
+        return None
+    end = read_point(options["end"], "end", "end")
+    return f"{end.lat},{end.lon}"
+
+
+def start_time_of(options: Options) -> float | None:
+    try:
+        return None if options["start_time"] is None else round(parse_time(options["start_time"]))
+    except ValueError:
+        remedy = "Give a time of day, such as 08:30"
+        raise refusal("start_time", options["start_time"], remedy) from None
+
+
+def _listed(options: Options) -> list[Agent]:
+    if options["place_depots"]:
+        raise InputError("--fleet fixes the agents and their depots. Leave out --place-depots.")
+    agents, size = read_fleet(options["fleet"], options["encoding"]), options["agents"]
+    if len(agents) > MAX_AGENTS:
+        raise InputError(f"The fleet has {len(agents):,} agents. Keep {MAX_AGENTS:,} at most.")
+    if size == "auto":
+        return agents
+    if (size or 0) > len(agents):
+        raise refusal("agents", size, f"The fleet has {len(agents)}; add rows to it")
+    return agents[:size]
+
+
+def with_start_time(fleet: Fleet, stops: Sequence[Stop]) -> Fleet:
+    """Return the fleet with a time to start from, if it has none and anything has a time of day."""
+    if fleet.start_time is not None:
+        return fleet
+    if shifts := [agent.shift_start for agent in fleet.agents if agent.shift_start is not None]:
+        return replace(fleet, start_time=min(shifts))
+    windows = {(stop.opens, stop.closes) for stop in stops}
+    windows |= {(None, agent.shift_end) for agent in fleet.agents}
+    if windows == {(None, None)}:
+        return fleet
+    early = [opens for opens, _ in windows if opens is not None]
+    early += [0 for opens, closes in windows if opens is None and closes and closes <= _USUAL_START]
+    start = round(min([_USUAL_START, *early]))
+    report.note(f"No --start-time was given, so the agents may leave from {time_text(start)}.")
+    return replace(fleet, start_time=start)

@@ -1,0 +1,186 @@
+"""The run itself: formulate a scenario, search, build the plan, and say what was not kept."""
+
+import math
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import partial
+from importlib.util import find_spec
+
+from georoute import report
+from georoute.cores import cores
+from georoute.costs import Costs
+from georoute.errors import InputError
+from georoute.evaluate import NO_HISTORY
+from georoute.export.wording import count
+from georoute.options import Options
+from georoute.pipeline.formulation import Formulation
+from georoute.pipeline.methods import check_method, scheme_for
+from georoute.pipeline.reasons import nothing_served, reasons, warn_of_unserved
+from georoute.pipeline.settings import saved_inputs, saved_settings
+from georoute.pipeline.starts import Checkpointer, Start, folder_of, start_from_folder
+from georoute.pipeline.support import warn_of_idle_limits
+from georoute.plans import Plan
+from georoute.plans.build import build, planned_places
+from georoute.plans.checks.limits import broken_limits
+from georoute.problem import PartExecutor, Search
+from georoute.scenario import Scenario
+from georoute.solver import solve
+from georoute.solver.budget import usual_seconds
+from georoute.solver.fleet import FleetSolution, Method, solve_fleet
+from georoute.solver.fleet.resuming import Earlier
+from georoute.solver.fleet.revising import revise
+from georoute.solver.fleet.sizing import most_useful_first
+from georoute.wording import listed
+
+_MAX_RETRIES = 4
+_RETRY_SHARE = 0.25
+
+
+def require_ready(options: Options) -> None:
+    """Refuse a run whose method, cluster or earlier search will not do, before the work begins."""
+    check_method(options)
+    folder_of(options)
+    with _executor(options["scheduler"], options):
+        pass
+
+
+def run(
+    scenario: Scenario,
+    start: Start | None = None,
+    watched: Callable[[Method], Method] | None = None,
+) -> Plan:
+    """Return the plan for a scenario. `watched` wraps the method, to see its search."""
+    warn_of_idle_limits(scenario.stops, scenario.fleet, scenario.options)
+    scenario, formulation = _formulated(scenario)
+    scheme = None if start else scheme_for(scenario)
+    method = scheme or scenario.method
+    if scheme:
+        formulation.fleet = scheme.staffed(formulation.problem, formulation.fleet)
+    if folder := folder_of(scenario.options):
+        formulation.fleet = replace(formulation.fleet, on_best=Checkpointer(scenario, folder))
+    if folder and scenario.options["resume"]:
+        if method:
+            raise InputError(
+                "This search cannot be resumed: it is not the engine's. Omit --resume."
+            )
+        start = start_from_folder(scenario, folder)
+    method = watched(method or solve) if watched else method
+    for retries in range(_MAX_RETRIES + 1):
+        found = _search(scenario, formulation, start, method, _RETRY_SHARE if retries else 1)
+        with report.withheld() as release:
+            plan = _plan(scenario, formulation, found, start)
+            plan = scheme.finish(plan) if scheme else plan
+            passed = (row for trip in found.solution.trips for row in trip.stops)
+            rows = scenario.row_of | {scenario.stop_at(row).id: row for row in passed}
+            plan = scenario.finish(plan, rows)
+        is_last = retries == _MAX_RETRIES or found.solution.interrupted
+        if is_last or not (harder := scenario.retry(scenario, plan)):
+            break
+        if not (method or scenario.fleet.size == "auto" or (start and start.is_binding)):
+            start = Start(found.solution.trips, found.supply)
+        with report.withheld():
+            scenario, formulation = harder, Formulation(harder)
+    release()
+    warn_of_unserved(plan)
+    if faults := list(broken_limits(plan)):
+        report.warn(f"The plan could not keep every limit:{listed(faults)}")
+    return plan
+
+
+def _formulated(scenario: Scenario) -> tuple[Scenario, Formulation]:
+    """Where the fewest of a listed fleet are wanted, put the most useful agents first."""
+    formulation, fleet = Formulation(scenario), scenario.fleet
+    if not (fleet.is_listed and fleet.size == "auto"):
+        return scenario, formulation
+    order = most_useful_first(formulation.problem, formulation.fleet.roster)
+    roster = [formulation.fleet.roster[n] for n in order]
+    formulation.fleet = replace(formulation.fleet, roster=roster)
+    agents = [replace(fleet.agents[n], name=fleet.agents[n].name or f"Row {n + 1}") for n in order]
+    return replace(scenario, fleet=replace(fleet, agents=agents)), formulation
+
+
+def _search(
+    scenario: Scenario,
+    formulation: Formulation,
+    start: Start | None,
+    method: Method | None,
+    share: float,
+) -> FleetSolution:
+    options, problem, fleet = scenario.options, formulation.problem, formulation.fleet
+    scheduler, unseen = options["scheduler"], formulation.unseen_cost()
+    if scheduler is not None and not isinstance(problem.costs, Costs):
+        report.note("This job fits a matrix, so it is solved here and not on the cluster.")
+        scheduler = None
+
+    def show(spent: float, best: float) -> None:
+        figure = f"{scenario.objective} {scenario.show(best + unseen)}" if best < math.inf else ""
+        report.progress(spent, figure)
+
+    seconds, steps = options["time_limit"], options["iterations"]
+    if share < 1 and steps is not None:
+        steps = int(steps * share)
+    elif share < 1:
+        seconds = share * (usual_seconds(len(problem.stops)) if seconds is None else seconds)
+    with _executor(scheduler, options) as executor, report.stage("Searching"):
+        search = Search(seconds, steps, options["seed"], options["threads"], show, crew=executor)
+        if start and start.is_binding:
+            found = _revised(scenario, formulation, search, start)
+        else:
+            earlier = Earlier(start.trips, start.supply) if start else None
+            found = solve_fleet(problem, fleet, search, method, earlier)
+        show(1, found.objective)
+    if found.solution.interrupted:
+        report.note("The search was stopped early. This is the best plan found by then.")
+    return found
+
+
+def _revised(
+    scenario: Scenario, formulation: Formulation, search: Search, start: Start
+) -> FleetSolution:
+    from georoute.solver.schemes.keeping import solve_in_clusters
+
+    in_clusters = partial(solve_in_clusters, clusters=start.clusters, in_order=start.is_in_order)
+    return revise(
+        formulation.problem,
+        formulation.fleet,
+        search,
+        start.trips,
+        start.supply,
+        start.done,
+        history=start.history if scenario.metric.has_times else NO_HISTORY,
+        carries_on=not scenario.flies,  # A drone has landed, but a van has the goods on board.
+        solver=in_clusters if start.clusters else solve,
+    )
+
+
+def _plan(
+    scenario: Scenario, formulation: Formulation, found: FleetSolution, start: Start | None
+) -> Plan:
+    start, unserved = start or Start((), ()), found.solution.unserved
+    why = reasons(scenario, found.problem, unserved, start.history.now)
+    places = planned_places(scenario, found, why, start.done)
+    if not any(trip.stops for trip in found.solution.trips):
+        raise nothing_served(scenario.mode, places)
+    if formulation.fleet.place and not scenario.flies:
+        chosen = "; ".join(scenario.stops[row].title for row in found.depots)
+        report.note(f"Placed {count(len(found.depots), 'depot')}, at {chosen}.")
+    if formulation.fleet.agents is None:
+        size = count(len(found.problem.agents), "agent")
+        report.note(f"The fewest found to meet the limits: {size}.")
+    stated = replace(found.problem, needs=formulation.stated.needs)
+    bound = found.lower_bound and found.lower_bound + formulation.unseen_cost(unserved)
+    with report.stage("Drawing routes"):
+        found = replace(found, problem=stated, lower_bound=bound)
+        plan = build(scenario, found, places, start.history)
+    return replace(plan, inputs=saved_inputs(scenario), settings=saved_settings(scenario))
+
+
+def _executor(scheduler: object, options: Options) -> AbstractContextManager[PartExecutor | None]:
+    if scheduler is None:
+        return nullcontext()
+    if find_spec("distributed") is None:
+        raise InputError('--scheduler needs Dask. Install it with: pip install "georoute[dask]"')
+    from georoute.solver.levels.dask_executor import dask_executor
+
+    return dask_executor(scheduler, options["threads"] or cores())

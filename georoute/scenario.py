@@ -1,0 +1,172 @@
+"""What the user asked for, in one form for every mode: stops, fleet, metric and objective."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from georoute.costs import Matrix
+from georoute.export import wording
+from georoute.model import Agent, Stop
+from georoute.options import Mode, Options
+from georoute.problem import Objective
+
+if TYPE_CHECKING:
+    from georoute.evaluate import Violation
+    from georoute.network import StreetGraph
+    from georoute.plans import Leg, Plan
+    from georoute.solver.fleet import Method
+
+LOAD_UNITS = 1000
+"""The solver counts goods in whole thousandths."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fleet:
+    """The agents, and the limits that they share. Times are seconds, or an instance's own unit."""
+
+    agents: Sequence[Agent] = (Agent(),)
+    """Each agent if `is_listed`, and otherwise the one that all are like."""
+    is_listed: bool = False
+    size: int | Literal["auto"] | None = None
+    """How many may work. None gives each depot one."""
+    max_stops: int | None = None
+    max_duration_s: float | None = None
+    """These two are for one trip."""
+    max_route_duration_s: float | None = None
+    reload_s: float | None = None
+    """The time between two trips. With None, an agent makes only one."""
+    start_time: float | None = None
+    """When an agent with no shift of its own may leave, in seconds after midnight."""
+    now: float | None = None
+    """The time of day, when a plan is made again. What is not done yet comes after it."""
+
+    def shift_start(self, agent: Agent) -> float | None:
+        return self.start_time if agent.shift_start is None else agent.shift_start
+
+    def has_deadlines(self, stops: Sequence[Stop]) -> bool:
+        """Say whether any limit is a matter of time."""
+        times = [self.max_duration_s, self.max_route_duration_s, self.now]
+        times += [time for stop in stops for time in (stop.opens, stop.closes)]
+        times += [agent.shift_end for agent in self.agents]
+        is_staggered = len({self.shift_start(agent) for agent in self.agents}) > 1
+        return is_staggered or any(time is not None for time in times)
+
+    def needs_times(self, stops: Sequence[Stop]) -> bool:
+        """Say whether the search must know the time of a leg, whatever the cost is."""
+        return (
+            self.has_deadlines(stops)
+            or bool(self.reload_s)
+            or any(stop.stay_s for stop in stops)
+            or any(agent.speed_factor != 1 for agent in self.agents)
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Metric:
+    """The cost of travel between places. Streets, straight lines, the air and a matrix give one.
+
+    Row `i` is the scenario's stop `i`. The rows after those are twins.
+    """
+
+    cost: Literal["time", "distance"]
+    costs: Matrix
+    durations: Matrix | None = None
+    """The times of the same legs, where the cost is distance and the search needs them."""
+    has_times: bool = True
+    """Whether the search knows the time of each leg: as its cost, or from `durations`."""
+    legs: Callable[[list[tuple[int, int]]], Sequence["Leg"]]
+    """Gives the leg between each pair of rows."""
+    units: float
+    """Matrix units in a metre or a second."""
+    coordinates: NDArray[np.float64] | None = None
+    twins: Mapping[int, int] = field(default_factory=dict)
+    """A further row for each stop that may also be passed the other way."""
+    bearings: Sequence[int] = ()
+    """The direction of travel at each row, where it matters."""
+    visit_costs: Mapping[int, int] = field(default_factory=dict)
+    """What is left out of `costs` because every leg to a row has it: the length of a street."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """A job, as a mode hands it to the pipeline."""
+
+    mode: Mode
+    stops: Sequence[Stop]
+    """With the depots, the centre and the ends of routes."""
+    fleet: Fleet
+    metric: Metric
+    options: Options
+    reasons: Mapping[str, str] = field(default_factory=dict)
+    """Why a place cannot be used, by id."""
+    left_out: Sequence[Stop] = ()
+    """More stops that cannot be served. These have no row in the metric."""
+    snap_m: Mapping[str, float] = field(default_factory=dict)
+    extras: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """What else the plan is to say of a place."""
+    title: str = ""
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    network: "StreetGraph | None" = None
+    method: "Method | None" = None
+    """Finds the routes in place of the engine."""
+    explain: Callable[["Violation"], str | None] = lambda violation: None
+    """Gives the mode's own words, if it has any, for why a stop cannot be served alone."""
+    finish: Callable[["Plan", Mapping[str, int]], "Plan"] = lambda plan, rows: plan
+    """Adds the mode's extras, such as mission files. It gets the row at which each id is passed."""
+    retry: Callable[["Scenario", "Plan"], "Scenario | None"] = lambda scenario, plan: None
+    """Gives a scenario to search again, if the finished plan shows that this one was too easy."""
+    buffer_s: float = 0.0
+    """Time that the search keeps in hand before each deadline."""
+
+    @property
+    def objective(self) -> Objective:
+        return self.options["objective"] or "longest"
+
+    @property
+    def geographic(self) -> bool:
+        return self.mode != "instance"
+
+    @property
+    def flies(self) -> bool:
+        return self.mode in ("flights", "air coverage")
+
+    @cached_property
+    def clock_s(self) -> float | None:
+        """The time of day at 0 on the plan's clock, if anything has a time of day."""
+        starts = map(self.fleet.shift_start, self.fleet.agents if self.geographic else ())
+        return min((time for time in starts if time is not None), default=None)
+
+    def on_the_clock(self, time: float | None) -> float | None:
+        """Return a time of day as seconds on the plan's clock."""
+        return None if time is None else time - (self.clock_s or 0)
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        """The row of each usable place."""
+        return {s.id: row for row, s in enumerate(self.stops) if s.id not in self.reasons}
+
+    def rows(self, role: str) -> list[int]:
+        """Return the usable places of a role."""
+        return [row for row in self.row_of.values() if self.stops[row].role == role]
+
+    @cached_property
+    def _row_of_twin(self) -> dict[int, int]:
+        return {twin: row for row, twin in self.metric.twins.items()}
+
+    def stop_at(self, row: int) -> Stop:
+        """Return the place of a row, or of its twin."""
+        return self.stops[self._row_of_twin.get(row, row)]
+
+    @property
+    def anywhere(self) -> int:
+        """A further row that costs nothing to reach, where routes with no return end."""
+        return len(self.metric.costs)
+
+    def show(self, cost: float) -> str:
+        """Put a cost in matrix units into words."""
+        kind = self.metric.cost if self.geographic else None
+        return wording.cost(cost / self.metric.units, kind)

@@ -1,0 +1,58 @@
+"""Find a part for the stops that are on no route, and for the agents that have no stops."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from georoute.costs import Rows
+from georoute.solver.engine.state import Array
+from georoute.solver.levels.grouping import by_label
+from georoute.solver.levels.routes import TimedRoutes
+from georoute.solver.levels.segments import RouteSegment
+
+
+class Assignment:
+    """Fills in the -1s of `label`, each stop's segment, and of `part_of`, each segment's part."""
+
+    def __init__(
+        self,
+        routes: TimedRoutes,
+        segments: Sequence[RouteSegment],
+        points: Array,
+        random: np.random.Generator,
+    ) -> None:
+        self._routes, self._points, self._random = routes, points, random
+        self._agents = [routes.problem.agents[segment.agent] for segment in segments]
+
+    def assign_stops(self, label: Rows, part_of: Rows, most: int) -> None:
+        """Put up to so many unserved stops in each part, by a near segment with their skills."""
+        routes, random, needs = self._routes, self._random, self._routes.needs
+        waiting = random.permutation(routes.unserved[label[routes.unserved] < 0])
+        host, apart = np.zeros(len(waiting), np.int64), np.zeros(len(waiting))
+        skills = np.array([agent.skills for agent in self._agents])
+        for wanted in np.unique(needs.skills[waiting]) if len(routes.served) else ():
+            able = routes.served[wanted & ~skills[label[routes.served]] == 0]
+            able = able if len(able) else routes.served
+            own = needs.skills[waiting] == wanted
+            # Among a random share, so that each round offers the stop to other routes.
+            few = random.choice(able, math.ceil(len(able) ** random.uniform(0.5, 1)), replace=False)
+            apart[own], nearest = KDTree(self._points[few]).query(self._points[waiting[own]])
+            host[own] = label[few[nearest]]
+        order = np.lexsort((apart * random.random(len(apart)), -needs.priority[waiting]))
+        for own in by_label(order, part_of[host[order]], part_of.max() + 1):
+            label[waiting[own[:most]]] = host[own[:most]]
+
+    def assign_agents(self, label: Rows, part_of: Rows) -> None:
+        """Put each segment with no stops in a part near its depot, by choice one with work over."""
+        stops, count = np.flatnonzero(label >= 0), part_of.max() + 1
+        parts = part_of[label[stops]]
+        sizes = np.maximum(np.bincount(parts, minlength=count), 1)
+        sums = [np.bincount(parts, axis, count) for axis in self._points[stops].T]
+        middles = np.column_stack(sums) / sizes[:, None]
+        over = 1 + np.bincount(parts[np.isin(stops, self._routes.unserved)], minlength=count)
+        for number in np.flatnonzero(part_of < 0).tolist():
+            apart = np.hypot(*(middles - self._points[self._agents[number].depot]).T)
+            odds = over / (apart + (apart.mean() or 1) / 4)
+            part_of[number] = self._random.choice(count, p=odds / odds.sum())
