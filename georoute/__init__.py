@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from georoute.api import compare as compare
     from georoute.api import cover as cover
     from georoute.api import fly as fly
+    from georoute.api import flyby as flyby
     from georoute.api import generate as generate
     from georoute.api import matrix as matrix
     from georoute.api import plan as plan
@@ -27,7 +28,7 @@ __version__ = "0.1.0"
 # Each is imported when first used, so that `import georoute` is instant.
 _MODULE_OF = {
     **dict.fromkeys(
-        ("compare", "cover", "fly", "generate", "matrix", "plan", "replan", "solve"), "api"
+        ("compare", "cover", "fly", "flyby", "generate", "matrix", "plan", "replan", "solve"), "api"
     ),
     "Agent": "model",
     "Plan": "plans",

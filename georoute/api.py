@@ -31,6 +31,7 @@ from georoute.plans import Plan, load_plan
 from georoute.scenario import Scenario
 
 if TYPE_CHECKING:
+    import networkx
     import pandas
 
     from georoute.export.comparison import Comparison
@@ -210,6 +211,30 @@ def matrix(
     from georoute.tools.matrix import measure
 
     return measure(network, stops, completed(MatrixOptions, options))
+
+
+@documented(MatrixOptions)
+def flyby(
+    network: Network, stops: Table | None = None, **options: Unpack[MatrixOptions]
+) -> "networkx.DiGraph":
+    """Build the flyby network: the complete graph of the best street paths between the stops.
+
+    Parameters
+    ----------
+    network, stops
+        As in `plan`. There may be up to 2,000 stops.
+    **options
+
+    Returns
+    -------
+    networkx.DiGraph
+        A node for each id, with `x` and `y` in degrees, `name` and `role`. An edge for each pair
+        that a path links, with its `length` in metres, its `travel_time` in seconds, and as
+        `weight` whichever of them is the `cost`.
+    """
+    from georoute.tools.flyby import flyby_network
+
+    return flyby_network(network, stops, completed(MatrixOptions, options))
 
 
 @documented(CompareOptions)

@@ -8,6 +8,7 @@ import hashlib
 from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -100,6 +101,20 @@ class StreetGraph:
         """Each banned sequence of edges."""
         edges = self.banned_edges.tolist()
         return [tuple(edges[start:end]) for start, end in pairwise(self.banned_start.tolist())]
+
+    def to_osmnx(self) -> Any:
+        """Return the streets as an osmnx graph, which can hold no turn restrictions.
+
+        Returns
+        -------
+        networkx.MultiDiGraph
+            Nodes have `x` and `y` in degrees. Edges have `length` in metres, `travel_time` in
+            seconds, `speed_kph`, `name`, `highway`, `oneway` and `geometry`. The numbers of the
+            nodes, and `osmid`, are this graph's own and not OpenStreetMap's.
+        """
+        from georoute.network.to_osmnx import osmnx_graph
+
+        return osmnx_graph(self)
 
     def __repr__(self) -> str:
         return (

@@ -25,13 +25,24 @@ def load_network(
     oneway_values: str | None = None,
     speed_column: str | None = None,
 ) -> StreetGraph:
-    """Return the streets of `source` that a "car", a "bike" or an agent on "foot" may use.
+    """Read streets once, to plan on them many times.
 
-    The source is a path, a preset's name, "place:NAME", "bbox:W,S,E,N", an osmnx graph, a
-    GeoDataFrame of lines, or a StreetGraph, which keeps the profile that it was loaded with.
+    Parameters
+    ----------
+    source : path, str, graph or GeoDataFrame
+        A file, a preset's name, "place:NAME", "bbox:W,S,E,N", an osmnx graph, a layer of lines, or
+        a StreetGraph, which keeps the profile that it was loaded with.
+    profile : str
+        Who is to use them: "car", "bike" or "foot".
+    avoid : path, GeoDataFrame, shapely shape in degrees, or a list of these
+        Closed streets.
+    street_layer, street_crs, oneway_column, oneway_values, speed_column : str, optional
+        How to read a layer of lines, as in `plan`.
 
-    `avoid` closes streets: it is a GIS file, a GeoDataFrame, a shapely shape in degrees, or a list
-    of these. The other keywords say how to read a layer of lines, as in `georoute plan --help`.
+    Returns
+    -------
+    StreetGraph
+        `to_osmnx()` gives it as an osmnx graph.
     """
     options = LayerOptions(street_layer, street_crs, oneway_column, oneway_values, speed_column)
     return load_within(source, profile, avoid, options, None)

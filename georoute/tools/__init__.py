@@ -1,1 +1,1 @@
-"""Commands that make no plan of their own: `matrix`, `compare` and `generate`."""
+"""Commands that make no plan of their own: `matrix`, `flyby`, `compare` and `generate`."""
