@@ -19,7 +19,7 @@ from georoute.modes.flights import sites
 from georoute.options import MODES, Mode, Options, ReplanOptions, completed
 from georoute.options.files import FileOptions
 from georoute.options.search import DaskOptions, SearchOptions
-from georoute.options.table import checked, flag, options_of, several
+from georoute.options.table import checked, flag, options_of, several, tables
 from georoute.options.tasks import ChangeOptions
 from georoute.pipeline.bases import with_bases
 from georoute.pipeline.methods import numbered_clusters
@@ -223,7 +223,7 @@ def _new_stops(plan: Plan, source: object, options: Options) -> list[Stop]:
     if source is not None and plan.kind == "coverage":
         raise InputError("--add gives stops, and this plan covers lines. Make a new plan for more.")
     taken, stops = set(plan.place), []
-    for table in several(source) if source_name(source) else [] if source is None else [source]:
+    for table in tables(source):
         numbers = (str(n) for n in count(len(plan.served) + 1) if str(n) not in taken)
         for stop in read_stops(table, reading_of(options), spare_ids=numbers):
             if stop.role != "stop":

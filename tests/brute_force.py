@@ -9,6 +9,26 @@ import numpy as np
 from georoute.problem import Agent, Need, Problem
 
 
+def _least_duration(steps, earliest, latest):
+    """Try every start that brings the agent to some stop just as it opens or closes."""
+    starts, busy = {earliest}, 0.0
+    for travel, need in steps:
+        starts |= {need.opens - busy - travel, need.closes - busy - travel}
+        busy += travel + need.service
+
+    def duration(start):
+        clock = start
+        for travel, need in steps:
+            clock = max(clock + travel, need.opens)
+            if clock > need.closes:
+                return math.inf
+            clock += need.service
+        return clock - start
+
+    allowed = [start for start in starts if earliest <= start <= latest and start < math.inf]
+    return min(map(duration, allowed), default=math.inf) if busy < math.inf else math.inf
+
+
 def run_route(problem, number, trips):
     """Return an agent's (finish, cost) over lists of places, or None if it breaks a limit."""
     agent, limits = problem.agents[number], problem.limits
@@ -16,26 +36,39 @@ def run_route(problem, number, trips):
     durations = problem.costs if timed else limits.durations
     stop_of = {twin: stop for stop, twin in problem.twins.items()}
     clock, cost = max(agent.shift[0], agent.release if timed else 0), 0.0
+    first, whole = clock, []
     for index, places in enumerate(trips):
         at = agent.start if index == 0 and agent.start is not None else agent.depot
         end = agent.end if index == len(trips) - 1 and agent.end is not None else agent.depot
         needs = [problem.needs.get(stop_of.get(place, place), Need()) for place in places]
         clock += limits.turnaround if index else 0
-        busy = 0.0
+        ready, steps = clock, []
+        whole += [(limits.turnaround, Need())] if index else []
         for place, need in zip([*places, end], [*needs, Need()], strict=True):
             travel = float(durations[at, place]) / agent.speed if at != place else 0
             cost += travel if timed else float(problem.costs[at, place])
             clock = max(clock + travel, need.opens)
             if clock > need.closes or need.skills & ~agent.skills:
                 return None
-            clock, busy, at = clock + need.service, busy + travel + need.service, place
+            clock, at = clock + need.service, place
+            steps.append((travel, need))
+        whole += steps
+        is_under_way = index == 0 and agent.start is not None
+        taken = _least_duration(steps, ready, ready if is_under_way else math.inf)
         if (
             len(places) > (limits.max_stops or math.inf)
-            or busy > (limits.max_duration or math.inf)
+            or taken > (limits.max_duration or math.inf)
             or sum(need.demand for need in needs) > (agent.capacity or math.inf)
         ):
             return None
     if clock > agent.shift[1] or cost == math.inf:
+        return None
+    if sum(map(len, trips)) > (agent.max_route_stops or math.inf):
+        return None
+    if (
+        agent.max_route_duration
+        and _least_duration(whole, first, math.inf) > agent.max_route_duration
+    ):
         return None
     return clock if timed else agent.release + cost, cost
 

@@ -100,3 +100,11 @@ def pytest_runtest_makereport():
     if os.environ.get("CI") and is_skip and "GEOROUTE_TEST_DATA" not in str(result.longrepr):
         result.outcome, result.longrepr = "failed", f"No test may skip in CI: {result.longrepr}"
     return result
+
+
+@pytest.fixture(scope="session")
+def comb_town(tmp_path_factory):
+    """The file of the streets in comb.py."""
+    from comb import town
+
+    return town().save(tmp_path_factory.mktemp("comb") / "comb.osm")

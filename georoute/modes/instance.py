@@ -24,7 +24,7 @@ from georoute.model import Stop
 from georoute.options import Options, stated
 from georoute.options.fleet import MAX_AGENTS, MAX_AMOUNT
 from georoute.options.search import MethodOptions
-from georoute.options.table import several
+from georoute.options.table import tables
 from georoute.pipeline.methods import holds_matrix
 from georoute.pipeline.reading import fleet_of, reading_of
 from georoute.pipeline.settings import source_name
@@ -50,8 +50,7 @@ def read_again(
 ) -> Scenario:
     """Return the job for the places kept and those added. `source` holds the costs anew."""
     matrix, reading = matrix_of(earlier, source), reading_of(options)
-    tables = several(add) if source_name(add) else [] if add is None else [add]
-    rows = [row for table in tables for row in read_rows(table, reading, ("id", "x", "y"))]
+    rows = [row for table in tables(add) for row in read_rows(table, reading, ("id", "x", "y"))]
     instance = instance_of(earlier, [*kept, *_new_stops(earlier, rows, matrix)], matrix)
     # The whole matrix keeps the nodes' numbers, and their spots in the picture, as they were.
     return _scenario(instance, options, matrix or instance)

@@ -15,6 +15,7 @@ from georoute.errors import InputError
 from georoute.export.wording import count
 from georoute.inputs import Reading, Stop, read_point, read_stops
 from georoute.inputs.limits import MOST_STOPS
+from georoute.inputs.needs import with_needs
 from georoute.inputs.reading import DEFAULT
 from georoute.inputs.stops import unique
 from georoute.modes.extract import load_streets
@@ -132,7 +133,7 @@ def given_points(points: object, role: str, reading: Reading = DEFAULT) -> list[
     found = []
     for number, source in enumerate(sources, 1):
         if hasattr(source, "to_json") or _is_path(source):
-            found += [replace(stop, role=role) for stop in read_stops(source, reading)]
+            found += [with_needs(replace(stop, role=role)) for stop in read_stops(source, reading)]
         else:
             found.append(read_point(source, f"{role}-{number}" if len(sources) > 1 else role, role))
     return found

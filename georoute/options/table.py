@@ -177,6 +177,14 @@ def several(value: object) -> list[Any]:
     return [] if value is None else [value]
 
 
+def tables(value: object) -> list[Any]:
+    """Return the files or data frames of an option that repeats. A list of rows is one table."""
+    is_several = all(
+        isinstance(v, os.PathLike | str) or hasattr(v, "to_json") for v in several(value)
+    )
+    return several(value) if is_several else [value]
+
+
 def words(value: str | Iterable[str] | None) -> list[str]:
     """Return the names in a text or a list, where commas or spaces may part them."""
     text = value if isinstance(value, str) else ",".join(value or ())

@@ -92,6 +92,28 @@ def test_limits_mixed_at_random(seed, objective):
 
 
 @pytest.mark.parametrize("objective", ["longest", "total"])
+@pytest.mark.parametrize("seed", range(60))
+def test_waiting_counts_towards_a_trip_and_a_route(seed, objective):
+    random = np.random.default_rng(seed)
+    points = random.integers(0, 30, (5, 2))
+    costs, opens = np.abs(points[:, None] - points).sum(axis=2), random.integers(0, 300, 4).tolist()
+    needs = {s: Need(0, s, at, at + int(random.integers(30, 120))) for s, at in enumerate(opens)}
+    trip, route, count = (int(random.integers(*span)) for span in ((80, 200), (120, 300), (1, 5)))
+    agent = Agent(
+        4,
+        max_route_duration=route if seed % 2 else None,
+        max_route_stops=count if seed % 5 == 0 else None,
+    )
+    limits = Limits(None, trip if seed % 4 != 1 else None, None, 7 if seed % 3 else None)
+    assert_optimal(
+        Problem(
+            costs, range(4), [agent] * (1 + seed % 7 // 3), objective, limits=limits, needs=needs
+        ),
+        seed,
+    )
+
+
+@pytest.mark.parametrize("objective", ["longest", "total"])
 @pytest.mark.parametrize("seed", range(12))
 def test_an_agent_that_may_reload_goes_to_its_end_only_if_it_works(seed, objective):
     random = np.random.default_rng(seed)

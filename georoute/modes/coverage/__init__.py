@@ -19,7 +19,7 @@ from georoute.modes.places import given_points, joined, title_of
 from georoute.network import StreetGraph
 from georoute.options import MODES, CoverOptions, Mode, Options, stated
 from georoute.options.streets import StreetOptions
-from georoute.options.table import flag, options_of, several, words
+from georoute.options.table import flag, options_of, tables, words
 from georoute.pipeline.bases import with_bases
 from georoute.pipeline.reading import fleet_of, reading_of, with_start_time
 from georoute.pipeline.settings import source_name
@@ -38,9 +38,7 @@ def read(network: object, options: Options) -> Scenario:
         raise InputError("--place-depots puts launch sites on the lines. Leave out --depot.")
     zones = [] if options["area"] is None else read_zones(options["area"])
     area = None if options["area"] is None else shapely.union_all([shape for _, shape in zones])
-    sources = several(options["lines"])
-    is_files = all(not hasattr(source, "geom_type") for source in sources)
-    lines = [line for s in (sources if is_files else [sources]) for line in read_lines(s, reading)]
+    lines = [line for table in tables(options["lines"]) for line in read_lines(table, reading)]
     asked = supported_stops(mode, [*bases, *(line.asked for line in lines)])
     bases, fleet = asked[: len(bases)], with_start_time(fleet, asked)
     lines = [line._replace(asked=own) for line, own in zip(lines, asked[len(bases) :], strict=True)]
@@ -82,6 +80,8 @@ def _check(mode: Mode, network: object, options: Options) -> None:
     if flies:
         aircraft_of(options)
     idle = [name for name in given if flies and name == "max_snap"]
+    if flies and options["lines"] is not None and "profile" in given:
+        idle.append("profile")
     if network is None:
         idle += [name for name in stated(options, StreetOptions) if name not in idle]
     for name in idle:
