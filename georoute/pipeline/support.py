@@ -105,7 +105,8 @@ def _idle(stops: Sequence[Stop], fleet: Fleet, options: Options) -> Iterator[tup
             yield "--heavy-capacity", "no stop has a demand"
     elif options["capacity"] not in (None, *capacities):
         yield capacity, "every agent has its own"
-    if options["reload"] and not (capacities or fleet.max_stops or fleet.max_duration_s):
+    ends_trips = capacities or fleet.max_stops or fleet.max_duration_s or options["radial"]
+    if options["reload"] and not ends_trips:
         yield "--reload", "no --capacity, --max-stops or --max-duration ends a trip"
     starts = [agent.shift_start for agent in fleet.agents]
     is_overruled = None not in starts and any((at or 0) < (fleet.start_time or 0) for at in starts)

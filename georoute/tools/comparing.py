@@ -12,8 +12,9 @@ from georoute import report
 from georoute.errors import InfeasibleError, InputError
 from georoute.export.comparison import Comparison, Trial
 from georoute.inputs.instances import read_instance
-from georoute.modes import instance as instances
 from georoute.modes import streets
+from georoute.modes.instance import scenario_of
+from georoute.modes.instance.fleet import with_roles
 from georoute.network.sources import preset_of
 from georoute.options import CompareOptions, Options, PlanOptions, SolveOptions, completed, stated
 from georoute.options.search import MethodOptions
@@ -41,6 +42,10 @@ def compare(source: object, stops: object, given: CompareOptions) -> Comparison:
     if not 0 < len(sizes) * (len(methods) + 1) <= MOST_TRIALS:
         raise InputError(f"A comparison has from 1 to {MOST_TRIALS} runs. Change the lists.")
     names = [n for n in stated(lists, CompareOptions) if n not in options_of(TrialOptions)]
+    if lists["matrix"] == "none" or lists["resume"]:
+        raise InputError(
+            "A comparison holds a matrix and starts afresh. Remove --matrix or --resume."
+        )
     shared = {name: lists[name] for name in names} | {"matrix": "full"}
     for size, (a, b, c) in product(sizes, methods):
         check_method(
@@ -100,8 +105,8 @@ def _instance(source: object, depot: Any, options: Options) -> Scenario:
             raise InputError(f"{instance.name} has no coordinates, so it has no centre of mass.")
         offsets = instance.points - instance.points.mean(axis=0)
         depot = instance.ids[int((offsets**2).sum(axis=1).argmin())]
-    instance = instances.with_roles(instance, {**options, "depots": depot})
-    return instances.scenario_of(replace(instance, depots=dict.fromkeys(instance.depots)), options)
+    instance = with_roles(instance, {**options, "depots": depot})
+    return scenario_of(replace(instance, depots=dict.fromkeys(instance.depots)), options)
 
 
 def _compile(methods: list[tuple[Any, Any, Any]]) -> None:
