@@ -1,12 +1,14 @@
-"""The figures of docs/flights.md, over the terrain of Andorra.
+"""The figures of docs/flights.md.
 
-    python benchmarks/flights.py command|peer DATA [--sites N] [--seed N] [--seconds S]
+    python benchmarks/flights.py command|zones|peer DATA [--sites N] [--seed N] [--seconds S]
 
-DATA holds terrain/N42E001.hgt.zip. `command` times `georoute fly` and audits its mission files.
+DATA holds terrain/N42E001.hgt.zip and zones/. `command` times `georoute fly` over Andorra and
+audits its mission files. `zones` times a flight beside the most detailed zone of each file.
 `peer` gives PyVRP the same matrix, range limit and time, on one thread each.
 """
 
 import argparse
+import json
 import subprocess
 import sys
 import tempfile
@@ -33,30 +35,56 @@ def case(size, seed):
     return points[np.argsort(np.hypot(*(points - CENTRE).T))], zones
 
 
+def fly(folder, lonlat, **options):
+    """Run the command from the first point, and return its seconds and its plan.json."""
+    rows = [f"{n},{y},{x},{'stop' if n else 'depot'}" for n, (x, y) in enumerate(lonlat)]
+    (folder / "sites.csv").write_text("\n".join(["id,lat,lon,role", *rows]))
+    words = [f"--{key.replace('_', '-')}={value}" for key, value in options.items()]
+    words += [folder / "sites.csv", f"--out={folder / 'plan'}"]
+    start = time.perf_counter()
+    run = subprocess.run([sys.executable, "-m", "georoute", "fly", *words], capture_output=True)
+    if run.returncode:
+        sys.exit(run.stderr.decode())
+    return time.perf_counter() - start, json.loads((folder / "plan/plan.json").read_bytes())
+
+
 def command(tile, points, zones, seed, seconds):
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        rows = [f"{n},{y},{x},{'stop' if n else 'depot'}" for n, (x, y) in enumerate(points)]
-        (folder / "sites.csv").write_text("\n".join(["id,lat,lon,role", *rows]))
-        (folder / "zones.geojson").write_text(shapely.to_geojson(shapely.MultiPolygon(zones)))
-        options = {**DRONES, "no-fly": folder / "zones.geojson", "terrain": tile, "seed": seed}
-        options |= {"time-limit": seconds, "out": folder / "plan"}
-        words = [f"--{key}={value}" for key, value in options.items()]
-        start = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-m", "georoute", "fly", folder / "sites.csv", *words], check=True
-        )
-        print(f"The whole command: {time.perf_counter() - start:.1f} s")
+        folder, no_fly = Path(name), Path(name, "zones.geojson")
+        no_fly.write_text(shapely.to_geojson(shapely.GeometryCollection(zones)))
+        given = {"no_fly": no_fly, "terrain": tile, "seed": seed, "time_limit": seconds}
+        took, plan = fly(folder, points, **DRONES, **given)
         files = {f"missions/{p.name}": p.read_bytes() for p in folder.glob("plan/missions/*")}
-    flights, ground = audit.sorties(files, ".plan").values(), audit.srtm(tile)
-    heights = np.concatenate([audit.clearances(points, ground) for points in flights])
-    print(
-        f"{sum(p.photo for points in flights for p in points)} photos on {len(flights)} sorties; "
-        f"the longest {max(map(audit.seconds, flights)):.1f} s of {DRONES['endurance'] * 48}; "
-        f"{min(audit.nearest(points, zones) for points in flights):.2f} m from a zone; "
-        f"{np.nanmin(heights):.1f} to {np.nanmax(heights):.1f} m above the ground at "
-        f"{len(heights):,} points, of which {np.isnan(heights).sum():,} are over voids"
-    )
+    print(f"The whole command: {took:.1f} s, with {len(plan['unserved'])} sites out of range")
+    routes, ground = {r["extras"]["mission"]: r for r in plan["routes"]}, audit.srtm(tile)
+    starts = {name: route["visits"][0]["arrival_s"] for name, route in routes.items()}
+    for suffix in (".plan", ".waypoints"):
+        flights = audit.sorties(files, suffix)
+        heights = np.concatenate([audit.clearances(points, ground) for points in flights.values()])
+        longest = max(audit.seconds(points, suffix) for points in flights.values())
+        nearest = min(audit.nearest(points, zones) for points in flights.values())
+        returns = [
+            audit.return_clearance(points, routes[name]["return_height_m"], ground)
+            for name, points in flights.items()
+        ]
+        print(
+            f"{suffix}: {len(flights)} sorties, the longest {longest:.0f} s of "
+            f"{DRONES['endurance'] * 48}; "
+            f"{audit.closest_pass(files, starts, suffix, ground):.0f} m from another drone; "
+            f"{nearest:.2f} m from a zone; {np.nanmin(heights):.1f} m above the ground, and "
+            f"{min(returns):.1f} m on a return"
+        )
+
+
+def published_zones(folder):
+    from georoute.inputs.zones import read_volumes
+
+    for path in sorted(path for path in folder.iterdir() if path.suffix != ".tsv"):
+        shapes = [volume.shape for volume in read_volumes(path) if volume.shape.area]
+        with tempfile.TemporaryDirectory() as name:
+            took, plan = fly(Path(name), np.fliplr(audit.beside_a_zone(shapes)), no_fly=path)
+        served = sum(len(route["stops"]) - 2 for route in plan["routes"])
+        print(f"{path.name:<26}{took:5.1f} s  {served} of {served + len(plan['unserved'])} sites")
 
 
 def peer(tile, points, zones, seed, seconds):
@@ -66,7 +94,7 @@ def peer(tile, points, zones, seed, seconds):
     from georoute.options import FlyOptions, completed
     from georoute.pipeline.formulation import Formulation
     from georoute.problem import Search
-    from georoute.solver.fleet import Fleet, solve_fleet
+    from georoute.solver.fleet import FleetProblem, solve_fleet
 
     def problem_of(points):
         given = {"depot": points[0, ::-1].tolist(), "no_fly": zones, "terrain": tile}
@@ -74,10 +102,12 @@ def peer(tile, points, zones, seed, seconds):
         return Formulation(read(points[1:, ::-1].tolist(), options)).problem
 
     every = problem_of(points)
-    most = every.limits.max_duration
-    problem = problem_of(points[every.costs[0].astype(float) + every.costs[:, 0] <= most])
+    most, hover = int(every.limits.max_duration), DRONES["hover"] * UNITS
+    problem = problem_of(points[every.costs[0].astype(float) + every.costs[:, 0] + hover <= most])
     costs, search = problem.costs.astype(np.int64), Search(seconds, seed=seed, threads=1)
-    ours = solve_fleet(problem, Fleet([0], DRONES["agents"]), search).solution
+    costs[:, 1:] += hover  # PyVRP limits the distance, so that holds the hovering too.
+    np.fill_diagonal(costs, 0)
+    ours = solve_fleet(problem, FleetProblem([0], DRONES["agents"]), search).solution
     data = pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in costs],
         [pyvrp.Client(row) for row in problem.stops],
@@ -87,23 +117,27 @@ def peer(tile, points, zones, seed, seconds):
         [0 * costs],
     )
     theirs = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, False).best
+    travel = theirs.distance() - hover * len(problem.stops)
     assert theirs.is_feasible()
     assert not ours.unserved
     assert max(trip.cost for trip in ours.trips) <= most
     print(
         f"seed {seed}, {len(problem.stops)} sites: georoute {ours.total / UNITS:.0f} s, "
-        f"PyVRP {theirs.distance() / UNITS:.0f} s, ratio {ours.total / theirs.distance():.4f}"
+        f"PyVRP {travel / UNITS:.0f} s, ratio {ours.total / travel:.4f}"
     )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["command", "peer"])
+    parser.add_argument("what", choices=["command", "zones", "peer"])
     parser.add_argument("data", type=Path)
     parser.add_argument("--sites", type=int, default=500)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--seconds", type=float, default=10)
     given = parser.parse_args()
-    run = command if given.what == "command" else peer
-    tile = given.data / "terrain" / "N42E001.hgt.zip"
-    run(tile, *case(given.sites, given.seed), given.seed, given.seconds)
+    if given.what == "zones":
+        published_zones(given.data / "zones")
+    else:
+        run = command if given.what == "command" else peer
+        tile = given.data / "terrain" / "N42E001.hgt.zip"
+        run(tile, *case(given.sites, given.seed), given.seed, given.seconds)

@@ -16,6 +16,7 @@ from georoute.inputs.needs import with_needs
 from georoute.model import NO_END, Stop
 from georoute.modes import coverage, instance, streets
 from georoute.modes.flights import sites
+from georoute.modes.flights.layers import outlines_in
 from georoute.options import MODES, Mode, Options, ReplanOptions, completed
 from georoute.options.files import FileOptions
 from georoute.options.search import DaskOptions, SearchOptions
@@ -36,7 +37,6 @@ from georoute.scenario import Fleet, Scenario
 _READERS = {"streets": streets, "flights": sites, "coverage": coverage}
 _OF_ONE_RUN = {*options_of(SearchOptions), *options_of(DaskOptions), *options_of(FileOptions)}
 _WINDOW = {"opens": "open_s", "closes": "close_s"}
-_LAYERS = {"no_fly": "No-fly zones", "fence": "Fence"}
 
 
 def plan_again(earlier: Plan, given: Mapping[str, Any]) -> Plan:
@@ -162,20 +162,19 @@ def _airspace(plan: Plan, changed: dict[str, Any]) -> dict[str, Any]:
     sources = {}
     for name in ("no_fly", "fence", "terrain"):
         files = several(plan.inputs.get(name))
-        layers = [layer for layer in plan.layers if layer.name == _LAYERS.get(name)]
+        features = [] if name == "terrain" else outlines_in(plan, name)
         if name != "no_fly" and changed.get(name) is not None:
             continue
         if not all(Path(file.partition("#")[0]).is_file() for file in files) or (
-            layers and not files
+            features and not files
         ):
-            if name not in _LAYERS:
+            if name == "terrain":
                 raise InputError(
                     f"The plan's terrain, {files[0]}, is gone. Give it with --terrain."
                 )
             import geopandas
 
             report.note(f"{flag(name)} is not at hand, so its outlines in the plan are used.")
-            features = [feature for layer in layers for feature in layer.features]
             files = [geopandas.GeoDataFrame.from_features(features, crs=4326)] if features else []
         files += several(changed.pop(name, None))
         sources[name] = (files[0] if len(files) == 1 else files) if files else None

@@ -43,6 +43,8 @@ class Fleet:
     """When an agent with no shift of its own may leave, in seconds after midnight."""
     now: float | None = None
     """The time of day, when a plan is made again. What is not done yet comes after it."""
+    rates: Callable[[Agent], tuple[float, float]] | None = None
+    """Gives an agent's speed on the metric and its longest trip, where the mode works them out."""
 
     def shift_start(self, agent: Agent) -> float | None:
         return self.start_time if agent.shift_start is None else agent.shift_start

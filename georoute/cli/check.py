@@ -26,16 +26,16 @@ def command(
     from georoute.plans.checks import check
 
     findings = check(plan, network)
-    screen = console()
+    screen, width = console(), max(8, *map(len, [*findings.checked, *findings.skipped])) + 1
     for heading, faults in findings.checked.items():
         verdict = (count(len(faults), "fault"), "bold red") if faults else ("ok", "green")
-        screen.print(Text.assemble(f"{heading:<9}", verdict))
+        screen.print(Text.assemble(f"{heading:<{width}}", verdict))
         for fault in faults[:_MOST_SHOWN]:
             screen.print(f"  {fault}")
         if len(faults) > _MOST_SHOWN:
             screen.print(f"  and {len(faults) - _MOST_SHOWN:,} more")
     for heading, reason in findings.skipped.items():
-        screen.print(Text.assemble(f"{heading:<9}", (f"not checked: {reason}", "yellow")))
+        screen.print(Text.assemble(f"{heading:<{width}}", (f"not checked: {reason}", "yellow")))
     screen.print(count(len(findings.faults), "fault"))
     if not findings:
         raise typer.Exit(1)

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 DAMAGE = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
 """What reading JSON of the wrong shape raises."""
+# Extras that are repeated beside a route's own figures.
+_ON_A_ROUTE = ("return_height_m",)
 
 
 def plain(value: Any) -> Any:
@@ -80,6 +82,7 @@ def _route_entry(trip: Route, drawn: bool) -> dict[str, Any]:
         "level": int(trip.level),
         "distance_m": _rounded(trip.distance_m),
         "duration_s": _rounded(trip.duration_s),
+        **{key: trip.extras[key] for key in _ON_A_ROUTE if key in trip.extras},
         "stops": trip.stops,
         "extras": plain(trip.extras),
         "visits": [_visit_entry(*pair) for pair in zip(trip.visits, vertices, strict=True)],

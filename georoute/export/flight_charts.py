@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from html import escape
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,14 +20,16 @@ _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 640, 62, 622, 34, 40
 
 
 def height_profile(flight: Flight, colour: str, caption: str) -> bytes:
-    """Draw the ground, the flight and its photos against the distance flown."""
+    """Draw the ground, the flight, its photos and its return height against the distance flown."""
     height, path = 240, flight.path
     floor = height - _BOTTOM
     along = np.concatenate([[0], np.hypot(*np.diff(path[:, 1:3], axis=0).T).cumsum()])
     samples = np.union1d(np.linspace(0, along[-1], 400), along)
     ground = flight.sky.ground(np.column_stack([np.interp(samples, along, a) for a in path.T[1:3]]))
-    spare = (path[:, 3].max() - np.nanmin(ground)) * 0.08
-    low, high, length = np.nanmin(ground) - spare, path[:, 3].max() + spare, max(along[-1], 1.0)
+    return_level = flight.launch_height + flight.failsafe.return_height_m
+    top = max(path[:, 3].max(), return_level)
+    spare = (top - np.nanmin(ground)) * 0.08
+    low, high, length = np.nanmin(ground) - spare, top + spare, max(along[-1], 1.0)
 
     def x(metres: Points | float) -> Points:
         return np.asarray(_LEFT + (_RIGHT - _LEFT) * metres / length)
@@ -44,11 +47,13 @@ def height_profile(flight: Flight, colour: str, caption: str) -> bytes:
     shapes += [_text(float(x(t * 1000)), floor + 16, f"{t:g}") for t in _ticks(0, length / 1000)]
     land = f"{_LEFT},{floor} {line(samples, np.nan_to_num(ground, nan=low))} {_RIGHT},{floor}"
     shapes.append(f'<polygon points="{land}" fill="#d9cfbf"/>')
+    dashes = 'stroke="#dc6803" stroke-dasharray="6 4"'
+    shapes.append(f'<path d="M{_LEFT} {y(return_level):.1f}H{_RIGHT}" {dashes}/>')
+    shapes.append(_text(_RIGHT, float(y(return_level)) - 5, "return height", "end", "#b54708"))
     flown = line(along, path[:, 3])
     shapes.append(f'<polyline points="{flown}" fill="none" stroke="{colour}" stroke-width="2"/>')
-    ends = np.cumsum([len(track.points) for track in flight.tracks]) + 1
-    for stretch, end in zip(flight.sortie.stretches, ends, strict=True):
-        if stretch.photo:
+    for leg, end in zip(flight.sortie.legs, 1 + 2 * np.array(flight.ends), strict=True):
+        if leg.has_photo:
             centre = f'cx="{x(along[end]):.1f}" cy="{y(path[end, 3]):.1f}"'
             shapes.append(f'<circle {centre} r="3" fill="#fff" stroke="{colour}"/>')
     datum = "sea level" if flight.sky.terrain else "take-off; the ground is not known"
@@ -74,7 +79,7 @@ def timeline(plan: Plan) -> bytes:
             if width > 28:
                 used = f"{trip.extras['battery_percent']:.0f}%"
                 shapes.append(_text(x + width / 2, top + 14, used, colour="#fff"))
-    footer = "Minutes from the first take-off. Each bar shows the battery used."
+    footer = "Minutes from the start. Each bar shows the battery used."
     return _svg(floor + _BOTTOM, "Timeline of the fleet", footer, shapes)
 
 
@@ -85,7 +90,8 @@ def _ticks(low: float, high: float) -> list[float]:
 
 
 def _text(x: float, y: float, words: str, anchor: str = "middle", colour: str = "#374151") -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{colour}">{words}</text>'
+    place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"'
+    return f'<text {place} fill="{colour}">{escape(words)}</text>'
 
 
 def _svg(height: int, title: str, footer: str, shapes: Sequence[str]) -> bytes:

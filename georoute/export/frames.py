@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal
 
 from georoute.export import tables
+from georoute.export.antimeridian import line_geometry
 from georoute.export.geojson import coloured
 
 if TYPE_CHECKING:
@@ -29,10 +30,10 @@ def frame(plan: Plan, name: LayerName) -> geopandas.GeoDataFrame:
         shapes = [place.point and shapely.Point(place.point) for place in plan.places]
     elif name == "routes":
         rows, headings = coloured(plan, tables.route_rows(plan)), [*tables.ROUTE_COLUMNS, "colour"]
-        shapes = [shapely.LineString(_line(plan, trip)) for trip in plan.trips]
+        shapes = [_shape(plan, trip) for trip in plan.trips]
     elif name == "legs":
         rows, headings = coloured(plan, tables.leg_rows(plan)), [*tables.LEG_COLUMNS, "colour"]
-        shapes = [shapely.LineString(leg.line) for trip in plan.trips for leg in trip.legs]
+        shapes = [_cut(leg.line) for trip in plan.trips for leg in trip.legs]
     else:
         clusters = _clusters(plan)
         rows, headings = coloured(plan, (row for row, _ in clusters)), [*_AREA_COLUMNS, "colour"]
@@ -45,11 +46,19 @@ def frame(plan: Plan, name: LayerName) -> geopandas.GeoDataFrame:
     return geopandas.GeoDataFrame(table, geometry=shapes, crs=4326 if plan.geographic else None)
 
 
-def _line(plan: Plan, trip: Route) -> Any:
+def _cut(line: Any) -> Any:
+    import shapely
+
+    return shapely.LineString() if line is None else shapely.geometry.shape(line_geometry(line))
+
+
+def _shape(plan: Plan, trip: Route) -> Any:
+    import shapely
+
     if plan.geographic:
-        return trip.line
+        return _cut(trip.line)
     points = [plan.place[id].point for id in trip.stops]
-    return points if all(points) else None
+    return shapely.LineString(points if all(points) else None)
 
 
 def _clusters(plan: Plan) -> list[tuple[tables.Row, list[Any]]]:

@@ -11,15 +11,17 @@ from georoute.export.tables import Row, route_rows, stop_rows
 
 if TYPE_CHECKING:
     from georoute.plans import Plan
+from georoute.export.antimeridian import line_geometry
 
 
 def routes(plan: Plan) -> bytes:
-    lines = (trip.line.tolist() for trip in plan.trips)
-    return _collection("LineString", lines, coloured(plan, route_rows(plan)))
+    lines = (line_geometry(trip.line) for trip in plan.trips)
+    return _collection(lines, coloured(plan, route_rows(plan)))
 
 
 def stops(plan: Plan) -> bytes:
-    return _collection("Point", (plain(place.point) for place in plan.places), stop_rows(plan))
+    points = ({"type": "Point", "coordinates": plain(place.point)} for place in plan.places)
+    return _collection(points, stop_rows(plan))
 
 
 def coloured(plan: Plan, rows: Iterable[Row]) -> list[Row]:
@@ -28,9 +30,9 @@ def coloured(plan: Plan, rows: Iterable[Row]) -> list[Row]:
     return [row | {"colour": colours[row["agent"]]} for row in rows]
 
 
-def _collection(kind: str, shapes: Iterable[Any], rows: Iterable[Row]) -> bytes:
+def _collection(shapes: Iterable[Any], rows: Iterable[Row]) -> bytes:
     features = [
-        {"type": "Feature", "properties": row, "geometry": {"type": kind, "coordinates": shape}}
+        {"type": "Feature", "properties": row, "geometry": shape}
         for row, shape in zip(rows, shapes, strict=True)
     ]
     return encoded({"type": "FeatureCollection", "features": features})

@@ -27,6 +27,11 @@ _NUMBER_WIDTH = 17
 
 
 def render(plan: Plan, agent: PlannedAgent) -> bytes:
+    if plan.travel == "air":
+        from georoute.export.briefing import of_agent
+
+        if briefings := of_agent(plan, agent):
+            return briefings
     trips = plan.trips_of[agent.number]
     stops = [id for trip in trips for id in trip.stops if id in plan.served]
     figures = (

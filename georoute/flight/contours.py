@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute.compiled import compiled
-
-Floats = NDArray[np.float64]
+from georoute.flight.motion import Floats, Handling, size, slowing, step, turn
 
 LATTICE_M = 250.0
 """Over so short a way, a straight line in the frame is straight in the raster too."""
@@ -159,19 +158,45 @@ def profile(relief: Relief, leg: Floats, tolerance: float, along: Floats, z: Flo
 def time_legs(
     relief: Relief,
     legs: Floats,
-    limits: tuple[float, float, float],
+    tolerance: float,
+    handling: Handling,
     along: Floats,
     z: Floats,
     paces: Floats,
 ) -> None:
-    """Turn each leg's ground speeds, there and back, into its seconds, as `Sky.track` does."""
-    tolerance, climb, descent = limits
+    """Turn each leg's ground speeds, there and back, into its seconds from rest to rest."""
     for n in range(len(legs)):
         count = profile(relief, legs[n], tolerance, along, z)
-        there = back = 0.0 if count else math.inf
-        for k in range(1, count):
-            rise = z[k] - z[k - 1]
-            slant = math.sqrt((along[k] - along[k - 1]) ** 2 + rise**2)
-            there += max(slant / paces[n, 0], rise / climb, -rise / descent)
-            back += max(slant / paces[n, 1], -rise / climb, rise / descent)
-        paces[n, 0], paces[n, 1] = there, back
+        for way in range(2):
+            seconds, before = 0.0 if count else math.inf, (0.0, 0.0, 0.0)
+            for k in range(1, count):
+                # Going back, the turns are the same ones in the other order.
+                move = along[k] - along[k - 1], 0.0, (z[k] - z[k - 1]) * (1 - 2 * way)
+                moving, velocity = step(move, paces[n, way], handling)
+                braking, starting = turn(before, velocity, handling)
+                seconds, before = seconds + moving + braking + starting, velocity
+            paces[n, way] = seconds + slowing(size(before), 0.0, handling)
+
+
+@compiled
+def look_home(relief: Relief, eye: Floats, points: Floats, every: float) -> Floats:
+    """Return three rows for the straight lines from points (x, y, height) to an eye.
+
+    They are the highest ground on each, whether ground rises above it, and whether any is unknown.
+    """
+    found = np.zeros((3, len(points)))
+    for n in range(len(points)):
+        dx, dy, dz = points[n, 0] - eye[0], points[n, 1] - eye[1], points[n, 2] - eye[2]
+        count, highest = int(math.hypot(dx, dy) / every) + 1, -math.inf
+        for k in range(count + 1):
+            share = k / count
+            u, v = _cell(relief, eye[0] + dx * share, eye[1] + dy * share)
+            height = math.nan if math.isnan(u) else _bilinear(relief.heights, u, v)
+            if math.isnan(height):
+                found[2, n] = 1
+                continue
+            highest = max(highest, height)
+            if height > eye[2] + dz * share:
+                found[1, n] = 1
+        found[0, n] = highest
+    return found

@@ -1,13 +1,19 @@
 """A drone in its surroundings: how long a line takes, and at what heights."""
 
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+import shapely
+from numpy.typing import NDArray
 
 from georoute.cores import cores
-from georoute.flight.aircraft import Aircraft
+from georoute.flight.contours import profile, time_legs
+from georoute.flight.drone import Drone
+from georoute.flight.motion import ROUNDING_M, time_level_legs
+from georoute.flight.zoning import PassedZone
 from georoute.metric.air import AirMetric
 from georoute.metric.airspace import Airspace, Frame, Points
 
@@ -24,23 +30,37 @@ class Track(NamedTuple):
     """Above sea level; 0 without terrain."""
     speeds: Points
     """Over the ground, for each step between two points."""
-    seconds: Points
+    is_tight: NDArray[np.bool_]
+    """Whether each point is a corner that cannot be rounded without cutting into a margin."""
 
 
 @dataclass(frozen=True)
 class Sky:
     frame: Frame
     airspace: Airspace
-    aircraft: Aircraft
+    drone: Drone
     terrain: "Terrain | None" = None
     threads: int | None = None
+    passed: Sequence[PassedZone] = ()
+    """The zones within range that do not bar these flights."""
+    max_range: float | None = None
+    zones_read_within: tuple[float, float, float, float] | None = None
+    """West, south, east and north. Any zone beyond was cut off."""
+
+    @property
+    def halts_where_tight(self) -> bool:
+        """DJI rounds a corner only where there is room. Others do so unless the margin is thin."""
+        return "dji" in self.drone.autopilots or self.airspace.margin < ROUNDING_M
+
+    def with_drone(self, drone: Drone) -> "Sky":
+        return replace(self, drone=drone)
 
     def at_speed(self, speed: float) -> "Sky":
         """Return the same surroundings, flown at another airspeed."""
-        return replace(self, aircraft=self.aircraft._replace(speed=float(speed)))
+        return self.with_drone(self.drone.at_speed(speed))
 
     def metric(self, lonlat: Points) -> AirMetric:
-        """Return the flight times between points. They are those of `track` along its lines."""
+        """Return the flight times between points. No line that it gives takes longer."""
         return AirMetric(lonlat, self.frame, self.airspace, self.seconds)
 
     def objections(self, lonlat: Points) -> list[str | None]:
@@ -53,33 +73,52 @@ class Sky:
             for point, height in zip(points, self.ground(points), strict=True)
         ]
 
+    def launch_objections(self, lonlat: Points) -> list[str | None]:
+        """Return, for each point, why a drone may not take off there, or None."""
+        points, reasons = self.frame.xy(lonlat), self.objections(lonlat)
+        if self.terrain:
+            # Every height of a mission counts from this one.
+            for n in np.flatnonzero(self.terrain.is_filled(points)):
+                reasons[n] = reasons[n] or "in a void of the terrain, so its height is not known"
+        for zone in self.passed:
+            if zone.is_below:
+                near = shapely.dwithin(zone.shape, shapely.points(points), self.airspace.margin)
+                for n in np.flatnonzero(near):
+                    reasons[n] = reasons[n] or f"inside no-fly zone {zone.name}, or its margin"
+        return reasons
+
     def ground(self, points: Points) -> Points:
         return self.terrain.ground(points) if self.terrain else np.zeros(len(points))
 
-    def seconds(self, starts: Points, ends: Points) -> Points:
-        """Return two rows for straight legs in the frame: the seconds there, and back."""
-        craft, lengths = self.aircraft, np.hypot(*(ends - starts).T)
-        if self.terrain is None or not len(starts):
-            speeds = [craft.ground_speeds(ends - starts), craft.ground_speeds(starts - ends)]
-            return lengths / np.array(speeds)  # type: ignore[no-any-return]
-        from georoute.flight.contours import time_legs
+    def seconds(self, starts: Points, ends: Points, cosines: Points | None = None) -> Points:
+        """Return two rows for straight legs in the frame: the seconds there, and back.
 
+        `cosines` are of the sharpest turn at each end. Without them, or over terrain, a leg is
+        timed from rest to rest, which takes the longest.
+        """
+        drone, lengths = self.drone, np.hypot(*(ends - starts).T)
+        if self.terrain is None or not len(starts):
+            if cosines is None or self.halts_where_tight:
+                cosines = np.full((len(starts), 2), -1.0)
+            ways = drone.ground_speeds(ends - starts), drone.ground_speeds(starts - ends)
+            turns = cosines, drone.least_speed, drone.handling
+            return np.array([time_level_legs(lengths, speeds, *turns) for speeds in ways])
         terrain, (legs, turned) = self.terrain, _one_way(starts, ends)
         steps = legs[:, 2:] - legs[:, :2]
-        paces = np.column_stack([craft.ground_speeds(steps), craft.ground_speeds(-steps)])
-        limits = craft.tolerance, craft.climb, craft.descent
+        paces = np.column_stack([drone.ground_speeds(steps), drone.ground_speeds(-steps)])
+        limits, longest = (drone.tolerance, drone.handling), lengths.max()
 
         def time(first: int) -> None:
             rows = slice(first, first + 2000)
-            time_legs(terrain.relief, legs[rows], limits, *terrain.room(lengths.max()), paces[rows])
+            time_legs(terrain.relief, legs[rows], *limits, *terrain.room(longest), paces[rows])
 
         with ThreadPoolExecutor(self.threads or cores()) as pool:
             list(pool.map(time, range(0, len(legs), 2000)))
         return np.where(turned, paces.T[::-1], paces.T)
 
     def track(self, lonlat: Points) -> Track:
-        """Return how a line is flown. A step takes as long as its slowest limit makes it."""
-        craft, line = self.aircraft, self.frame.xy(lonlat)
+        """Return the waypoints that fly a line."""
+        line = self.frame.xy(lonlat)
         points, ground, counts = [line[:1]], [self.ground(line[:1])], []
         for leg, turned in zip(*_one_way(line[:-1], line[1:]), strict=True):
             shares, heights = self._profile(leg)
@@ -87,20 +126,17 @@ class Sky:
             points.append((leg[:2] + shares[:, None] * (leg[2:] - leg[:2]))[order])
             ground.append(heights[order])
             counts.append(len(shares) - 1)
-        xy, z = np.concatenate(points), np.concatenate(ground)
-        speeds, rises = np.repeat(craft.ground_speeds(np.diff(line, axis=0)), counts), np.diff(z)
-        slants = np.hypot(np.hypot(*np.diff(xy, axis=0).T), rises)
-        seconds = np.max([slants / speeds, rises / craft.climb, -rises / craft.descent], axis=0)
-        return Track(xy, z, speeds, seconds)
+        speeds = np.repeat(self.drone.ground_speeds(np.diff(line, axis=0)), counts)
+        is_tight = np.zeros(len(speeds) + 1, np.bool_)
+        is_tight[np.cumsum([0, *counts])] = self.airspace.is_near(line, ROUNDING_M)
+        return Track(np.concatenate(points), np.concatenate(ground), speeds, is_tight)
 
     def _profile(self, leg: Points) -> tuple[Points, Points]:
         if self.terrain is None:
             return np.array([0.0, 1.0]), np.zeros(2)
-        from georoute.flight.contours import profile
-
         length = float(np.hypot(*(leg[2:] - leg[:2])))
         along, z = self.terrain.room(length)
-        count = profile(self.terrain.relief, leg, self.aircraft.tolerance, along, z)
+        count = profile(self.terrain.relief, leg, self.drone.tolerance, along, z)
         if not count:
             return np.array([0.0, 1.0]), np.full(2, np.nan)
         return along[:count] / max(length, 1e-9), z[:count]

@@ -1,86 +1,193 @@
-"""When each sortie takes off, and where two drones come close."""
+"""When each sortie takes off, so that no two drones ever meet."""
 
-from collections import defaultdict, deque
-from collections.abc import Mapping, Sequence
-from itertools import combinations
-from typing import NamedTuple
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from georoute.flight.sorties import Flight
+from georoute.flight.sorties import ROUNDING_S, Flight
 from georoute.metric.airspace import Points
 
 SEPARATION_M = 30.0
+SLACK_S = 10.0
+"""How far two drones may be out of step, beyond the difference of their paces."""
+_SAMPLE_M = 8.0
+# Samples are this near if any two points of their paths are too near, with corners rounded.
+_NEAR_M = SEPARATION_M + _SAMPLE_M + 4
+# Schedules are built again with some noise in each choice, and the best is kept.
+_MAX_TRIES, _MAX_PLACINGS, _NOISE_S = 200, 4000, 90.0
+_CHOICES = 5
 
 
-class Encounter(NamedTuple):
-    """The closest moment of a spell in which two drones are within the separation."""
+class _Samples(NamedTuple):
+    """Short pieces of a flight's path."""
 
-    first: Flight
-    second: Flight
-    time_s: float
-    distance_m: float
-    point: Points
-    """In the frame."""
+    times: Points
+    """When each is entered, as planned; and then when the last is left."""
+    gains: Points
+    """(cause, piece): as `Flight.gains`, by the end of each."""
+    trees: dict[int, Any]
+    """Of their middles, by the number of dimensions."""
 
 
-def take_offs(
-    flights: Sequence[Flight], swap_s: float, earliest: Mapping[Flight, float] | None = None
+class Timeline:
+    """Keeps what it learns of pairs of flights, so that a schedule is quick to make again."""
+
+    def __init__(self, swap_s: float, max_route_s: float = math.inf) -> None:
+        self._swap_s, self._max_route_s, self._conflicts = swap_s, max_route_s, _Conflicts()
+        self._placings = _MAX_PLACINGS
+
+    def take_offs(self, flights: Sequence[Flight]) -> dict[Flight, float]:
+        """Return when each takes off: as soon as its drone is ready and it will meet no other.
+
+        A drone flies its sorties in the order given if any has a time to keep, and else in the
+        order that spares it waiting. Safety comes first: a start may be after `Sortie.latest_s`.
+        """
+        random = np.random.default_rng(0)
+        urgent: list[int] = []
+        best = starts = self._compact(flights, urgent, None)
+        if len({flight.sortie.agent for flight in flights}) < 2:
+            return best
+        # Each further call gets half the work of the last, since it follows a small change.
+        tries = max(min(_MAX_TRIES, self._placings // len(flights)), 1)
+        self._placings = tries * len(flights) // 2
+        for _ in range(tries):
+            late = [flight.sortie.agent for flight in sorted(_late(starts), key=starts.__getitem__)]
+            urgent = [*late[:1], *(agent for agent in urgent if late and agent != late[0])]
+            starts = self._compact(flights, urgent, random)
+            best = min(best, starts, key=self._rank)
+        return best
+
+    def _compact(
+        self, flights: Sequence[Flight], urgent: list[int], random: np.random.Generator | None
+    ) -> dict[Flight, float]:
+        """Schedule; and again with a later start for each drone whose day came out too long."""
+        starts = _schedule(flights, self._swap_s, self._conflicts, urgent, random, {})
+        if later := self._too_long(starts):
+            again = _schedule(flights, self._swap_s, self._conflicts, urgent, random, later)
+            return min(starts, again, key=self._rank)
+        return starts
+
+    def _too_long(self, starts: dict[Flight, float]) -> dict[int, float]:
+        """Return the drones whose days are over the limit, with the first take-off that is not."""
+        first: dict[int, float] = {}
+        needed: dict[int, float] = {}
+        for flight, start in starts.items():
+            first.setdefault(flight.sortie.agent, start)
+            needed[flight.sortie.agent] = start + flight.seconds - self._max_route_s
+        return {agent: time for agent, time in needed.items() if time > first[agent] + ROUNDING_S}
+
+    def _rank(self, starts: dict[Flight, float]) -> tuple[int, int, float]:
+        end = max((start + flight.seconds for flight, start in starts.items()), default=0.0)
+        return len(_late(starts)), len(self._too_long(starts)), end
+
+
+def _late(starts: dict[Flight, float]) -> list[Flight]:
+    return [flight for flight, start in starts.items() if flight.is_late(start)]
+
+
+def _schedule(
+    flights: Sequence[Flight],
+    swap_s: float,
+    conflicts: "_Conflicts",
+    urgent: list[int],
+    random: np.random.Generator | None,
+    not_before: dict[int, float],
 ) -> dict[Flight, float]:
-    """Return when each takes off: once its drone is ready and it has the launch site to itself.
-
-    It also waits if it would land while another uses the site. The busiest drone goes first.
-    """
-    queues: dict[int, deque[Flight]] = defaultdict(deque)
+    """Place one flight after another. The `urgent` drones' go first, all of them."""
+    queues: dict[int, list[Flight]] = defaultdict(list)
     for flight in flights:
         queues[flight.sortie.agent].append(flight)
-    ready, starts = dict.fromkeys(queues, 0.0), {}
-    booked: dict[str, list[tuple[float, float, int]]] = defaultdict(list)
-    while ready:
-        agent = min(ready, key=lambda a: (ready[a], -sum(f.seconds + swap_s for f in queues[a])))
-        flight, start = queues[agent].popleft(), ready.pop(agent)
-        start = max(start, earliest[flight] if earliest else 0.0)
-        craft = flight.sky.aircraft
-        clearing = 2 * SEPARATION_M / (craft.speed - float(np.hypot(*craft.wind)))
-        landing = flight.seconds - craft.landing_s - clearing
-        needs = [(0.0, craft.take_off_s + clearing), (landing, flight.seconds)]
-        barred = sorted(
-            (since - end, until - begin)
-            for since, until, other in booked[flight.launch_site]
-            if other != agent
-            for begin, end in needs
-        )
-        for since, until in barred:
+    ready = {agent: queue[0].sortie.earliest_s for agent, queue in queues.items()}
+    is_free = {
+        agent: {(f.sortie.earliest_s, f.sortie.latest_s) for f in queue}
+        == {(ready[agent], math.inf)}
+        for agent, queue in queues.items()
+    }
+    ready = {agent: max(time, not_before.get(agent, 0.0)) for agent, time in ready.items()}
+    starts: dict[Flight, float] = {}
+
+    def noise() -> float:
+        return 0.0 if random is None else _NOISE_S * random.random()
+
+    def turn(agent: int) -> tuple[float, ...]:
+        work, latest = 0.0, math.inf
+        for flight in queues[agent]:
+            latest = min(latest, flight.sortie.latest_s - work)
+            work += flight.seconds + swap_s
+        return (*urgent, agent).index(agent), ready[agent] + noise(), latest, -work
+
+    def first_gap(flight: Flight, start: float) -> float:
+        barred = [
+            (other_start + since, other_start + until)
+            for other, other_start in starts.items()
+            if other.sortie.agent != flight.sortie.agent
+            and other_start + other.seconds + SLACK_S > start
+            for since, until in conflicts.delays(other, flight)
+        ]
+        for since, until in sorted(barred):
             if since < start < until:
-                start = until
-        booked[flight.launch_site] += [(start + begin, start + end, agent) for begin, end in needs]
-        starts[flight] = start
-        if queues[agent]:
-            ready[agent] = start + flight.seconds + swap_s
+                start = math.ceil(until)
+        return start
+
+    while ready:
+        agent = min(ready, key=turn)
+        queue, since = queues[agent], ready.pop(agent)
+        choices = {f: first_gap(f, since) for f in queue[: _CHOICES if is_free[agent] else 1]}
+        flight = min(choices, key=lambda flight: choices[flight] + noise())
+        starts[flight] = choices[flight]
+        queue.remove(flight)
+        if queue:
+            ready[agent] = max(starts[flight] + flight.seconds + swap_s, queue[0].sortie.earliest_s)
     return starts
 
 
-def encounters(starts: dict[Flight, float]) -> list[Encounter]:
-    """Return every spell in which two drones in the air are too close, in order of time."""
-    found = []
-    for first, second in combinations(starts, 2):
-        begin = max(starts[first], starts[second])
-        end = min(starts[first] + first.seconds, starts[second] + second.seconds)
-        if begin >= end:
-            continue
-        clocks = [flight.path[:, 0] + starts[flight] for flight in (first, second)]
-        times = np.unique(np.clip(np.concatenate(clocks), begin, end))
-        a, b = (
-            np.column_stack([np.interp(times, clock, axis) for axis in flight.path.T[1:]])
-            for flight, clock in zip((first, second), clocks, strict=True)
-        )
-        # Between two of these times both fly straight, so the least distance is exact.
-        gap, change = (a - b)[:-1], np.diff(a - b, axis=0)
-        share = np.clip(-(gap * change).sum(1) / np.maximum((change**2).sum(1), 1e-12), 0, 1)
-        least = np.linalg.norm(gap + share[:, None] * change, axis=1)
-        spell = np.cumsum(np.linalg.norm(gap, axis=1) >= SEPARATION_M)
-        for number in np.unique(spell[least < SEPARATION_M]):
-            n = int(np.where(spell == number, least, np.inf).argmin())
-            time, point = (v[n] + share[n] * (v[n + 1] - v[n]) for v in (times, a))
-            found.append(Encounter(first, second, float(time), float(least[n]), point[:2]))
-    return sorted(found, key=lambda encounter: encounter.time_s)
+class _Conflicts:
+    def __init__(self) -> None:
+        self._samples: dict[Flight, _Samples] = {}
+        self._delays: dict[tuple[Flight, Flight], list[tuple[float, float]]] = {}
+
+    def delays(self, first: Flight, second: Flight) -> list[tuple[float, float]]:
+        """Return the spans of time, after one's take-off, in which another may not take off."""
+        if (first, second) not in self._delays:
+            self._delays[first, second] = spans = self._find(first, second)
+            self._delays[second, first] = [(-until, -since) for since, until in spans]
+        return self._delays[first, second]
+
+    def _find(self, first: Flight, second: Flight) -> list[tuple[float, float]]:
+        a, b = self._sampled(first), self._sampled(second)
+        # Without terrain, heights above two launch sites cannot be compared.
+        axes = 3 if first.sky.terrain or first.launch_site == second.launch_site else 2
+        near = a.trees[axes].sparse_distance_matrix(b.trees[axes], _NEAR_M, output_type="ndarray")
+        if not len(near):
+            return []
+        i, j = near["i"], near["j"]
+        # Like aircraft gain on the plan alike. Of two different ones, either may gain alone.
+        ours, theirs = a.gains[:, i], b.gains[:, j]
+        if first.sky.drone.flown_by == second.sky.drone.flown_by:
+            ours, theirs = np.maximum(ours - theirs, 0), np.maximum(theirs - ours, 0)
+        since = a.times[i] - b.times[j + 1] - ours.sum(axis=0) - SLACK_S
+        until = a.times[i + 1] - b.times[j] + theirs.sum(axis=0) + SLACK_S
+        order = np.argsort(since)
+        since, until = since[order], np.maximum.accumulate(until[order])
+        is_gap = since[1:] > until[:-1]
+        since, until = since[np.r_[True, is_gap]], until[np.r_[is_gap, True]]
+        return list(zip(since.tolist(), until.tolist(), strict=True))
+
+    def _sampled(self, flight: Flight) -> _Samples:
+        if flight not in self._samples:
+            places = flight.path[:, 1:]
+            counts = (np.linalg.norm(np.diff(places, axis=0), axis=1) / _SAMPLE_M).astype(int) + 1
+            rows = np.arange(len(places))
+            cuts = np.interp(np.arange(counts.sum() + 1), np.append(0, counts.cumsum()), rows)
+            middles = np.column_stack(
+                [np.interp((cuts[:-1] + cuts[1:]) / 2, rows, axis) for axis in places.T]
+            )
+            times = np.interp(cuts, rows, flight.path[:, 0])
+            gains = np.array([np.interp(cuts[1:], rows, cause) for cause in flight.gains])
+            trees = {axes: KDTree(middles[:, :axes]) for axes in (2, 3)}
+            self._samples[flight] = _Samples(times, gains, trees)
+        return self._samples[flight]

@@ -13,9 +13,13 @@ from georoute.errors import InputError
 Points = NDArray[np.float64]
 
 # Corners stand this far off, so that rounding in a mission file never puts a leg inside.
-_CLEARANCE_M = 0.05
-_FENCE_MARGIN_M = 2.0
-_MOST_CORNERS = 20_000
+CLEARANCE_M = 0.05
+_MAX_CORNERS = 20_000
+# Detours cost the square of the corners, so beyond this many the outlines are coarsened outwards.
+_ENOUGH_CORNERS = 1500
+_COARSENESS_M = (0, 1, 4, 16)
+# At this distance from the sites, an outline may be twice as coarse.
+_NEAR_M = 200
 
 
 class Frame:
@@ -25,6 +29,7 @@ class Frame:
     """
 
     def __init__(self, lon: float, lat: float) -> None:
+        self.lon, self.lat = lon, lat
         self._projection = Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84")
 
     def xy(self, lonlat: Points) -> Points:
@@ -34,11 +39,19 @@ class Frame:
     def lonlat(self, xy: Points) -> Points:
         return np.column_stack(self._projection(xy[:, 0], xy[:, 1], inverse=True))
 
+    def unwrapped(self, xy: Points) -> Points:
+        """Return degrees that run on past longitude 180, so that a shape stays in one piece."""
+        lonlat = self.lonlat(xy)
+        lonlat[:, 0] -= 360 * np.round((lonlat[:, 0] - self.lon) / 360)
+        return lonlat
+
 
 class Zone(NamedTuple):
     name: str
     shape: Any
     """A shapely polygon, in the frame."""
+    heights: str = ""
+    """Its floor and ceiling, in words."""
 
 
 class Corners(NamedTuple):
@@ -49,14 +62,31 @@ class Corners(NamedTuple):
     """Unit vectors to the vertex on one side."""
     after: Points
 
+    @property
+    def cosines(self) -> Points:
+        """Of the sharpest turn that a shortest way can make at each."""
+        return np.asarray(-(self.before * self.after).sum(axis=1))
+
     def grazed_by(self, rows: Any, directions: Points) -> NDArray[np.bool_]:
         """Tell which lines through corners leave the obstacle wholly on one side."""
         units = _unit(directions)
         return _cross(units, self.before[rows]) * _cross(units, self.after[rows]) >= -1e-4
 
 
+class Limit(NamedTuple):
+    """An area that flights keep inside."""
+
+    shape: Any
+    outside: str
+    """What is said of a point that is not in it."""
+
+
 class Airspace:
-    """The zones, widened by a margin; all outside a fence; and ground of unknown height."""
+    """The zones, widened by a margin; all outside some limits; and ground of unknown height.
+
+    `fence` is as the user drew it, and is kept to by one of the `limits`. Outlines stay finest
+    near the `sites`.
+    """
 
     def __init__(
         self,
@@ -64,18 +94,42 @@ class Airspace:
         margin: float = 0.0,
         fence: Any = None,
         unknown: Sequence[Any] = (),
+        limits: Sequence[Limit] = (),
+        sites: Points | None = None,
     ) -> None:
-        self.zones, self.margin, self.fence = zones, margin, fence
-        self.widened = [widen(zone.shape, margin + _CLEARANCE_M) for zone in zones]
-        parts = [*self.widened, *unknown]
-        if fence is not None:
-            inner = widen(fence, -min(margin, _FENCE_MARGIN_M) - _CLEARANCE_M)
-            parts.append(shapely.box(-3e7, -3e7, 3e7, 3e7).difference(inner))
-        obstacles = shapely.union_all(parts)
-        self.corners = _corners(obstacles)
+        self.zones, self.margin, self.fence, self._limits = zones, margin, fence, limits
+        world = shapely.box(-3e7, -3e7, 3e7, 3e7)
+        others = [*unknown, *(world.difference(limit.shape) for limit in limits)]
+        near = shapely.multipoints(np.zeros((1, 2)) if sites is None else sites).convex_hull
+        for coarseness in _COARSENESS_M:
+            errors = [coarseness * (1 + zone.shape.distance(near) / _NEAR_M) for zone in zones]
+            shapes = [zone.shape.simplify(e) for zone, e in zip(zones, errors, strict=True)]
+            # Widening so many vertices is slow, and would leave too many corners.
+            is_crowded = shapely.get_num_coordinates(shapes).sum() > 2 * _ENOUGH_CORNERS
+            if is_crowded and coarseness < _COARSENESS_M[-1]:
+                continue
+            self.widened = [
+                widen(shape, margin + CLEARANCE_M + error)
+                for shape, error in zip(shapes, errors, strict=True)
+            ]
+            obstacles = shapely.union_all([*self.widened, *others])
+            self.corners = _corners(obstacles)
+            if len(self.corners.points) <= _ENOUGH_CORNERS:
+                break
+        if len(self.corners.points) > _MAX_CORNERS:
+            raise InputError(
+                f"The zones within range have {len(self.corners.points):,} corners, over the "
+                f"limit of {_MAX_CORNERS:,}. Simplify them, or lower --max-range."
+            )
         # A leg may touch an obstacle, so it is tested against a slightly smaller one.
-        self._solid = widen(obstacles, -_CLEARANCE_M / 2)
+        self._solid = widen(obstacles, -CLEARANCE_M / 2)
         shapely.prepare(self._solid)
+
+    def is_near(self, points: Points, metres: float) -> NDArray[np.bool_]:
+        """Tell which points have an obstacle within so many metres."""
+        if self._solid.is_empty:
+            return np.zeros(len(points), np.bool_)
+        return np.asarray(shapely.dwithin(self._solid, shapely.points(points), metres))
 
     def is_clear(self, starts: Points, ends: Points) -> NDArray[np.bool_]:
         """Tell which straight legs may be flown."""
@@ -94,14 +148,13 @@ class Airspace:
             return f"{self.fence.distance(point):,.0f} m outside the fence"
         pairs = zip(self.zones, self.widened, strict=True)
         if near := [zone for zone, wide in pairs if wide.intersects(point)]:
-            name, shape = min(near, key=lambda zone: zone.shape.distance(point))
+            name, shape, _ = min(near, key=lambda zone: zone.shape.distance(point))
             edge = f"{shape.boundary.distance(point):,.0f} m"
             if shape.intersects(point):
                 return f"inside no-fly zone {name}, {edge} from its edge"
             return f"{edge} from no-fly zone {name}, as widened by its {self.margin:g} m margin"
-        if self.fence is not None and self.fence.boundary.distance(point) < 2 * _FENCE_MARGIN_M:
-            return "on the edge of the fence"
-        return "at a void in the terrain that is too large to fill"
+        outside = (limit.outside for limit in self._limits if not limit.shape.contains(point))
+        return next(outside, "at a void in the terrain that is too large to fill")
 
 
 def widen(shape: Any, metres: float) -> Any:
@@ -118,13 +171,7 @@ def _corners(obstacles: Any) -> Corners:
         before, after = (_unit(np.roll(points, shift, axis=0) - points) for shift in (1, -1))
         keep = (_cross(after, before) > 1e-9) & (np.abs(points).max(axis=1) < 2.5e7)
         found.append(np.stack([points, before, after])[:, keep])
-    corners = Corners(*np.concatenate(found, axis=1))
-    if len(corners.points) > _MOST_CORNERS:
-        raise InputError(
-            f"The zones within range have {len(corners.points):,} corners, over the limit of "
-            f"{_MOST_CORNERS:,}. Simplify them."
-        )
-    return corners
+    return Corners(*np.concatenate(found, axis=1))
 
 
 def _unit(vectors: Points) -> Points:

@@ -155,13 +155,15 @@ class Formulation:
         scenario, end = self._scenario, self._bases.row(agent, "end")
         closings = [agent.shift_end, None if end is None else scenario.stops[end].closes]
         home_by = min((time for time in closings if time is not None), default=None)
-        most = scenario.fleet.max_route_duration_s
+        most, rates = scenario.fleet.max_route_duration_s, scenario.fleet.rates
+        speed, longest_trip = rates(agent) if rates else (agent.speed_factor, None)
         return ProblemAgent(
             depot,
             end=scenario.anywhere if agent.end.casefold() == NO_END else end,
             capacity=_room(agent.capacity),
             shift=self._window(scenario.fleet.shift_start(agent), home_by),
-            speed=agent.speed_factor,
+            speed=speed,
+            max_duration=self._scaled(longest_trip),
             skills=self._skills(agent.skills),
             max_route_duration=None if most is None else self._scaled(most - scenario.buffer_s),
         )

@@ -13,6 +13,7 @@ from georoute.options import MODES, Mode, Options
 from georoute.scenario import Fleet
 
 GROUND: tuple[Mode, ...] = ("streets", "coverage")
+AIR: tuple[Mode, ...] = ("flights", "air coverage")
 
 Stated = TypeVar("Stated", Stop, Agent)
 
@@ -39,9 +40,13 @@ STOP_COLUMNS = {
     ),
     "agents": Column("agents", "How many agents start at a depot.", roles=("depot",)),
     "hover_s": Column("hover", "Seconds to hover, in place of --hover.", ("flights",)),
-    "altitude_m": Column("altitude", "The height over the site.", ()),
-    "heading": Column("heading", "Where the drone's nose points.", ()),
-    "gimbal_pitch": Column("gimbal_pitch", "Where the camera points.", ()),
+    "altitude_m": Column(
+        "altitude", "Metres above the site, in place of --altitude.", ("flights",)
+    ),
+    "heading": Column(
+        "heading", "Where the drone's nose points, in degrees from north.", ("flights",)
+    ),
+    "gimbal_pitch": Column("gimbal_pitch", "Degrees above the horizon; -90 is down.", ("flights",)),
 }
 AGENT_COLUMNS = {
     "depot": Column("depot", "Where it starts: a depot's id or name, or LAT,LON."),
@@ -49,9 +54,11 @@ AGENT_COLUMNS = {
     "capacity": Column("capacity", "The most demand on one trip."),
     "shift_start": Column("shift_start", "When it may leave."),
     "shift_end": Column("shift_end", "When it must be home."),
-    "speed_factor": Column("speed_factor", "Its speed, as a multiple of the usual one.", GROUND),
+    "speed_factor": Column(
+        "speed_factor", "Its speed, as a multiple of the usual one.", (*GROUND, *AIR)
+    ),
     "skills": Column("skills", "What it has."),
-    "aircraft": Column("aircraft", "What it flies.", ()),
+    "aircraft": Column("aircraft", "What it flies: a preset or a file, as --aircraft.", AIR),
 }
 
 

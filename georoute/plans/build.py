@@ -122,6 +122,7 @@ def _agents(scenario: Scenario, found: FleetSolution) -> Iterator[PlannedAgent]:
             ),
             speed_factor=None if agent.speed_factor == 1 else agent.speed_factor,
             skills=list(agent.skills) or None,
+            aircraft=agent.aircraft or None,
             no_return=agent.end.casefold() == NO_END or None,
             end=end and end.id,
         )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from georoute.errors import InputError
 from georoute.export import folder as files
+from georoute.export.antimeridian import line_points
 from georoute.export.document import DAMAGE, FORMAT_VERSION
 from georoute.export.folder import BACKDROP_ID
 from georoute.plans.document import damaged, from_document, read_json
@@ -73,7 +74,7 @@ def _lines(path: Path, count: int) -> list[NDArray[np.float64]]:
     collection = read_json(path)
     try:
         geometries = [feature["geometry"] for feature in collection["features"]]
-        lines = [np.array(each["coordinates"], dtype=float)[:, [0, 1]] for each in geometries]
+        lines = [np.array(line_points(each), dtype=float)[:, [0, 1]] for each in geometries]
         if len(lines) != count:
             raise ValueError(f"it has {len(lines)} lines for {count} routes")
         if not all((np.abs(line) <= (360, 90)).all() for line in lines):

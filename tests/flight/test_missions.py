@@ -11,11 +11,8 @@ import shapely
 from mission_audit import XML
 from pymavlink import mavwp
 
-from georoute import InputError
 from georoute.flight.missions import FORMATS, mission_files
-from georoute.flight.sorties import Flight, Sortie, Stretch
-from georoute.modes.flights.setup import open_sky
-from georoute.options import FlyOptions, completed
+from georoute.flight.sorties import Flight, FlightLeg, Sortie, Task
 
 # Keys in the sample that are no part of the format.
 FOREIGN = {"UUID", "MISSION_ITEM_ID", "groupTag"}
@@ -63,7 +60,7 @@ def test_a_qgc_plan_has_every_key(files, field):
         assert len(params) == 7
         assert item.pop("autoContinue") is True
         height = {"Altitude": params[6], "AltitudeMode": 1, "AMSLAltAboveTerrain": None}
-        rest = {"frame": 2} if command in (178, 206) else {"frame": 3, **height}
+        rest = {"frame": 2} if command not in (16, 21, 22) else {"frame": 3, **height}
         assert item == {"type": "SimpleItem", "doJumpId": number, **rest}
     assert (fence["version"], fence["circles"]) == (2, [])
     areas = {True: 0, False: 0}
@@ -124,23 +121,19 @@ def test_a_litchi_table_keeps_its_ranges(files):
     assert all(0.5 <= audit.metres(pair) <= 2000 for pair in pairwise(rows[:, 1::-1]))
 
 
-def test_litchi_refuses_heights_that_it_cannot_hold(field):
-    with pytest.raises(InputError, match="Litchi takes -200 to 500 m"):
-        field.fly([(900, 0)], terrain=field.terrain(lambda x, y: 2000 - x / 2), format="litchi")
-
-
 def test_every_format_flies_the_same(files, field):
     flights = [
         audit.read(suffix.replace(".", "m."), files[suffix[1:]]) for suffix in FLOWN.values()
     ]
     for points in flights:
-        assert audit.seconds(points) == pytest.approx(audit.seconds(flights[0]), abs=0.01)
+        assert audit.metres(points) == pytest.approx(audit.metres(flights[0]), abs=0.01)
+        assert sum(point.hover for point in points) == 80
         photos = sorted(field.xy([point for point in points if point.photo])[:, 0])
         assert photos == pytest.approx([1000, 3500], abs=0.01)
     line = ElementTree.fromstring(files["kml"]).find(".//LineString", XML)
     assert tags(line)["altitudeMode"] == "relativeToGround"
     drawn = [tuple(map(float, place.split(","))) for place in tags(line)["coordinates"].split()]
-    assert drawn[1:-1] == [point[:3] for point in flights[0]]
+    assert drawn[1:-1] == [point[:3] for point in flights[2]]
 
 
 def test_the_files_are_laid_out_as_the_samples_are(files, shared_data):
@@ -172,23 +165,6 @@ def test_250_sites_take_three_files_of_99_waypoints(field):
     assert sorted(order) == list(range(10, 2501, 10))
 
 
-@pytest.mark.parametrize(("name", "suffix"), FLOWN.items())
-def test_a_sortie_with_too_many_waypoints_is_split(field, name, suffix):
-    waves = field.terrain(lambda x, y: 500 + 40 * np.sin(x / 30))
-    plan = field.fly([(700, 0), (1500, 0)], terrain=waves, format=name, max_waypoints=15, swap=9)
-    files = {name: data for name, data in plan.files.items() if name.endswith(suffix)}
-    parts = [audit.read(*file) for file in files.items()]
-    assert len(parts) > 2
-    assert all(2 <= len(part) <= 15 for part in parts)
-    assert all(a[-1][:3] == b[0][:3] for a, b in pairwise(parts))
-    [points] = audit.sorties(files, suffix).values()
-    assert sum(point.photo for point in points) == 2
-    assert audit.seconds(points) == pytest.approx(plan.longest, abs=0.2)
-    if name == "wpl":
-        assert max(len(data.splitlines()) - 1 for data in files.values()) <= 15
-        assert [b"\t21\t" in data.splitlines()[-1] for data in files.values()][-2:] == [False, True]
-
-
 def test_a_crowded_geofence_keeps_the_nearest_zones_clear_of_the_flight(field):
     discs = [field.area(shapely.Point(500, 300 * n).buffer(100)) for n in range(30)]
     plan = field.fly([(1000, 0)], no_fly=discs)
@@ -201,14 +177,98 @@ def test_a_crowded_geofence_keeps_the_nearest_zones_clear_of_the_flight(field):
 
 def test_photos_by_distance_start_and_stop(field):
     line = np.array([field.at(x, 0)[::-1] for x in (0, 100, 300, 0)])
-    stretches = [Stretch(line[:2], None), Stretch(line[1:3], None, photo_every_m=25)]
-    sortie = Sortie(1, [*stretches, Stretch(line[2:], "depot")])
-    flight = Flight(sortie, 1, open_sky(line, completed(FlyOptions, {})))
-    [qgc], [dji], [litchi] = (
-        mission_files(flight, FORMATS[name]).values() for name in ("qgc", "dji", "litchi")
-    )
+    legs = [FlightLeg(line[:2], None), FlightLeg(line[1:3], None, photo_every_m=25)]
+    sortie = Sortie(1, [*legs, FlightLeg(line[2:], "depot")])
+    flight = Flight(sortie, 1, field.sky(line, ["qgc", "dji", "litchi"]))
+    qgc, dji, litchi = mission_files(flight).values()
     items = json.loads(qgc)["mission"]["items"]
     assert [item["params"][0] for item in items if item["command"] == 206] == [25, 0]
-    group = tags(wpml(dji, "waylines.wpml").find(".//w:actionGroup", XML))
+    group = tags(wpml(dji, "waylines.wpml").findall(".//w:actionGroup", XML)[-1])
     assert (group["actionGroupStartIndex"], group["actionGroupEndIndex"]) == ("1", "2")
     assert [row.split(b",")[-1] for row in litchi.splitlines()[1:]] == [b"-1", b"25", b"-1", b"-1"]
+
+
+def waves(x, y):
+    return 500 + 40 * np.sin(x / 30)
+
+
+@pytest.mark.parametrize(("name", "suffix"), FLOWN.items())
+def test_every_file_is_a_whole_sortie_within_the_limit(field, name, suffix):
+    sites = [(x, y) for x in (-200, 200) for y in (-300, 0, 300)] + [(1500, 0)]
+    plan = field.fly(
+        sites, terrain=field.terrain(waves), format=name, max_waypoints=24, endurance=40
+    )
+    missions = audit.sorties(plan.files, suffix)
+    assert list(missions) == [f"drone-1-sortie-{n + 1:02}" for n in range(len(plan.trips))]
+    for points in missions.values():
+        assert len(points) <= 24
+        assert np.abs(field.xy([points[0], points[-1]])).max() < 0.01
+    assert sum(point.photo for points in missions.values() for point in points) == 6
+    assert "--max-waypoints" in plan.unserved["7"]
+    assert field.faults(plan) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "slope", "limit"), [("litchi", -0.5, "-200 to 500 m"), ("dji", 2, "1,500 m")]
+)
+def test_a_site_at_a_height_that_the_format_cannot_hold_is_left_out(field, name, slope, limit):
+    options = {"terrain": field.terrain(lambda x, y: 3000 + slope * x, unit="m"), "endurance": 60}
+    plan = field.fly([(900, 0), (50, 0)], format=name, **options)
+    assert list(plan.served) == ["2"]
+    assert limit in plan.unserved["1"]
+
+
+def test_what_the_autopilots_need(files):
+    items = json.loads(files["plan"])["mission"]["items"]
+    assert max(audit.metres(pair) for pair in pairwise(audit.read("m.plan", files["plan"]))) < 900
+    assert [item["params"][2] for item in items if item["command"] == 2000] == [1, 1]
+    rows = [line.split("\t") for line in files["waypoints"].decode().splitlines()[2:]]
+    assert {row[7] for row in rows if row[3] in ("16", "21", "22")} == {"NaN"}
+    for action in wpml(files["kmz"], "waylines.wpml").iterfind(".//w:action", XML):
+        if tags(action)["actionActuatorFunc"] == "takePhoto":
+            assert {"fileSuffix", "useGlobalPayloadLensIndex"} < tags(action[2]).keys()
+
+
+def test_the_camera_looks_down_by_default(files):
+    items = json.loads(files["plan"])["mission"]["items"]
+    assert [item["params"][0] for item in items if item["command"] == 205] == [-90]
+    angles = wpml(files["kmz"], "waylines.wpml").iterfind(".//w:gimbalPitchRotateAngle", XML)
+    assert [float(angle.text) for angle in angles] == [-90]
+    assert set(np.loadtxt(io.BytesIO(files["csv"]), delimiter=",", skiprows=1)[:, 7]) == {-90}
+
+
+def test_a_site_has_its_own_altitude_hover_heading_and_pitch(field):
+    out, back = field.lonlat((0, 0), (400, 0)), field.lonlat((400, 0), (0, 0))
+    legs = [FlightLeg(out, "a", Task(20, 270, -30, 25)), FlightLeg(back, "depot")]
+    files = mission_files(Flight(Sortie(1, legs), 1, field.sky(out, list(FLOWN))))
+    qgc, wpl, dji, litchi = files.values()
+    for name, content in files.items():
+        points = audit.read(name, content)
+        assert [(point.height, point.hover) for point in points if point.photo] == [(25, 20)]
+        # It keeps its cruising height until it is above the site.
+        assert {round(x) for x, _ in field.xy([p for p in points if p.height != 60])} == {400}
+    items = json.loads(qgc)["mission"]["items"]
+    assert [item["params"][3] for item in items if item["params"][0] == 20] == [270]
+    assert [item["params"][0] for item in items if item["command"] == 205] == [-90, -30]
+    assert b"\t115\t270\t" in wpl
+    assert 115 not in [item["command"] for item in items]
+    waylines = wpml(dji, "waylines.wpml")
+    assert waylines.findtext(".//w:aircraftHeading", "", XML) == "-90"
+    assert [e.text for e in waylines.iterfind(".//w:gimbalPitchRotateAngle", XML)][1:] == ["-30"]
+    row = np.loadtxt(io.BytesIO(litchi), delimiter=",", skiprows=1)[2]
+    assert (row[3], row[7], *row[8:10]) == (270, -30, 4, 270)
+
+
+def test_dji_turns_never_overlap_nor_cut_a_corner_by_more_than_2_m(field):
+    plan = field.fly([(700, 100), (700.3, 100)], terrain=field.terrain(waves), format="dji")
+    [kmz] = (data for name, data in plan.files.items() if name.endswith(".kmz"))
+    turns = wpml(kmz, "waylines.wpml").iterfind(".//w:waypointTurnDampingDist", XML)
+    dampings, points = np.array([float(turn.text) for turn in turns]), field.points(plan, ".kmz")
+    steps = np.diff(np.column_stack([field.xy(points), [p.height for p in points]]), axis=0)
+    lengths = np.linalg.norm(steps, axis=1)
+    angles = np.arccos((steps[:-1] * steps[1:]).sum(axis=1) / (lengths[:-1] * lengths[1:]))
+    assert dampings.any()
+    assert lengths.min() >= 0.5
+    assert (dampings[:-1] + dampings[1:] < lengths).all()
+    assert (dampings[1:-1] * np.tan(angles / 4)).max() <= 2.01
+    assert all(1 <= point.speed <= 15 for point in points)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from georoute.export import wording
 from georoute.export.colours import agent_colours
@@ -15,6 +16,7 @@ from georoute.export.tables import clock
 
 if TYPE_CHECKING:
     from georoute.plans import Plan, PlannedAgent, PlannedStop, Route
+from georoute.export.antimeridian import unwrapped
 
 _OPENSTREETMAP_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _PROFILES = {"car": "by car", "bike": "by bike", "foot": "on foot"}
@@ -34,7 +36,7 @@ def content(plan: Plan, tiles: str | None) -> dict[str, Any]:
         "timed": plan.cost == "time",
         "timeOfDay": plan.clock_s is not None,
         "agents": [_agent(plan, agent, colours[agent.number], index) for agent in plan.agents],
-        "points": pack_points(np.array([place.point for place in plan.places]).reshape(-1, 2), 6),
+        "points": _packed(plan, np.array([place.point for place in plan.places]).reshape(-1, 2)),
         "places": [_place(place, unserved.get(place.id)) for place in plan.places],
         "layers": [plain(vars(layer)) for layer in plan.layers],
         "pictures": [
@@ -44,6 +46,11 @@ def content(plan: Plan, tiles: str | None) -> dict[str, Any]:
         "attribution": plan.attribution,
         "tiles": {"url": tiles or _OPENSTREETMAP_TILES, "shown": bool(tiles)},
     }
+
+
+def _packed(plan: Plan, points: NDArray[np.float64]) -> str:
+    """Longitudes run on past 180 from the first route's start, so that the plan stays together."""
+    return pack_points(unwrapped(points, plan.trips[0].line[0, 0]) if plan.trips else points, 6)
 
 
 def _stops_heading(plan: Plan) -> str:
@@ -93,7 +100,7 @@ def _trip(plan: Plan, trip: Route, index: Mapping[str, int]) -> dict[str, Any]:
     span = (trip.start_s, trip.end_s) if plan.cost == "time" else (0, trip.distance_m)
     figures = wording.distance(trip.distance_m), wording.duration(trip.duration_s)
     return {
-        "line": pack_points(trip.line, 6),
+        "line": _packed(plan, trip.line),
         "span": [round(float(end or 0), 2) for end in span],
         "summary": " · ".join(filter(None, figures)),
         "facts": _facts(trip.extras),

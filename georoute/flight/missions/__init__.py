@@ -1,60 +1,66 @@
-"""Mission files: one module for each format, and here their limits."""
+"""Mission files: one module for each format, and here their limits. A file is a whole sortie."""
 
 import math
-from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
+from georoute.flight.drone import Drone
 from georoute.flight.missions import dji, kml, litchi, mavlink
-from georoute.flight.missions.mission import Mission
-from georoute.flight.sorties import Flight, Waypoint
+from georoute.flight.sorties import Flight
 
 
 class Format(NamedTuple):
     suffix: str
-    write: Callable[[Mission], bytes]
-    limit: int | None
-    """The most entries in a file. None for one that is not flown."""
-    top_speed: float = math.inf
-    size: Callable[[Mission], int] = lambda mission: len(mission.waypoints)
-    entries_a_site: int = 1
-    prepare: Callable[[Sequence[Waypoint]], Sequence[Waypoint]] = list
+    write: Callable[[Flight], bytes]
+    limit: float = math.inf
+    """The most entries in a file."""
+    size: Callable[[Flight], int] = lambda flight: 0
+    fault: Callable[[Flight], str | None] = lambda flight: None
+    """Tells of any other limit that a flight breaks."""
+    has_commands: bool = False
+    """Whether photos and speeds take entries of their own."""
 
-    def room(self, most: int | None) -> float:
+    @property
+    def overhead(self) -> int:
+        """Entries beside the route's: home, take-off, speed, gimbal and landing; or its start."""
+        return 5 if self.has_commands else 1
+
+    def room(self, drone: Drone) -> float:
         """Return the most entries in a file, given the user's own limit."""
-        return math.inf if self.limit is None else min(self.limit, most or self.limit)
+        if self.limit == math.inf:
+            return math.inf
+        return min(self.limit, drone.max_waypoints or math.inf)
 
 
 FORMATS = {
-    "qgc": Format(".plan", mavlink.plan, 500, size=mavlink.size, entries_a_site=2),
-    "wpl": Format(".waypoints", mavlink.waypoints, 500, size=mavlink.size, entries_a_site=2),
-    "dji": Format(".kmz", dji.kmz, 65_535, 15.0),
-    "litchi": Format(".csv", litchi.table, 99, 15.0, prepare=litchi.spaced),
-    "kml": Format(".kml", kml.view, None),
+    "qgc": Format(".plan", mavlink.plan, 500, partial(mavlink.size, "qgc"), has_commands=True),
+    "wpl": Format(
+        ".waypoints", mavlink.waypoints, 500, partial(mavlink.size, "wpl"), has_commands=True
+    ),
+    "dji": Format(".kmz", dji.kmz, 65_535, dji.size, dji.fault),
+    "litchi": Format(".csv", litchi.table, 99, litchi.size, litchi.fault),
+    "kml": Format(".kml", kml.view),
 }
 
 
-def mission_files(flight: Flight, form: Format, most: int | None = None) -> dict[str, bytes]:
-    """Return a flight's file by name, or its parts if it has too many entries for one."""
-    parts = _split(flight, form, form.room(most))
-    if len(parts) == 1:
-        return {flight.name + form.suffix: form.write(parts[0])}
-    return {
-        f"{flight.name}-part-{number:02}{form.suffix}": form.write(part)
-        for number, part in enumerate(parts, 1)
-    }
+def mission_files(flight: Flight) -> dict[str, bytes]:
+    """Return a flight's file in each of its drone's formats, by name."""
+    forms = [FORMATS[name] for name in flight.sky.drone.flown_by]
+    return {flight.name + form.suffix: form.write(flight) for form in forms}
 
 
-def _split(flight: Flight, form: Format, room: float) -> list[Mission]:
-    """Each part after the first starts at the point where the one before leaves the drone."""
-    rest = list(form.prepare(flight.waypoints))
-    parts: list[Mission] = []
-
-    def first(count: int) -> Mission:
-        return Mission(flight, rest[:count], not parts, count == len(rest))
-
-    while form.size(first(len(rest))) > room:
-        count = bisect_right(range(2, len(rest)), room, key=lambda n: form.size(first(n))) + 1
-        parts.append(first(count))
-        rest[:count] = [rest[count - 1]._replace(hover_s=0.0, photo=False)]
-    return [*parts, first(len(rest))]
+def file_fault(flight: Flight) -> str | None:
+    """Return why a flight does not go into one file of each format, if it does not."""
+    for name in flight.sky.drone.flown_by:
+        form = FORMATS[name]
+        size, room = form.size(flight), form.room(flight.sky.drone)
+        if size > room:
+            remedy = "--max-waypoints" if room < form.limit else "choose another --format"
+            return (
+                f"a sortie for it needs {size:,} entries, and a {name} file holds {room:,.0f}. "
+                f"Raise --tolerance, or {remedy}"
+            )
+        if fault := form.fault(flight):
+            return fault
+    return None

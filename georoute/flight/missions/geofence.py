@@ -1,5 +1,6 @@
 """The zones and the fence as an autopilot takes them: a few points, and no holes."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import shapely
@@ -8,6 +9,7 @@ from georoute.flight.sorties import Flight
 from georoute.metric.airspace import widen
 
 MOST_POINTS = 64
+_MAX_POINTS_WIDENED = 4 * MOST_POINTS
 
 
 class Geofence(NamedTuple):
@@ -25,8 +27,7 @@ def geofence(flight: Flight) -> Geofence:
         own = min(shapely.get_parts(airspace.fence), key=home.distance)
         areas.append((True, shapely.Polygon(own.exterior)))
         areas += [(False, shapely.Polygon(hole)) for hole in own.interiors]
-    pieces = [(inside, piece) for inside, area in areas for piece in _without_holes(area)]
-    pieces = [(inside, piece.simplify(0.02)) for inside, piece in pieces]
+    pieces = [(inside, piece) for inside, area in areas for piece in _pieces(area)]
     is_crowded = sum(_points(piece) for _, piece in pieces) > MOST_POINTS
     if is_crowded:
         pieces.sort(key=lambda pair: (not pair[0], pair[1].distance(line)))
@@ -46,6 +47,11 @@ def _points(polygon: Any) -> int:
     return len(polygon.exterior.coords) - 1
 
 
+@lru_cache(1024)  # Every sortie has the same areas.
+def _pieces(area: Any) -> list[Any]:
+    return [piece.simplify(0.02) for piece in _without_holes(area)]
+
+
 def _without_holes(polygon: Any) -> list[Any]:
     if not polygon.interiors:
         return [polygon]
@@ -56,14 +62,21 @@ def _without_holes(polygon: Any) -> list[Any]:
     return [piece for part in parts if part.area for piece in _without_holes(part)]
 
 
-def _coarse(polygon: Any, inside: bool, line: Any, margin: float) -> Any:
-    """Return the simplest outline found that is no less strict, and lets the flight pass."""
+@lru_cache(1024)
+def _stricter(polygon: Any, inside: bool) -> list[Any]:
     shapes = [polygon] if inside else [polygon, polygon.minimum_rotated_rectangle]
     for metres in (1, 4, 16, 64):
-        shapes.append(widen(polygon, -metres if inside else metres).simplify(metres))
+        # Widening is slow where there are many vertices, and the result would never fit.
+        if _points(simple := polygon.simplify(metres)) <= _MAX_POINTS_WIDENED:
+            shapes.append(widen(simple, -2 * metres if inside else 2 * metres).simplify(metres))
+    return shapes
+
+
+def _coarse(polygon: Any, inside: bool, line: Any, margin: float) -> Any:
+    """Return the simplest outline found that is no less strict, and lets the flight pass."""
     usable = [
         shape
-        for shape in shapes
+        for shape in _stricter(polygon, inside)
         if shape.geom_type == "Polygon"
         and not shape.interiors
         and (shape.contains(line) if inside else shape.distance(line) > margin / 3)

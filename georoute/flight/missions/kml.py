@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 from xml.etree import ElementTree
 
-from georoute.flight.missions.mission import Mission
+from georoute.flight.sorties import Flight
 
 Tree = Sequence[tuple[str, Any]]
 """Tags, each with its text or its own tree."""
@@ -27,8 +27,8 @@ def _grow(parent: ElementTree.Element, tree: Tree) -> None:
             element.text = str(content)
 
 
-def view(mission: Mission) -> bytes:
-    flight, points = mission.flight, mission.waypoints
+def view(flight: Flight) -> bytes:
+    points = flight.waypoints
     mode = "altitudeMode", "absolute" if flight.sky.terrain else "relativeToGround"
     places = [f"{p.lon:.8f},{p.lat:.8f},{p.height + flight.launch_height:.2f}" for p in points]
     ground = f"{points[0].lon:.8f},{points[0].lat:.8f},{flight.launch_height:.2f}"
@@ -38,7 +38,8 @@ def view(mission: Mission) -> bytes:
         ("PolyStyle", [("color", "33eb6325")]),
     ]
     marks = [[("name", flight.name), ("Style", style), ("LineString", line)]]
-    photos = [place for place, point in zip(places, points, strict=True) if point.photo]
+    pairs = zip(places, points, strict=True)
+    photos = [place for place, point in pairs if any(task.has_photo for task in point.tasks)]
     for number, place in enumerate(photos, 1):
         marks.append([("name", f"Photo {number}"), ("Point", [mode, ("coordinates", place)])])
     return document([("name", flight.name), *(("Placemark", mark) for mark in marks)])

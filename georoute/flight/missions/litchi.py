@@ -1,20 +1,16 @@
 """Litchi's CSV, in its form of 46 columns."""
 
-import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from pyproj import Geod
+from georoute.flight.drone import LONGEST_LITCHI_STEP_M
+from georoute.flight.missions.spacing import EARTH, LEAST_DJI_STEP_M, slant_m, spaced
+from georoute.flight.sorties import DOWN, Flight, Waypoint
 
-from georoute.errors import InputError
-from georoute.flight.missions.mission import Mission
-from georoute.flight.sorties import Waypoint, merged
-
-_EARTH = Geod(ellps="WGS84")
-_LEAST_STEP_M, _MOST_STEP_M = 0.6, 1990
-_LOWEST_M, _HIGHEST_M = -200, 500
+_LOWEST_M, _HIGHEST_M, _LONGEST_M = -200, 500, 30_000
 _ACTIONS, _LONGEST_WAIT_MS = 15, 32_000
-_NOTHING, _WAIT, _PHOTO = -1, 0, 1
+_NOTHING, _WAIT, _PHOTO, _ROTATE, _TILT = -1, 0, 1, 4, 5
+_INTERPOLATED = 2
 _HEADER = [
     *("latitude", "longitude", "altitude(m)", "heading(deg)", "curvesize(m)", "rotationdir"),
     *("gimbalmode", "gimbalpitchangle"),
@@ -24,49 +20,57 @@ _HEADER = [
 ]
 
 
-def spaced(waypoints: Sequence[Waypoint]) -> list[Waypoint]:
-    """Return the same flight with no two neighbours too near or too far for the aircraft."""
-    found = [waypoints[0]]
-    for point in waypoints[1:]:
-        last = found[-1]
-        metres, rise = _EARTH.inv(*last[:2], *point[:2])[2], point.height - last.height
-        slant = math.hypot(metres, rise)
-        if slant < _LEAST_STEP_M:
-            found[-1] = merged(last, point)
-            continue
-        extra = int(slant / _MOST_STEP_M)
-        between = _EARTH.npts(*last[:2], *point[:2], extra) if extra else []
-        for n, (lon, lat) in enumerate(between, 1):
-            height = round(last.height + rise * n / (extra + 1), 2)
-            found.append(Waypoint(round(lon, 8), round(lat, 8), height, *last[3:5]))
-        found.append(point)
-    if len(found) == 1:
-        found.append(Waypoint(*found[0][:2], found[0].height - 1, found[0].speed))
-    return found
+def _points(flight: Flight) -> list[Waypoint]:
+    return spaced(flight.waypoints, LEAST_DJI_STEP_M, LONGEST_LITCHI_STEP_M)
 
 
-def table(mission: Mission) -> bytes:
-    points = mission.waypoints
-    headings = [round(_EARTH.inv(*a[:2], *b[:2])[0]) % 360 for a, b in pairwise(points)]
-    rows: list[Sequence[object]] = [_HEADER]
-    for point, heading in zip(points, [*headings, headings[-1]], strict=True):
+def size(flight: Flight) -> int:
+    return len(_points(flight))
+
+
+def fault(flight: Flight) -> str | None:
+    points = _points(flight)
+    for point in points:
         if not _LOWEST_M <= point.height <= _HIGHEST_M:
-            raise InputError(
-                f"{mission.flight.name} flies at {point.height:,.0f} m from its take-off height, "
-                f"and Litchi takes {_LOWEST_M} to {_HIGHEST_M} m. Launch nearer the sites' "
-                "height, or choose another --format."
+            return (
+                f"the way lies {point.height:,.0f} m from the take-off height, and Litchi takes "
+                f"{_LOWEST_M} to {_HIGHEST_M} m. Launch nearer its height, or choose another "
+                "--format"
             )
+        if len(_actions(point)) > _ACTIONS:
+            return "Litchi cannot hover for so long. Shorten that, or choose another --format"
+    if sum(slant_m(a, b) for a, b in pairwise(points)) > _LONGEST_M:
+        return f"Litchi flies at most {_LONGEST_M // 1000} km. Choose another --format"
+    return None
+
+
+def table(flight: Flight) -> bytes:
+    points = _points(flight)
+    courses = [EARTH.inv(*a[:2], *b[:2])[0] for a, b in pairwise(points)]
+    rows: list[Sequence[object]] = [_HEADER]
+    for point, course in zip(points, [*courses, courses[-1]], strict=True):
+        task = point.tasks[0] if point.tasks else None
+        heading = round(course if task is None or task.heading is None else task.heading) % 360
         place = f"{point.lat:.8f}", f"{point.lon:.8f}", point.height
-        rest = 0, point.speed, 0, 0, 0, 0, -1, point.photo_every_m or -1
-        rows.append([*place, heading, 0, 0, 0, 0, *_actions(point), *rest])
+        gimbal = _INTERPOLATED, round(task.pitch if task else DOWN)
+        actions = _actions(point)
+        actions += [(_NOTHING, 0)] * (_ACTIONS - len(actions))
+        rest = 0, point.pace, 0, 0, 0, 0, -1, f"{point.photo_every_m or -1:g}"
+        rows.append([*place, heading, 0, 0, *gimbal, *(v for pair in actions for v in pair), *rest])
     return "".join(",".join(map(str, row)) + "\n" for row in rows).encode()
 
 
-def _actions(point: Waypoint) -> list[int]:
-    wait = round(point.hover_s * 1000)
-    actions = [(_WAIT, min(wait - t, _LONGEST_WAIT_MS)) for t in range(0, wait, _LONGEST_WAIT_MS)]
-    actions += [(_PHOTO, 0)] * point.photo
-    if len(actions) > _ACTIONS:
-        raise InputError(f"Litchi cannot hover for {point.hover_s:g} s. Lower --hover.")
-    actions += [(_NOTHING, 0)] * (_ACTIONS - len(actions))
-    return [value for action in actions for value in action]
+def _actions(point: Waypoint) -> list[tuple[int, int]]:
+    actions, pitch = [], point.tasks[0].pitch if point.tasks else DOWN
+    for task in point.tasks:
+        if task.heading is not None:
+            actions.append((_ROTATE, round(task.heading) % 360))
+        if task.pitch != pitch:
+            actions.append((_TILT, round(pitch := task.pitch)))
+        wait = round(task.hold_s * 1000)
+        actions += [
+            (_WAIT, min(wait - t, _LONGEST_WAIT_MS)) for t in range(0, wait, _LONGEST_WAIT_MS)
+        ]
+        if task.has_photo:
+            actions.append((_PHOTO, 0))
+    return actions

@@ -14,7 +14,7 @@ from georoute.modes.coverage import air, streets
 from georoute.modes.coverage.arcs import earlier_arcs
 from georoute.modes.coverage.choosing import NamedLine, choose_pieces, clipped, read_lines
 from georoute.modes.extract import load_streets
-from georoute.modes.flights.setup import aircraft_of
+from georoute.modes.flights.setup import check_drone_options
 from georoute.modes.places import given_points, joined, title_of
 from georoute.network import StreetGraph
 from georoute.options import MODES, CoverOptions, Mode, Options, stated
@@ -78,7 +78,7 @@ def _check(mode: Mode, network: object, options: Options) -> None:
     if flies and options["lines"] is not None and options["highway"]:
         raise InputError("Drones follow either --lines or the --highway streets. Leave one out.")
     if flies:
-        aircraft_of(options)
+        check_drone_options(options)
     idle = [name for name in given if flies and name == "max_snap"]
     if flies and options["lines"] is not None and "profile" in given:
         idle.append("profile")

@@ -91,7 +91,8 @@ class ArcRows:
         has_windows = any((stop.opens, stop.closes) != (None, None) for stop in self._stops)
         if has_windows and metric.durations is None:
             return {}
-        is_uniform = metric.durations is None and all(a.speed_factor == 1 for a in fleet.agents)
+        speeds = {fleet.rates(a)[0] if fleet.rates else a.speed_factor for a in fleet.agents}
+        is_uniform = metric.durations is None and speeds == {1}
         fixed = own.copy() if is_uniform else np.zeros_like(own)
         stops, backs = list(self.twins), list(self.twins.values())
         fixed[stops] = fixed[backs] = np.minimum(fixed[stops], fixed[backs])

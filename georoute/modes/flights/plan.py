@@ -1,192 +1,133 @@
-"""From sorties as lines on the map to a plan, with heights, a timeline and mission files."""
+"""From the search's trips to a plan of flights, with mission files, briefings and charts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import shapely
 
 from georoute import report
 from georoute.errors import InfeasibleError
-from georoute.evaluate import Violation
-from georoute.export import flight_charts
+from georoute.export import briefing, flight_charts
 from georoute.export.colours import agent_colours
 from georoute.export.wording import count, distance, duration
-from georoute.flight.missions import geofence, mission_files
+from georoute.flight import cautions
+from georoute.flight.missions import mission_files
+from georoute.flight.record import RECORD, record
 from georoute.flight.sky import Sky
-from georoute.flight.sorties import Flight, Sortie
-from georoute.flight.timeline import SEPARATION_M, Encounter, encounters, take_offs
-from georoute.modes.flights.setup import battery_s, formats_of
-from georoute.options import Options
-from georoute.plans import Layer, Leg, Plan, Route
-from georoute.plans.checks.limits import broken_limits
-from georoute.scenario import Scenario
-from georoute.wording import listed
-
-_FIRST_BUFFER_S = 30
+from georoute.flight.sorties import Flight
+from georoute.modes.flights.layers import airspace_layers
+from georoute.modes.flights.scheduling import Legs, planned_kind, schedule
+from georoute.modes.flights.setup import UNITS, DroneKind
+from georoute.pipeline.reasons import nothing_served
+from georoute.plans import Leg, Plan, PlannedAgent, Route, Visit
+from georoute.scenario import Fleet
 
 
-def flight_plan(blank: Plan, sorties: Sequence[Sortie], sky: Sky, options: Options) -> Plan:
-    """Return a plan with each of its trips flown as a sortie. One that cannot be is refused."""
-    pairs = zip(sorties, blank.trips, strict=True)
-    planned = {Flight(sortie, trip.trip, sky): trip for sortie, trip in pairs}
-    flights = list(planned)
-    ahead = [f for f in flights if not blank.place[planned[f].stops[1]].extras.get("done")]
+def flight_plan(blank: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Fleet) -> Plan:
+    """Return a plan with its trips flown as sorties, each from one file and clear of the others."""
+    with report.stage("Keeping drones apart" if len(blank.agents) > 1 else "Timing sorties"):
+        starts, done, left_out = schedule(blank, skies, legs, fleet)
+    places = [replace(place, reason=left_out.get(place.id, place.reason)) for place in blank.places]
+    if not starts:
+        raise nothing_served(blank.kind, places)
+    sky, ahead = next(iter(skies.values())), [flight for flight in starts if flight not in done]
     with report.stage("Writing missions"):
         for flight in ahead:
-            _require_flyable(flight, options)
-        earliest = {flight: trip.start_s or 0.0 for flight, trip in planned.items()}
-        starts = take_offs(flights, options["swap"] * 60, earliest)
-        files = _missions(ahead, options)
-        report.progress(1, f"{count(len(ahead), 'sortie')}, {count(len(files), 'file')}")
-    close = encounters({flight: starts[flight] for flight in ahead})
-    _warn(ahead, close, sky)
-    trips = [_route(f, planned[f], starts[f], options, is_done=f not in ahead) for f in flights]
-    figures = {
-        "sorties": len(trips),
-        "most_battery_percent": max(trip.extras["battery_percent"] for trip in trips),
-        "close_passes": len(close),
-    }
-    plan = replace(
-        blank,
-        trips=trips,
-        agents=[replace(a, name=a.name or f"Drone {a.number}") for a in blank.agents],
-        figures={**blank.figures, **figures},
-        layers=[*blank.layers, *_layers(sky, close)],
+            _require_clear(flight)
+        routes = {f: _route(f, start, blank, is_done=f in done) for f, start in starts.items()}
+        trips = list(routes.values())
+        figures = {
+            "sorties": len(trips),
+            "most_battery_percent": max(trip.extras["battery_percent"] for trip in trips),
+            # Take-offs are put off until none is left.
+            "close_passes": 0,
+        }
+        plan = replace(
+            blank,
+            trips=trips,
+            places=places,
+            agents=[_drone(agent, skies[planned_kind(agent)], blank) for agent in blank.agents],
+            figures={**blank.figures, **figures},
+            layers=[*blank.layers, *airspace_layers(sky, trips[0].line[0, 0])],
+        )
+        found = {flight: list(cautions.cautions(flight)) for flight in ahead}
+        files, pictures = _files(plan, routes, found)
+        files[RECORD] = record(ahead, sky)
+        missions = sum(name.startswith("missions/") for name in files)
+        report.progress(1, f"{count(len(ahead), 'sortie')}, {count(missions, 'file')}")
+    cautions.tell(found.items())
+    return replace(
+        plan,
+        lower_bound=0.0 if left_out else _lower_bound(blank, plan),
+        files={**plan.files, **files},
+        pictures={**plan.pictures, **pictures},
     )
+
+
+def _drone(agent: PlannedAgent, sky: Sky, plan: Plan) -> PlannedAgent:
+    limits, minutes = dict(agent.limits), sky.drone.endurance_s / 60
+    if abs(minutes - plan.settings["endurance"]) > 1e-6:
+        limits["endurance"] = minutes
+    return replace(agent, name=agent.name or f"Drone {agent.number}", limits=limits)
+
+
+def _lower_bound(searched: Plan, flown: Plan) -> float:
+    """The search's bound is on a matrix that errs on the long side, so it is scaled to match."""
+    rounding = 4 * (len(flown.served) + len(flown.trips)) / UNITS
+    bound = searched.lower_bound * min(flown.total / (searched.total or 1), 1) - rounding
+    return min(max(bound, 0.0), flown.longest if flown.objective == "longest" else flown.total)
+
+
+def _files(
+    plan: Plan, routes: Mapping[Flight, Route], found: Mapping[Flight, Sequence[cautions.Caution]]
+) -> tuple[dict[str, bytes], dict[str, str]]:
+    """Return the files, and the pictures' captions. Only the flights `found` get missions."""
+    files = {"timeline.svg": flight_charts.timeline(plan)}
     pictures, colours = {"Timeline of the fleet": "timeline.svg"}, agent_colours(plan)
-    files["timeline.svg"] = flight_charts.timeline(plan)
-    for flight, trip in zip(flights, trips, strict=True):
+    for flight, trip in routes.items():
+        if flight in found:
+            files |= {f"missions/{name}": data for name, data in mission_files(flight).items()}
+            page = briefing.render(plan, trip, flight, found[flight])
+            files[f"{briefing.FOLDER}/{flight.name}.html"] = page
         title, name = f"Drone {trip.agent}, sortie {trip.trip}", f"profiles/{flight.name}.svg"
         used = f"{trip.extras['battery_percent']:.0f}% of a battery"
         caption = f"{title}: {distance(trip.distance_m)}, {duration(flight.seconds)}, {used}"
         files[name] = flight_charts.height_profile(flight, colours[trip.agent], caption)
         pictures[title] = name
-    return replace(plan, files={**blank.files, **files}, pictures={**blank.pictures, **pictures})
+    return files, pictures
 
 
-def with_more_buffer(scenario: Scenario, plan: Plan) -> Scenario | None:
-    """Waiting for a launch site to be clear can make a drone late. Then keep more time in hand."""
-    if not any(broken_limits(plan)):
-        return None
-    return replace(scenario, buffer_s=2 * scenario.buffer_s + _FIRST_BUFFER_S)
-
-
-def why_not_flown(fault: Violation, units: int) -> str | None:
-    if fault.constraint == "path":
-        return "no way to it keeps out of the zones, in the fence and on the terrain"
-    if fault.constraint != "duration":
-        return None
-    return (
-        f"out of range: a sortie for it alone takes {fault.value / units / 60:,.1f} min, and a "
-        f"battery gives {fault.limit / units / 60:,.1f} min before its reserve"
-    )
-
-
-def _require_flyable(flight: Flight, options: Options) -> None:
-    points = flight.path[:, 1:3]
+def _require_clear(flight: Flight) -> None:
+    points = flight.places[:, :2]
     moves = np.diff(points, axis=0).any(axis=1)
-    if np.isnan(flight.seconds):
-        raise InfeasibleError(f"{flight.name} crosses ground of unknown height.")
     if not flight.sky.airspace.is_clear(points[:-1][moves], points[1:][moves]).all():
         raise InfeasibleError(f"{flight.name} enters a no-fly zone or leaves the fence.")
-    if flight.seconds > battery_s(options) + 1e-6:
-        raise InfeasibleError(
-            f"{flight.name} takes {flight.seconds:,.1f} s, and a battery gives "
-            f"{battery_s(options):,.1f} s."
-        )
 
 
-def _missions(flights: Sequence[Flight], options: Options) -> dict[str, bytes]:
-    files: dict[str, bytes] = {}
-    split = []
-    for name, form in formats_of(options).items():
-        for flight in flights:
-            parts = mission_files(flight, form, options["max_waypoints"])
-            files |= {f"missions/{file}": content for file, content in parts.items()}
-            split += [f"{flight.name}: {len(parts)} {name} files"] * (len(parts) > 1)
-    if split:
-        report.warn(
-            "Some sorties have too many waypoints for one file. The drone hovers after each part, "
-            f"on its reserve, until the next is started:{listed(split)}"
-        )
-    if "qgc" in formats_of(options) and not all(geofence.geofence(f).is_whole for f in flights):
-        report.note(
-            f"A geofence holds {geofence.MOST_POINTS} points, so each .plan has only the nearest "
-            "areas that fit. The routes keep to all of them."
-        )
-    return files
-
-
-def _route(
-    flight: Flight, planned: Route, start_s: float, options: Options, *, is_done: bool
-) -> Route:
-    craft, last = flight.sky.aircraft, len(flight.tracks) - 1
-    visits = [replace(planned.visits[0], arrival_s=start_s)]
-    seconds, lines = craft.take_off_s, []
-    for n, (stretch, track) in enumerate(zip(flight.sortie.stretches, flight.tracks, strict=True)):
-        seconds += float(track.seconds.sum()) + craft.landing_s * (n == last)
-        lines.append(track.points)
-        if stretch.to is None:
-            seconds += stretch.hover_s
+def _route(flight: Flight, start_s: float, plan: Plan, *, is_done: bool) -> Route:
+    visits, first = [Visit(flight.launch_site, None, start_s)], 0
+    for leg, last, time in zip(flight.sortie.legs, flight.ends, flight.arrivals, strict=True):
+        if leg.to is None:
             continue
-        line = np.concatenate(lines)
+        line, first = flight.places[[first, *range(first + 1, last), last], :2], last
         metres = float(np.hypot(*np.diff(line, axis=0).T).sum())
-        leg = Leg(metres, seconds, flight.sky.frame.lonlat(line))
-        arrival_s = (visits[-1].departure_s or 0.0) + seconds
-        visit = replace(planned.visits[len(visits)], leg=leg, arrival_s=arrival_s)
-        visits.append(replace(visit, waiting_s=round(stretch.hover_s - visit.service_s, 9)))
-        seconds, lines = 0.0, []
+        seconds = max(start_s + time - (visits[-1].departure_s or 0.0), 0.0)
+        way = Leg(metres, seconds, flight.sky.frame.lonlat(line))
+        stay = (leg.task.wait_s, leg.task.service_s) if leg.task else (0.0, 0.0)
+        visits.append(Visit(leg.to, way, start_s + time, *stay))
+    if plan.trips[0].visits[0].load is not None:
+        drops = [plan.place[visit.stop].extras.get("demand", 0) for visit in visits]
+        visits = [replace(v, load=round(sum(drops[n:]), 3)) for n, v in enumerate(visits, 1)]
     extras: dict[str, Any] = {
-        "battery_percent": round(100 * flight.seconds / (options["endurance"] * 60), 1),
+        "battery_percent": round(100 * flight.seconds / flight.sky.drone.endurance_s, 1),
         "waypoints": len(flight.waypoints),
         "mission": flight.name,
+        "aircraft": flight.sky.drone.aircraft.name,
+        "return_height_m": flight.failsafe.return_height_m,
+        "greatest_height_m": max(point.height for point in flight.waypoints),
+        "range_m": round(flight.failsafe.range_m, 1),
     }
     if is_done:
         extras |= {"done": True, "mission": None}
-    return replace(planned, visits=tuple(visits), extras=extras)
-
-
-def _warn(flights: Sequence[Flight], close: Sequence[Encounter], sky: Sky) -> None:
-    terrain = sky.terrain
-    if over := [f.name for f in flights if terrain and terrain.crosses_filled_void(f.path[:, 1:3])]:
-        report.warn(
-            "Small voids in the terrain were filled from the heights round them. The true ground "
-            f"may be higher under:{listed(over)}"
-        )
-    lines = []
-    for first, second, time_s, metres, point in close:
-        [[lon, lat]] = sky.frame.lonlat(point[None])
-        when = f"{int(time_s // 60)} min {int(time_s % 60):02} s"
-        lines.append(
-            f"{first.name} and {second.name}: {metres:.0f} m at {when}, {lat:.6f},{lon:.6f}"
-        )
-    if lines:
-        report.warn(f"Drones come within {SEPARATION_M:g} m of each other:{listed(lines)}")
-
-
-def _layers(sky: Sky, close: Sequence[Encounter]) -> list[Layer]:
-    def feature(shape: Any, **properties: Any) -> dict[str, Any]:
-        outline = shapely.transform(shape, lambda xy: sky.frame.lonlat(xy).round(7))
-        return {"type": "Feature", "geometry": outline.__geo_interface__, "properties": properties}
-
-    airspace = sky.airspace
-    margins = [feature(shape) for shape in airspace.widened if airspace.margin]
-    fence = [] if airspace.fence is None else [feature(airspace.fence)]
-    passes = [
-        feature(
-            shapely.Point(encounter.point).buffer(SEPARATION_M, quad_segs=4),
-            sorties=f"{encounter.first.name} and {encounter.second.name}",
-            time_s=round(encounter.time_s),
-            distance_m=round(encounter.distance_m, 1),
-        )
-        for encounter in close
-    ]
-    layers = [
-        Layer("Margins", margins, dashed=True, filled=False),
-        Layer("No-fly zones", [feature(zone.shape, name=zone.name) for zone in airspace.zones]),
-        Layer("Fence", fence, "#475467", dashed=True, filled=False),
-        Layer("Close passes", passes, "#f79009"),
-    ]
-    return [layer for layer in layers if layer.features]
+    return Route(flight.sortie.agent, tuple(visits), flight.number, extras=extras)

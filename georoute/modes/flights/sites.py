@@ -1,10 +1,7 @@
 """Drone flights to sites."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,14 +10,25 @@ from pyproj import Geod
 from georoute import report
 from georoute.errors import InputError
 from georoute.export.wording import distance
+from georoute.flight.costs import shared_matrix
+from georoute.flight.drone import Drone
+from georoute.flight.sites import SiteLegs, task_at
 from georoute.flight.sky import Sky
-from georoute.flight.sorties import Sortie, Stretch
 from georoute.inputs import read_stops
 from georoute.metric.airspace import Points
 from georoute.model import Stop
 from georoute.modes.extract import load_streets
-from georoute.modes.flights.plan import flight_plan, why_not_flown, with_more_buffer
-from georoute.modes.flights.setup import aircraft_of, as_drones, battery_s, formats_of, open_sky
+from georoute.modes.flights.plan import flight_plan
+from georoute.modes.flights.scheduling import why_not_flown, with_more_buffer
+from georoute.modes.flights.setup import (
+    UNITS,
+    as_drones,
+    check_drone_options,
+    drones_of,
+    launch_points,
+    surroundings_of,
+    with_aircraft_files,
+)
 from georoute.modes.flights.streets import with_ground_routes
 from georoute.modes.places import gather_stops, given_points, joined, lonlat, title_of
 from georoute.network import StreetGraph
@@ -31,25 +39,16 @@ from georoute.pipeline.reading import fleet_of, reading_of, with_start_time
 from georoute.pipeline.reasons import nothing_served
 from georoute.pipeline.settings import source_name
 from georoute.pipeline.support import supported_fleet, supported_stops
-from georoute.plans import Leg, Plan, PlannedStop, Route
+from georoute.plans import Leg, Plan, PlannedStop
 from georoute.problem import NO_PATH
 from georoute.scenario import Fleet, Metric, Scenario
-from georoute.solver.depots import place_depots
 from georoute.wording import free_id
 
 MOST_SITES = 5000
-UNITS = 100
-"""Matrix units in a second."""
-# The share of a mission file that is left for take-off, landing, corners and terrain.
-_SPARE_ENTRIES = 0.1
 
 
 def read(stops: object, options: Options) -> Scenario:
-    aircraft_of(options)
-    if options["hover"] >= battery_s(options):
-        raise refusal(
-            "hover", options["hover"], f"A battery gives only {battery_s(options):,.0f} s"
-        )
+    check_drone_options(options)
     network, reading = options["network"], reading_of(options)
     fleet = supported_fleet("flights", fleet_of(options))
     depots = given_points(options["depot"], "depot", reading)
@@ -99,82 +98,88 @@ def _scenario(
         raise InputError(f"{len(sites):,} sites are over the limit of {MOST_SITES:,}. Split them.")
     if not any(site.role == "stop" for site in sites):
         raise InputError("There are no sites to fly to. Give rows with id, lat and lon.")
-    if hover := options["hover"]:
+    fleet = with_aircraft_files(fleet, options)
+    drones = drones_of(fleet, options)
+    if (hover := options["hover"]) >= (battery_s := max(d.battery_s for d in drones.values())):
+        raise refusal("hover", hover, f"A battery gives only {battery_s:,.0f} s")
+    if hover:
         is_open = [site.role == "stop" and site.hover_s is None for site in sites]
         sites = [replace(s, hover_s=hover) if o else s for s, o in zip(sites, is_open, strict=True)]
-    reasons = _beyond_range(sites, options)
-    near = [site for site in sites if site.id not in reasons]
-    sky = open_sky(lonlat(near), options)
-    objections = zip(near, sky.objections(lonlat(near)), strict=True)
-    reasons |= {site.id: reason for site, reason in objections if reason}
-    _require_launch_sites(sites, reasons, options)
+    sky, reasons = _sky(sites, list(drones.values()), options)
     usable = [site for site in sites if site.id not in reasons]
-    if not any(site.role == "stop" for site in usable):
+    tasks = {site.id: task_at(site) for site in usable if site.role == "stop"}
+    if not tasks:
         raise nothing_served(
             "flights", [PlannedStop.of(s, reason=reasons.get(s.id)) for s in sites]
         )
     with report.stage("Measuring flights"):
-        ways = sky.metric(lonlat(usable))
+        skies = {kind: sky.with_drone(drone) for kind, drone in drones.items()}
+        metrics = {kind: own.metric(lonlat(usable)) for kind, own in skies.items()}
         report.progress(1, f"{len(usable):,} x {len(usable):,}")
-    spots = list(range(len(usable)))
-    if not any(site.role == "depot" for site in usable):
-        placed = _place_launch_sites(sites, usable, ways.seconds, sky, options)
-        spots, usable = [*spots, *placed], [*usable, *placed.values()]
-    is_depot = np.array([site.role == "depot" for site in usable])
-    seconds = ways.seconds[np.ix_(spots, spots)]
-    seconds[:, is_depot] += sky.aircraft.landing_s
-    seconds[is_depot] += sky.aircraft.take_off_s
-    np.fill_diagonal(seconds, 0)
-
-    def sortie(trip: Route, row_of: Mapping[str, int]) -> Sortie:
-        legs = []
-        for before, visit in pairwise(trip.visits):
-            origin, goal = row_of[before.stop], row_of[visit.stop]
-            line, hover_s = ways.line(spots[origin], spots[goal]), visit.waiting_s + visit.service_s
-            legs.append(Stretch(line, visit.stop, hover_s, photo=not is_depot[goal]))
-        return Sortie(trip.agent, legs)
+    points = {site.id: point for point, site in enumerate(usable)}
+    if len(tasks) == len(usable):
+        placed = _place_launch_sites(
+            sites, usable, next(iter(metrics.values())).seconds, sky, options
+        )
+        points |= {depot.id: point for point, depot in placed.items()}
+        usable += placed.values()
+    ways = {kind: SiteLegs(skies[kind], metrics[kind], points, tasks) for kind in drones}
+    seconds, factors = shared_matrix([own.seconds() for own in ways.values()])
 
     def finish(plan: Plan, row_of: Mapping[str, int]) -> Plan:
         turn = {site.id: number for number, site in enumerate(sites)}
-        places = sorted(plan.places, key=lambda place: turn.get(place.id, len(turn)))
-        rounding = sum(len(trip.legs) for trip in plan.trips) * 2 / UNITS
-        plan = replace(plan, places=places, lower_bound=max(plan.lower_bound - rounding, 0.0))
-        plan = flight_plan(plan, [sortie(trip, row_of) for trip in plan.trips], sky, options)
+        plan = replace(plan, places=sorted(plan.places, key=lambda p: turn.get(p.id, len(turn))))
+        plan = flight_plan(plan, skies, lambda kind, ids: ways[kind].legs(ids), fleet)
         return plan if graph is None else with_ground_routes(plan, graph, options)
 
+    fleet = as_drones(fleet, options, drones, factors)
+    fleet = with_max_stops(fleet, min(own.max_sites() for own in ways.values()))
     metric = air_metric(in_units(seconds).astype(np.int32), seconds)
     return Scenario(
         mode="flights",
         stops=usable,
         left_out=[site for site in sites if site.id in reasons],
         reasons=reasons,
-        fleet=replace(as_drones(fleet, options, UNITS), max_stops=_most_sites(options)),
+        fleet=fleet,
         metric=replace(metric, coordinates=sky.frame.xy(lonlat(usable))),
         options=options,
         network=graph,
-        explain=partial(why_not_flown, units=UNITS),
+        explain=why_not_flown(options),
         finish=finish,
         retry=with_more_buffer,
     )
 
 
-def _most_sites(options: Options) -> int | None:
-    """Return how many sites a sortie may have, and still fit in a mission file."""
-    most = options["max_stops"] or math.inf
-    for form in formats_of(options).values():
-        room = form.room(options["max_waypoints"])
-        # In a wind, each leg has a speed command of its own.
-        each = form.entries_a_site + (bool(options["wind"]) and form.entries_a_site > 1)
-        most = min(most, max(min(room * (1 - _SPARE_ENTRIES), room - 6) / each, 1))
-    return int(most) if most < MOST_SITES else None
+def with_max_stops(fleet: Fleet, fitting: float) -> Fleet:
+    """Give a sortie no more stops than are likely to fit in its mission file."""
+    if fitting >= (fleet.max_stops or MOST_SITES):
+        return fleet
+    return replace(fleet, max_stops=int(fitting))
 
 
-def _beyond_range(sites: Sequence[Stop], options: Options) -> dict[str, str]:
+def _sky(
+    sites: Sequence[Stop], drones: Sequence[Drone], options: Options
+) -> tuple[Sky, dict[str, str]]:
+    """Return the sky round the sites, and the reason for each that may not be flown to."""
+    reasons = _beyond_range(sites, 2 * max(drone.reach_m for drone in drones))
+    near = [site for site in sites if site.id not in reasons]
+    homes = [row for row, site in enumerate(near) if site.role == "depot"]
+    altitudes = [own for site in near if (own := task_at(site).altitude)]
+    sky = surroundings_of(options).sky(lonlat(near), drones, homes=homes, altitudes=altitudes)
+    objections = sky.objections(lonlat(near))
+    for row, reason in zip(homes, sky.launch_objections(lonlat(near)[homes]), strict=True):
+        objections[row] = reason
+    reasons |= {site.id: why for site, why in zip(near, objections, strict=True) if why}
+    _require_launch_sites(sites, reasons, options)
+    return sky, reasons
+
+
+def _beyond_range(sites: Sequence[Stop], reach: float) -> dict[str, str]:
     """Set aside the sites that are far out of range, before any terrain is read for them."""
     homes = lonlat([site for site in sites if site.role == "depot"])
     if not len(homes):
         return {}
-    points, earth, reach = lonlat(sites), Geod(ellps="WGS84"), options["speed"] * battery_s(options)
+    points, earth = lonlat(sites), Geod(ellps="WGS84")
     metres = np.min(
         [earth.inv(*np.broadcast_to(h, points.shape).T, *points.T)[2] for h in homes], 0
     )
@@ -197,14 +202,10 @@ def _place_launch_sites(
     sites: Sequence[Stop], usable: Sequence[Stop], cruise: Points, sky: Sky, options: Options
 ) -> dict[int, Stop]:
     """Return launch sites at the sites that bring most others within range, by their rows."""
-    wanted, craft = options["place_depots"] or 1, sky.aircraft
-    if wanted > len(usable):
-        raise InputError(f"--place-depots is {wanted}. Give at most {len(usable)}, one to a site.")
-    reach = battery_s(options) - craft.take_off_s - craft.landing_s - options["hover"]
-    rows = place_depots(cruise, range(len(usable)), wanted, reach=reach, seed=options["seed"])
+    rows = launch_points(lonlat(usable), cruise, options["hover"], sky, options)
     taken, depots = {site.id for site in sites}, {}
     for number, row in enumerate(rows, 1):
-        id, site = free_id(f"depot-{number}" if wanted > 1 else "depot", taken), usable[row]
+        id, site = free_id(f"depot-{number}" if len(rows) > 1 else "depot", taken), usable[row]
         depots[row] = Stop(id, site.lat, site.lon, f"Launch at {site.title}", "depot")
     chosen = "; ".join(usable[row].title for row in rows)
     report.note(f"No launch site was given, so the drones take off at: {chosen}.")

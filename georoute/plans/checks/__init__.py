@@ -75,6 +75,11 @@ def check(folder: str | os.PathLike[str], network: object = None) -> Findings:
             return Findings({"Files": [str(damaged(path / files.PLAN, error))]})
     if "distances" in plan.inputs:
         return _with_costs(checked, plan, network)
+    if plan.travel == "air":
+        from georoute.plans.checks.missions import mission_findings
+
+        missions, skipped = mission_findings(plan, path)
+        return Findings({**checked, **missions}, skipped)
     if plan.travel != "streets":
         return Findings(checked)
     source = network_at_hand(plan) if network is None else network

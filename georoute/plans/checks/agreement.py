@@ -10,6 +10,7 @@ from typing import Any
 from georoute.errors import InputError
 from georoute.export import folder as files
 from georoute.export import tables
+from georoute.export.antimeridian import line_points
 from georoute.export.document import DAMAGE
 from georoute.plans.document import damaged, read_json
 from georoute.plans.model import Plan
@@ -51,7 +52,7 @@ def _unchanged(content: bytes, written: str) -> bool:
 
 def _routes(plan: Plan, path: Path) -> tuple[Rows, Rows]:
     features = read_json(path)["features"]
-    found = [{**f["properties"], "geometry": len(f["geometry"]["coordinates"])} for f in features]
+    found = [{**f["properties"], "geometry": len(line_points(f["geometry"]))} for f in features]
     pairs = zip(tables.route_rows(plan), plan.trips, strict=True)
     return found, [{**row, "geometry": len(trip.line)} for row, trip in pairs]
 

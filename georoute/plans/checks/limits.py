@@ -21,7 +21,7 @@ def broken_limits(plan: Plan) -> Iterator[str]:
         if trips := plan.trips_of[agent.number]:
             yield from _day(plan, agent, trips)
         for trip in trips:
-            yield from _battery(plan, trip)
+            yield from _battery(plan, agent, trip)
             yield from _loads(plan, agent, trip)
             yield from _calls(plan, agent, trip)
 
@@ -77,10 +77,11 @@ def _time_away(trips: Sequence[Route]) -> float:
     return trips[-1].end_s - trips[0].start_s
 
 
-def _battery(plan: Plan, trip: Route) -> Iterator[str]:
+def _battery(plan: Plan, agent: PlannedAgent, trip: Route) -> Iterator[str]:
     if all(plan.place[id].extras.get("done") for id in trip.stops[1:-1]):
         return  # It was flown before the wind or the batteries were changed.
-    usable = _most(plan.settings, "endurance") * (1 - (plan.settings.get("reserve") or 0) / 100)
+    minutes = _most(agent.limits if "endurance" in agent.limits else plan.settings, "endurance")
+    usable = minutes * (1 - (plan.settings.get("reserve") or 0) / 100)
     if (flown := trip.duration_s or 0) > 60 * usable + SLACK_S:
         yield f"{label(trip)} flies {flown / 60:.1f} min; a battery allows {usable:.1f}."
 

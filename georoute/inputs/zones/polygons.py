@@ -1,4 +1,4 @@
-"""No-fly zones and fences."""
+"""Plain polygons: fences, and areas to cover."""
 
 import os
 from typing import Any

@@ -1,0 +1,39 @@
+"""The waypoints of a flight, spaced as an autopilot needs them."""
+
+import math
+from collections.abc import Sequence
+
+from pyproj import Geod
+
+from georoute.flight.sorties import Waypoint
+
+EARTH = Geod(ellps="WGS84")
+LEAST_DJI_STEP_M = 0.6
+
+
+def slant_m(a: Waypoint, b: Waypoint) -> float:
+    return math.hypot(EARTH.inv(*a[:2], *b[:2])[2], b.height - a.height)
+
+
+def spaced(waypoints: Sequence[Waypoint], least_m: float, most_m: float) -> list[Waypoint]:
+    """Return the same flight with no two neighbours too near or too far, and two at least."""
+    found = [waypoints[0]]
+    for point in waypoints[1:]:
+        last = found[-1]
+        if (slant := slant_m(last, point)) < least_m:
+            is_tight, tasks = last.is_tight or point.is_tight, last.tasks + point.tasks
+            place = {"lon": last.lon, "lat": last.lat, "height": last.height}
+            found[-1] = point._replace(**place, is_tight=is_tight, tasks=tasks)
+            continue
+        extra, rise = int(slant / most_m), point.height - last.height
+        between = EARTH.npts(*last[:2], *point[:2], extra) if extra else []
+        for n, (lon, lat) in enumerate(between, 1):
+            height = round(last.height + rise * n / (extra + 1), 2)
+            onward = last.speed, last.pace, last.photo_every_m
+            found.append(Waypoint(round(lon, 8), round(lat, 8), height, *onward))
+        found.append(point)
+    if len(found) == 1:  # The second is on the way down.
+        found.append(
+            found[0]._replace(height=round(found[0].height - LEAST_DJI_STEP_M, 2), tasks=())
+        )
+    return found

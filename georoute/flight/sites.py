@@ -1,0 +1,110 @@
+"""Flights to sites as the search needs them: a matrix of legs, and a service time at each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from georoute.flight.costs import keep_in_range
+from georoute.flight.drone import Drone
+from georoute.flight.missions import FORMATS
+from georoute.flight.sky import Sky
+from georoute.flight.sorties import FlightLeg, Task, cruising_level
+from georoute.metric.air import AirMetric, Rows
+from georoute.metric.airspace import Points
+from georoute.model import Stop
+
+_SAMPLED_LEGS = 60
+_LEAST_ALTITUDE_M = 1
+
+
+def task_at(site: Stop) -> Task:
+    """Return what is done at a site."""
+    if site.altitude_m is not None and not _LEAST_ALTITUDE_M <= site.altitude_m <= 10_000:
+        raise site.error(f"has an altitude of {site.altitude_m:g} m. Give 1 to 10,000 m.")
+    if site.gimbal_pitch is not None and not -90 <= site.gimbal_pitch <= 90:
+        raise site.error(f"has a gimbal pitch of {site.gimbal_pitch:g}. Give -90 (down) to 90.")
+    heading = None if site.heading is None else site.heading % 360
+    return Task(site.stay_s, heading, site.gimbal_pitch, site.altitude_m)
+
+
+@dataclass(frozen=True)
+class SiteLegs:
+    """One kind of drone between some places."""
+
+    sky: Sky
+    metric: AirMetric
+    points: Mapping[str, int]
+    """The metric's point for each place, by id, in the order of the matrix."""
+    tasks: Mapping[str, Task]
+    """For each site. The other places are launch sites."""
+
+    def seconds(self) -> Points:
+        """Return the time from leaving one place to being at another, but not its stated stay.
+
+        It includes take-off, landing, changes of altitude, and the time to settle and aim.
+        """
+        drone, points = self.sky.drone, list(self.points.values())
+        tasks = [self.tasks.get(id) for id in self.points]
+        altitudes = [task.altitude or drone.altitude if task else None for task in tasks]
+        kinds = {altitude: n for n, altitude in enumerate(dict.fromkeys(altitudes))}
+        kind = np.array([kinds[altitude] for altitude in altitudes])
+        cruise = self.metric.seconds[np.ix_(points, points)]
+        apart = np.array([[_upright_s(drone, a, b, False) for b in kinds] for a in kinds])
+        seconds: Points = cruise + apart[np.ix_(kind, kind)]
+        np.fill_diagonal(cruise, np.inf)
+        for a, b in zip(*np.nonzero(cruise == 0), strict=True):
+            seconds[a, b] = _upright_s(drone, altitudes[a], altitudes[b], True)
+        seconds += [task.service_s - task.hover_s if task else 0 for task in tasks]
+        homes = [row for row, task in enumerate(tasks) if task is None]
+        if self.sky.max_range:
+            for home in homes:
+                stays = self.metric.stays_within(points[home], self.sky.max_range)
+                keep_in_range(seconds, home, homes, stays[np.ix_(points, points)])
+        np.fill_diagonal(seconds, 0)
+        return seconds
+
+    def legs(self, ids: Sequence[str]) -> list[FlightLeg] | None:
+        """Return the legs past some places; None if there is no way."""
+        pairs = list(pairwise(self.points[id] for id in ids))
+        if not all(np.isfinite(self.metric.seconds[pair]) for pair in pairs):
+            return None
+        return [
+            FlightLeg(self.metric.line(*pair), id, self.tasks.get(id))
+            for pair, id in zip(pairs, ids[1:], strict=True)
+        ]
+
+    def max_sites(self) -> float:
+        """Estimate how many sites fit in a mission file, from the waypoints of typical legs."""
+        sites = np.array([self.points[id] for id in self.tasks])
+        homes = np.array([point for id, point in self.points.items() if id not in self.tasks])
+        sample, tasks = sites[:: len(sites) // _SAMPLED_LEGS + 1], self.tasks.values()
+        waypoints = np.mean(self._waypoints(sample, sites, 2))
+        waypoints += 2 * np.mean([task.altitude is not None for task in tasks])
+        to_and_fro = 2 * np.percentile(self._waypoints(sample, homes, 0), 75)
+        aiming = [2 * (t.heading is not None) + (t.gimbal_pitch is not None) for t in tasks]
+        # Two for the photo. In a wind, each leg has a speed command of its own.
+        commands = 2 + np.mean(aiming) + any(self.sky.drone.wind)
+        forms = [FORMATS[name] for name in self.sky.drone.flown_by]
+        counts = [
+            (form.room(self.sky.drone) - form.overhead - to_and_fro)
+            / (waypoints + (commands if form.has_commands else 0))
+            for form in forms
+        ]
+        return max(float(min(counts)), 1)
+
+    def _waypoints(self, origins: Rows, goals: Rows, rank: int) -> list[int]:
+        """Count those of the leg from each origin to one of its nearest goals."""
+        seconds = self.metric.seconds
+        nearest = np.argsort(seconds[np.ix_(origins, goals)], axis=1)[:, min(rank, len(goals) - 1)]
+        pairs = zip(origins, goals[nearest], strict=True)
+        lines = [self.metric.line(a, b) for a, b in pairs if np.isfinite(seconds[a, b])]
+        return [len(self.sky.track(line).points) - 1 for line in lines] or [1]
+
+
+def _upright_s(drone: Drone, before: float | None, after: float | None, is_upright: bool) -> float:
+    """Return the time up to a leg's level and down again. None is a launch site."""
+    level = cruising_level(drone.altitude, before, after, is_upright=is_upright)
+    up = drone.take_off_s(level) if before is None else drone.vertical_s(level - before)
+    return up + (drone.landing_s(level) if after is None else drone.vertical_s(after - level))

@@ -1,0 +1,106 @@
+"""From the search's trips to flights with their take-offs, within all that the plan states."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from georoute.evaluate import Violation
+from georoute.flight.fitting import DELAYED, NO_WAY, Fitting, StopOrder, out_of_range
+from georoute.flight.sky import Sky
+from georoute.flight.sorties import Flight, FlightLeg, Sortie
+from georoute.modes.flights.setup import UNITS, DroneKind
+from georoute.options import Options
+from georoute.plans import Plan, PlannedAgent
+from georoute.plans.checks.limits import broken_limits
+from georoute.scenario import Fleet, Scenario
+
+Legs = Callable[[DroneKind, Sequence[str]], Sequence[FlightLeg] | None]
+"""Gives a drone's legs past some places, by their ids; None if there is no way."""
+
+_FIRST_BUFFER_S = 60
+
+
+class Schedule(NamedTuple):
+    starts: dict[Flight, float]
+    """Each flight with its take-off, by drone and then in order."""
+    done: set[Flight]
+    left_out: dict[str, str]
+
+
+def planned_kind(agent: PlannedAgent) -> DroneKind:
+    return agent.limits.get("aircraft", ""), agent.limits.get("speed_factor", 1)
+
+
+def schedule(plan: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Fleet) -> Schedule:
+    """Sorties that are done keep their times. The rest are fitted and kept apart."""
+    kinds = {agent.number: planned_kind(agent) for agent in plan.agents}
+    homes = {trip.agent: trip.stops[0] for trip in plan.trips}
+    now_s = 0.0 if fleet.now is None else fleet.now - (plan.clock_s or 0)
+    shifts = {
+        a.number: (
+            max(a.limits.get("shift_start_s", 0.0), now_s),
+            a.limits.get("shift_end_s", math.inf),
+        )
+        for a in plan.agents
+    }
+    extras = {id: plan.place[id].extras for id in plan.served}
+    windows = {id: (e.get("open_s", 0.0), e.get("close_s", math.inf)) for id, e in extras.items()}
+    is_limited = plan.settings.get("max_stops") or any(e.get("demand") for e in extras.values())
+    has_windows = set(windows.values()) != {(0.0, math.inf)}
+    fitting = Fitting(
+        lambda trip: legs(kinds[trip.agent], [homes[trip.agent], *trip.stops, homes[trip.agent]]),
+        {agent: skies[kind] for agent, kind in kinds.items()},
+        fleet.reload_s or 0.0,
+        windows,
+        shifts,
+        fleet.max_route_duration_s or math.inf,
+        may_recut=not (is_limited or has_windows),
+    )
+    ahead, done = [], {}
+    for trip in plan.trips:
+        order, start = StopOrder(trip.agent, tuple(trip.stops[1:-1])), trip.start_s or 0.0
+        if not extras[order.stops[0]].get("done"):
+            ahead.append(order)
+            continue
+        flight = Flight(Sortie(trip.agent, fitting.legs(order) or ()), 0, fitting.skies[trip.agent])
+        done[flight := fitting.leaving_at(flight, start)] = start
+        ready, home_by = shifts[trip.agent]
+        shifts[trip.agent] = max(ready, start + flight.seconds + fitting.swap_s), home_by
+    starts, left_out = fitting._replace(shifts=shifts).fit(ahead)
+    numbered: dict[Flight, float] = {}
+    flown, counts = set(), dict.fromkeys(kinds, 0)
+    for flight, start in sorted((done | starts).items(), key=lambda p: (p[0].sortie.agent, p[1])):
+        counts[flight.sortie.agent] += 1
+        numbered[own := replace(flight, number=counts[flight.sortie.agent])] = start
+        if flight in done:
+            flown.add(own)
+    return Schedule(numbered, flown, left_out)
+
+
+def with_more_buffer(
+    scenario: Scenario, plan: Plan, before: tuple[int, Scenario] | None = None
+) -> Scenario | None:
+    """Waiting for others to pass can make a drone late. Then keep more time in hand.
+
+    `before` is the last scenario that broke no limit, with the stops that it served.
+    """
+    is_broken = any(broken_limits(plan))
+    if before and len(plan.served) < before[0]:
+        return replace(before[1], retry=lambda scenario, plan: None)
+    if not is_broken and not any(reason.endswith(DELAYED) for reason in plan.unserved.values()):
+        return None
+    retry = partial(with_more_buffer, before=before if is_broken else (len(plan.served), scenario))
+    return replace(scenario, buffer_s=2 * scenario.buffer_s + _FIRST_BUFFER_S, retry=retry)
+
+
+def why_not_flown(options: Options) -> Callable[[Violation], str | None]:
+    def explain(fault: Violation) -> str | None:
+        if fault.constraint == "path" and options["max_range"]:
+            return f"{NO_WAY}, within --max-range {options['max_range']:g} m"
+        if fault.constraint == "duration":
+            return out_of_range(fault.value / UNITS, fault.limit / UNITS)
+        return NO_WAY if fault.constraint == "path" else None
+
+    return explain
