@@ -10,7 +10,7 @@ from georoute.metric.weights import (
     CLOSED,
     Arcs,
     Links,
-    Table,
+    MatrixPair,
     Terminals,
     Weights,
     direct_weight,
@@ -104,7 +104,7 @@ def _arrival(terminals: Terminals, labels: Labels, origin: int, goal: int) -> tu
 
 @compiled
 def search(
-    arcs: Arcs, terminals: Terminals, labels: Labels, table: Table, origin: int, goal: int
+    arcs: Arcs, terminals: Terminals, labels: Labels, table: MatrixPair, origin: int, goal: int
 ) -> tuple[int, int]:
     """Return the weight from one place to another, and the entry used; `labels` holds the path.
 

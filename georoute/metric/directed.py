@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from georoute.errors import InfeasibleError
 from georoute.metric import dijkstra
 from georoute.metric.access import usable_edges
-from georoute.metric.legs import Leg, Stretch
+from georoute.metric.legs import PartialEdge, StreetLeg
 from georoute.metric.on_demand import Spots
 from georoute.metric.streets import Cost, StreetMetric
 from georoute.metric.weighing import pack
-from georoute.metric.weights import CLOSED, SHIFT, Arcs, Links, Table, Terminals
+from georoute.metric.weights import CLOSED, SHIFT, Arcs, Links, MatrixPair, Terminals
 from georoute.network.graph import StreetGraph
 from georoute.network.headings import headings_of, spread
 from georoute.network.ruler import Floats, Indices, ruler_of
@@ -57,7 +57,7 @@ class DirectedMetric(StreetMetric):
         every = Places(self._edge >> 1, offset, rest.lonlat, rest.snap_m, rest.island, rest.reasons)
         super().__init__(graph, every, cost, threads)
 
-    def legs(self, pairs: Iterable[tuple[int, int]]) -> list[Leg]:
+    def legs(self, pairs: Iterable[tuple[int, int]]) -> list[StreetLeg]:
         labels = dijkstra.new_labels(self._arcs.first)
         return [self._best_leg(labels, origin, goal) for origin, goal in pairs]
 
@@ -96,7 +96,7 @@ class DirectedMetric(StreetMetric):
             may_leave=np.tile([True, False], (len(edge), 1)),
         )
 
-    def _table(self, *, with_other: bool) -> Table:
+    def _table(self, *, with_other: bool) -> MatrixPair:
         table, count = super()._table(with_other=with_other), len(self._spots_of)
         for cost, other in (table, (table.cost.T, table.other.T)):
             for row, spots in enumerate(self._spots_of):
@@ -105,9 +105,9 @@ class DirectedMetric(StreetMetric):
                     best = (weights + other[spots] if with_other else weights).argmin(axis=0)
                     for matrix in (cost, other)[: 1 + with_other]:
                         matrix[row] = matrix[spots][best, np.arange(len(best))]
-        return Table(*(np.ascontiguousarray(matrix[:count, :count]) for matrix in table))
+        return MatrixPair(*(np.ascontiguousarray(matrix[:count, :count]) for matrix in table))
 
-    def _best_leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> Leg:
+    def _best_leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> StreetLeg:
         found = []
         for pair in product(self._spots_of[origin], self._spots_of[goal]):
             with suppress(InfeasibleError):
@@ -119,13 +119,17 @@ class DirectedMetric(StreetMetric):
 
     def _stretches(
         self, labels: dijkstra.Labels, origin: int, goal: int, entry: int
-    ) -> list[Stretch]:
+    ) -> list[PartialEdge]:
         leaving = self._edge.item(origin)
         if entry < 0:
-            return [Stretch(leaving, origin, goal)]
+            return [PartialEdge(leaving, origin, goal)]
         _, path = dijkstra.trace(self._arcs, labels, self._terminals.entries.node[entry])
-        between = [Stretch(self._turns.edge.item(arc)) for arc in path]
-        return [Stretch(leaving, start=origin), *between, Stretch(self._edge.item(goal), end=goal)]
+        between = [PartialEdge(self._turns.edge.item(arc)) for arc in path]
+        return [
+            PartialEdge(leaving, start=origin),
+            *between,
+            PartialEdge(self._edge.item(goal), end=goal),
+        ]
 
 
 def _spots(graph: StreetGraph, places: Places, row: int, side: int) -> list[tuple[int, int]]:

@@ -13,7 +13,7 @@ from georoute.network.snapping import Places
 
 
 @dataclass(frozen=True, eq=False)
-class Leg:
+class StreetLeg:
     """The way from one place to the next."""
 
     line: Floats
@@ -24,7 +24,7 @@ class Leg:
     """The named streets along it, in order."""
 
 
-class Stretch(NamedTuple):
+class PartialEdge(NamedTuple):
     """Travel along one edge, between two places on it. -1 stands for the edge's own end."""
 
     edge: int
@@ -33,7 +33,7 @@ class Stretch(NamedTuple):
 
 
 def draw(
-    graph: StreetGraph, places: Places, origin: int, goal: int, stretches: Sequence[Stretch]
+    graph: StreetGraph, places: Places, origin: int, goal: int, stretches: Sequence[PartialEdge]
 ) -> Floats:
     """Return the line from one place to another along these stretches."""
     parts = [places.lonlat[[origin]]]
@@ -53,7 +53,7 @@ def draw(
     return kept if len(kept) > 1 else kept[[0, 0]]
 
 
-def street_names(graph: StreetGraph, stretches: Sequence[Stretch]) -> tuple[str, ...]:
+def street_names(graph: StreetGraph, stretches: Sequence[PartialEdge]) -> tuple[str, ...]:
     """Return the names along these stretches, with none twice in a row."""
     names = (graph.names[graph.name[stretch.edge >> 1]] for stretch in stretches)
     return tuple(name for name, _ in groupby(filter(None, names)))

@@ -17,7 +17,7 @@ from georoute.metric.weights import (
     NO_MATRIX,
     SHIFT,
     Links,
-    Table,
+    MatrixPair,
     Terminals,
     direct_weight,
     record,
@@ -65,7 +65,7 @@ class Paths:
         if not hasattr(self._own, "labels"):
             sides = self._above.up, self._above.down
             self._own.labels = [dijkstra.new_labels(side.first) for side in sides]
-        table = Table(*np.empty((2, 1, len(reached)), np.int32))
+        table = MatrixPair(*np.empty((2, 1, len(reached)), np.int32))
         ahead, behind = self._own.labels
         _fill_pairs(self._above, ahead, behind, table, leaving[which], reached)
         if len(reached) > len(origins):
@@ -77,20 +77,20 @@ class Paths:
         which, index = spread(self.spots.first, rows)
         return which, self.spots.place[index]
 
-    def _swept(self, origins: Rows, goals: Rows) -> Table:
+    def _swept(self, origins: Rows, goals: Rows) -> MatrixPair:
         """A sweep serves a batch of places at one end, so it starts from the end with fewer."""
         backwards = len(goals) < len(origins)
         few, many = (goals, origins) if backwards else (origins, goals)
         places, index = np.unique(np.concatenate([few, many]), return_inverse=True)
         part = _above_only(self._above, places)
         cost = np.empty((len(few), len(many)), np.int32)
-        table = Table(cost, np.empty_like(cost) if self._with_other else NO_MATRIX)
+        table = MatrixPair(cost, np.empty_like(cost) if self._with_other else NO_MATRIX)
         labels = sweep.new_labels(part)
         for start in range(0, len(few), sweep.BATCH):
             sweep.fill_rows(
                 part, labels, table, start, index[: len(few)], index[len(few) :], backwards
             )
-        return Table(*(np.ascontiguousarray(half.T) for half in table)) if backwards else table
+        return MatrixPair(*(np.ascontiguousarray(half.T) for half in table)) if backwards else table
 
 
 class StreetCosts(Costs):
@@ -111,12 +111,12 @@ class StreetCosts(Costs):
         return self._paths.pairs(origins, goals, other=self._other)
 
 
-def _least(table: Table, row_of: Rows, column_of: Rows) -> Table:
+def _least(table: MatrixPair, row_of: Rows, column_of: Rows) -> MatrixPair:
     """Merge the rows and the columns that have one number, keeping the best path of each."""
     weights = (table.cost.astype(np.int64) << SHIFT) + (table.other if table.other.size else 0)
     for axis, numbers in enumerate((row_of, column_of)):
         weights = np.minimum.reduceat(weights, np.flatnonzero(np.diff(numbers, prepend=-1)), axis)
-    return Table((weights >> SHIFT).astype(np.int32), (weights & LOWER).astype(np.int32))
+    return MatrixPair((weights >> SHIFT).astype(np.int32), (weights & LOWER).astype(np.int32))
 
 
 def _above_only(whole: Sweep, places: Rows) -> Sweep:
@@ -178,7 +178,7 @@ def _settle_next(shortcuts: Shortcuts, own: Labels, other: Labels, best: int) ->
 
 @compiled
 def _fill_pairs(
-    above: Sweep, ahead: Labels, behind: Labels, table: Table, origins: Rows, goals: Rows
+    above: Sweep, ahead: Labels, behind: Labels, table: MatrixPair, origins: Rows, goals: Rows
 ) -> None:
     """Climb from both ends of each leg, until neither search can better their best meeting."""
     up, down, terminals = above

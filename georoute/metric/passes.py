@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from georoute.cores import cores
 from georoute.metric import dijkstra
 from georoute.metric.access import edges_to_and_from
-from georoute.metric.legs import Leg
+from georoute.metric.legs import StreetLeg
 from georoute.metric.streets import UNITS, Cost
-from georoute.metric.weights import CLOSED, LOWER, SHIFT, Arcs, Links, Table, Terminals
+from georoute.metric.weights import CLOSED, LOWER, SHIFT, Arcs, Links, MatrixPair, Terminals
 from georoute.network.graph import StreetGraph
 from georoute.network.ruler import Floats, Indices, ruler_of
 from georoute.network.turn_graph import turn_graph
@@ -112,11 +112,11 @@ class PassMetric:
             may_leave=np.zeros((len(ends), 2), np.bool_),
         )
 
-    def table(self, threads: int | None, *, with_other: bool) -> Table:
+    def table(self, threads: int | None, *, with_other: bool) -> MatrixPair:
         """Return the chosen cost in decimetres or tenths of a second, and the other if asked."""
         count = len(self._passes)
         cost = np.empty((count, count), np.int32)
-        table = Table(cost, np.empty_like(cost) if with_other else _NO_MATRIX)
+        table = MatrixPair(cost, np.empty_like(cost) if with_other else _NO_MATRIX)
 
         def fill(first: int) -> None:
             labels = dijkstra.new_labels(self._arcs.first)
@@ -127,13 +127,13 @@ class PassMetric:
             list(pool.map(fill, range(0, count, _ROWS_AT_ONCE)))
         return table
 
-    def legs(self, pairs: Sequence[tuple[int, int]]) -> list[Leg]:
+    def legs(self, pairs: Sequence[tuple[int, int]]) -> list[StreetLeg]:
         """Return for each pair of rows the way to the second, and along it."""
         labels = dijkstra.new_labels(self._arcs.first)
         return [self._leg(labels, origin, goal) for origin, goal in pairs]
 
-    def _leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> Leg:
-        graph, terminals, table = self._graph, self._terminals, Table(_NO_MATRIX, _NO_MATRIX)
+    def _leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> StreetLeg:
+        graph, terminals, table = self._graph, self._terminals, MatrixPair(_NO_MATRIX, _NO_MATRIX)
         weight, entry = dijkstra.search(self._arcs, terminals, labels, table, origin, goal)
         link, path = dijkstra.trace(self._arcs, labels, terminals.entries.node[entry])
         edges = [*self._turns.edge[path].tolist(), *self._passes[goal]]
@@ -148,7 +148,7 @@ class PassMetric:
         cost, other = (weight >> SHIFT) / UNITS, (weight & LOWER) / UNITS
         metres, seconds = (other, cost) if self._cost == "time" else (cost, other)
         names = filter(None, (graph.names[graph.name[edge >> 1]] for edge in edges))
-        return Leg(line, metres, seconds, tuple(name for name, _ in groupby(names)))
+        return StreetLeg(line, metres, seconds, tuple(name for name, _ in groupby(names)))
 
     def _to_junction(self, depot: int, edge: int) -> Floats:
         """Return the points from a depot to the end of an edge that it is on."""

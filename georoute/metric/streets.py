@@ -14,15 +14,15 @@ from georoute.errors import InfeasibleError, InputError
 from georoute.metric import dijkstra, sweep
 from georoute.metric.contraction import Hierarchy
 from georoute.metric.hierarchy_cache import hierarchy_of
-from georoute.metric.legs import Leg, Stretch, draw, street_names
+from georoute.metric.legs import PartialEdge, StreetLeg, draw, street_names
 from georoute.metric.on_demand import Paths, Spots, StreetCosts
 from georoute.metric.weighing import Cost, Weighing
-from georoute.metric.weights import CLOSED, LOWER, NO_MATRIX, SHIFT, Table
+from georoute.metric.weights import CLOSED, LOWER, NO_MATRIX, SHIFT, MatrixPair
 from georoute.network.graph import StreetGraph
 from georoute.network.snapping import Places
 from georoute.network.turn_graph import turn_graph
 
-__all__ = ["UNITS", "Cost", "Leg", "Matrices", "StreetMetric"]
+__all__ = ["UNITS", "Cost", "Matrices", "StreetLeg", "StreetMetric"]
 
 UNITS = 10
 """Matrix units in a metre or a second."""
@@ -75,7 +75,7 @@ class StreetMetric:
         durations = StreetCosts(paths, other=self.cost != "time") if with_durations else None
         return StreetCosts(paths, other=False), durations
 
-    def legs(self, pairs: Iterable[tuple[int, int]]) -> list[Leg]:
+    def legs(self, pairs: Iterable[tuple[int, int]]) -> list[StreetLeg]:
         """Return the leg for each pair of places. Its figures are those of the matrices."""
         labels = dijkstra.new_labels(self._arcs.first)
         rows = range(len(self.places))
@@ -90,10 +90,10 @@ class StreetMetric:
         self._turns = turn_graph(self.graph)
         self._arcs, self._terminals = self._weighing.arcs, self._weighing.terminals
 
-    def _table(self, *, with_other: bool) -> Table:
+    def _table(self, *, with_other: bool) -> MatrixPair:
         count = len(self.places)
         cost = np.empty((count, count), np.int32)
-        table = Table(cost, np.empty_like(cost) if with_other else NO_MATRIX)
+        table = MatrixPair(cost, np.empty_like(cost) if with_other else NO_MATRIX)
         arcs, terminals = self._arcs, self._terminals
         if hierarchy := self._hierarchy():
             above, rows = sweep.prepare(hierarchy, arcs, terminals), np.arange(count)
@@ -138,15 +138,15 @@ class StreetMetric:
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(run, rows))
 
-    def _leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> Leg:
+    def _leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> StreetLeg:
         arcs, terminals = self._arcs, self._terminals
-        no_table = Table(NO_MATRIX, NO_MATRIX)
+        no_table = MatrixPair(NO_MATRIX, NO_MATRIX)
         weight, entry = dijkstra.search(arcs, terminals, labels, no_table, origin, goal)
         if weight >= CLOSED:
             raise InfeasibleError(f"No street leads from place {origin} to place {goal}.")
         stretches = self._stretches(labels, origin, goal, entry)
         cost, other = (weight >> SHIFT) / UNITS, (weight & LOWER) / UNITS
-        return Leg(
+        return StreetLeg(
             line=draw(self.graph, self.places, origin, goal, stretches),
             distance_m=other if self.cost == "time" else cost,
             duration_s=cost if self.cost == "time" else other,
@@ -155,20 +155,20 @@ class StreetMetric:
 
     def _stretches(
         self, labels: dijkstra.Labels, origin: int, goal: int, entry: int
-    ) -> list[Stretch]:
+    ) -> list[PartialEdge]:
         terminals, turns = self._terminals, self._turns
         if entry < 0:
             ahead = terminals.offset.item(goal) - terminals.offset.item(origin)
             edge = 2 * terminals.piece.item(origin) + (ahead < 0)
-            return [Stretch(edge, origin, goal)] if ahead else []
+            return [PartialEdge(edge, origin, goal)] if ahead else []
         link, path = dijkstra.trace(self._arcs, labels, terminals.entries.node[entry])
-        stretches = [Stretch(terminals.exits.edge.item(link), start=origin)]
+        stretches = [PartialEdge(terminals.exits.edge.item(link), start=origin)]
         for arc in path:
             edge = turns.edge.item(arc)
             if turns.turns_round[arc]:
                 place = self._weighing.turning_place.item(edge)
-                stretches += [Stretch(edge, end=place), Stretch(edge ^ 1, start=place)]
+                stretches += [PartialEdge(edge, end=place), PartialEdge(edge ^ 1, start=place)]
             else:
-                stretches.append(Stretch(edge))
-        stretches.append(Stretch(terminals.entries.edge.item(entry), end=goal))
+                stretches.append(PartialEdge(edge))
+        stretches.append(PartialEdge(terminals.entries.edge.item(entry), end=goal))
         return [stretch for stretch in stretches if stretch.edge >= 0]

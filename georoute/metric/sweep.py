@@ -13,7 +13,15 @@ from numpy.typing import NDArray
 from georoute.compiled import compiled, inlined
 from georoute.costs import Rows
 from georoute.metric.contraction import Hierarchy, Int32s
-from georoute.metric.weights import CLOSED, Arcs, Table, Terminals, Weights, direct_weight, record
+from georoute.metric.weights import (
+    CLOSED,
+    Arcs,
+    MatrixPair,
+    Terminals,
+    Weights,
+    direct_weight,
+    record,
+)
 
 BATCH = 32
 
@@ -131,7 +139,7 @@ def _is_reached(labels: Weights, node: int) -> bool:
 def fill_rows(
     sweep: Sweep,
     labels: Weights,
-    table: Table,
+    table: MatrixPair,
     start: int,
     rows: Rows,
     columns: Rows,

@@ -51,7 +51,7 @@ class Terminals(NamedTuple):
     may_leave: NDArray[np.bool_]  # (places, 2): along each edge of the piece
 
 
-class Table(NamedTuple):
+class MatrixPair(NamedTuple):
     """The matrices to fill. `other` has no rows if it is not wanted."""
 
     cost: NDArray[np.int32]
@@ -74,7 +74,7 @@ def direct_weight(terminals: Terminals, origin: int, goal: int) -> int:
 
 
 @inlined
-def record(table: Table, origin: int, goal: int, weight: int) -> None:
+def record(table: MatrixPair, origin: int, goal: int, weight: int) -> None:
     """Write a weight into the matrices."""
     table.cost[origin, goal] = weight >> SHIFT if weight < CLOSED else NO_PATH
     if len(table.other):

@@ -10,7 +10,7 @@ import shapely
 from georoute import report
 from georoute.errors import InputError
 from georoute.inputs import Row, read_shapes
-from georoute.network.cutting import Stretch, merged, part_of, shares, without
+from georoute.network.cutting import Span, merged, part_of, shares, without
 from georoute.network.geometry import metres_per_degree
 from georoute.network.graph import StreetGraph
 
@@ -19,7 +19,7 @@ CLEARANCE_M = 0.5
 ROADBLOCK_M = 50.0  # a line this short closes what it crosses, even if it also follows a street
 _SHOWN = 5
 
-Gaps = list[tuple[int, Stretch]]  # each with its piece
+Gaps = list[tuple[int, Span]]  # each with its piece
 
 
 def read_closures(source: object) -> list[Row]:
@@ -30,8 +30,8 @@ def read_closures(source: object) -> list[Row]:
 
 def close_streets(graph: StreetGraph, closures: list[Row]) -> StreetGraph:
     """The graph without the closed stretches."""
-    streets = _Streets(graph)
-    gaps: dict[int, list[Stretch]] = defaultdict(list)
+    streets = _FlatStreets(graph)
+    gaps: dict[int, list[Span]] = defaultdict(list)
     idle = []
     for row in closures:
         found = streets.closed_by(
@@ -55,7 +55,7 @@ def close_streets(graph: StreetGraph, closures: list[Row]) -> StreetGraph:
     return replace(rest, notes=(*graph.notes, f"Closed streets: {closed_km:,.3f} km."))
 
 
-class _Streets:
+class _FlatStreets:
     """A graph's pieces on a plane in metres. It only scales degrees, so crossings are exact."""
 
     def __init__(self, graph: StreetGraph) -> None:

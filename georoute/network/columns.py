@@ -24,13 +24,13 @@ _ONEWAY_TAG = {
 }
 
 
-class Row(NamedTuple):
+class StreetRow(NamedTuple):
     tags: dict[str, Any]
     oneway: str  # as OpenStreetMap's tag
     kmh: float | None
 
 
-def street_rows(frame: Any, label: str, options: LayerOptions) -> list[Row]:
+def street_rows(frame: Any, label: str, options: LayerOptions) -> list[StreetRow]:
     """What each row of a GeoDataFrame says of its street."""
     headings = {str(name).lower(): name for name in getattr(frame, "columns", ())}
 
@@ -61,7 +61,7 @@ def street_rows(frame: Any, label: str, options: LayerOptions) -> list[Row]:
     unit = KMH_PER_MPH if "mph" in (speed or "") else 1.0
     speeds = _speeds(cells(speed), unit, f"{label}, column {speed}", bool(options.speed_column))
     return [
-        Row(dict(zip(tags, values, strict=True)), oneway, kmh)
+        StreetRow(dict(zip(tags, values, strict=True)), oneway, kmh)
         for oneway, kmh, *values in zip(oneways, speeds, *tags.values(), strict=True)
     ]
 

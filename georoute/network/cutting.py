@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 from georoute.network.graph import StreetGraph
 from georoute.network.ways import tenths
 
-Stretch = tuple[float, float]  # from and to, as shares of a piece's length
+Span = tuple[float, float]  # from and to, as shares of a piece's length
 Floats = NDArray[np.float64]
 
 _SHORTEST_REMNANT_DM = 10
 
 
-def merged(stretches: Iterable[Stretch]) -> list[Stretch]:
+def merged(stretches: Iterable[Span]) -> list[Span]:
     """Stretches in order, with those that touch made one."""
-    result: list[Stretch] = []
+    result: list[Span] = []
     for start, end in sorted(stretches):
         if result and start <= result[-1][1] + 1e-9:
             result[-1] = result[-1][0], max(end, result[-1][1])
@@ -32,13 +32,13 @@ def shares(line: Floats) -> Floats:
     return tape / tape[-1] if tape[-1] else np.linspace(0, 1, len(tape))
 
 
-def part_of(line: Floats, marks: Floats, stretch: Stretch) -> Floats:
+def part_of(line: Floats, marks: Floats, stretch: Span) -> Floats:
     """The points of a stretch of a line whose own points lie at `marks`."""
     first, last = np.transpose([np.interp(stretch, marks, axis) for axis in line.T])
     return np.vstack([first, line[(stretch[0] < marks) & (marks < stretch[1])], last])
 
 
-def without(graph: StreetGraph, gaps: Mapping[int, list[Stretch]], scale: Floats) -> StreetGraph:
+def without(graph: StreetGraph, gaps: Mapping[int, list[Span]], scale: Floats) -> StreetGraph:
     """The graph less some stretches of its pieces, which were measured on points times `scale`."""
     is_whole = np.ones(graph.piece_count, np.bool_)
     is_whole[list(gaps)] = False
@@ -81,7 +81,7 @@ def without(graph: StreetGraph, gaps: Mapping[int, list[Stretch]], scale: Floats
     )
 
 
-def _between(gaps: list[Stretch]) -> list[Stretch]:
+def _between(gaps: list[Span]) -> list[Span]:
     marks = [0.0, *(mark for gap in merged(gaps) for mark in gap), 1.0]
     return list(zip(marks[::2], marks[1::2], strict=True))
 

@@ -53,7 +53,7 @@ class Edges(NamedTuple):
 
 def banned_paths(restrictions: Sequence[Restriction], edges: Edges) -> tuple[list[Path], int]:
     """The sequences of edges that no path may hold, and how many restrictions were of no use."""
-    streets = _Streets(restrictions, edges)
+    streets = _NamedWays(restrictions, edges)
     banned: set[Path] = set()
     only: dict[Path, set[int]] = defaultdict(set)
     skipped = 0
@@ -84,7 +84,7 @@ def _is_well_formed(rule: Restriction) -> bool:
     )
 
 
-class _Streets:
+class _NamedWays:
     """The open edges on and beside the ways that restrictions name."""
 
     def __init__(self, rules: Sequence[Restriction], edges: Edges) -> None:
