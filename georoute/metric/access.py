@@ -11,18 +11,22 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from georoute.network.derived import per_graph
-from georoute.network.graph import ENTRY_PENALTY_DM, StreetGraph
+from georoute.network.graph import ENTRY_PENALTY_DM, StreetGraph, Trait
 from georoute.network.islands import islands_of
 from georoute.network.snapping import Places
 from georoute.network.turn_graph import TurnGraph, turn_graph
 
 
-def usable_edges(graph: StreetGraph, places: Places, inner: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def usable_edges(
+    graph: StreetGraph, places: Places, inner: NDArray[np.bool_], cost: str
+) -> NDArray[np.bool_]:
     """Return the edges that are open to legs. `inner` marks the places that are not junctions."""
-    if not graph.restricted.any():
+    # By distance, to push a bike against a one-way street would be as good as to ride.
+    ordinary = graph.is_open if cost == "time" else graph.is_ridden
+    if not graph.restricted.any() and np.array_equal(ordinary, graph.is_open):
         return graph.is_open
     zone, turns = _zones(graph), turn_graph(graph)
-    usable = graph.is_open & (~graph.restricted | np.isin(zone, zone[2 * places.piece[inner]]))
+    usable = ordinary & (~graph.restricted | np.isin(zone, zone[2 * places.piece[inner]]))
     component = turns.components(usable[turns.edge] & ~turns.turns_round)
     for island in np.unique(places.island[places.served]):
         on_island = places.island == island
@@ -31,16 +35,17 @@ def usable_edges(graph: StreetGraph, places: Places, inner: NDArray[np.bool_]) -
         cut_off = nodes[component[nodes] != component[root]]
         if len(cut_off):
             needed = edges_to_and_from(graph, turns, usable, root, cut_off)
-            usable |= graph.is_open & np.isin(zone, zone[needed[~usable[needed]]])
+            usable |= ordinary & np.isin(zone, zone[needed[~usable[needed]]])
+            usable[needed] = True
     return usable
 
 
 @per_graph
 def _zones(graph: StreetGraph) -> NDArray[np.int32]:
-    """Label each edge with its zone. Zones do not join across a public street."""
+    """Label each edge with its zone. Zones do not join across a public street or a gate."""
     restricted = (graph.restricted & graph.is_open).reshape(-1, 2).any(axis=1)
     public = np.zeros(graph.junction_count, np.bool_)
-    public[graph.ends[~restricted]] = True
+    public[graph.ends[~restricted | graph.has(Trait.GATE)[::2]]] = True
     edges = np.flatnonzero(~public[graph.tail])
     size = graph.piece_count + graph.junction_count
     touches = (edges >> 1, graph.piece_count + graph.tail[edges])

@@ -69,6 +69,35 @@ def contract(source: Int32s, target: Int32s, count: int, max_steps: int) -> Hier
     return Hierarchy(rank, first.astype(np.int32), upper.astype(np.int32))
 
 
+def expanded(groups: Hierarchy, group: Int32s) -> Hierarchy:
+    """Return the hierarchy of nodes from that of their groups: each takes its group's place."""
+    group_rank = groups.rank[group]
+    rank = np.empty(len(group), np.int32)
+    rank[np.argsort(group_rank, kind="stable")] = np.arange(len(group))
+    sizes = np.bincount(group_rank, minlength=len(groups.rank))
+    above = np.diff(np.append(0, sizes[groups.upper].cumsum())[groups.first])
+    lowest = np.append(0, sizes.cumsum())
+    counts = (above + lowest[1:] - 1).repeat(sizes) - np.arange(len(group))
+    first = np.append(0, counts.cumsum()).astype(np.int32)
+    nodes = Hierarchy(rank, first, np.empty(first[-1], np.int32))
+    _list_upper(groups, lowest, nodes.upper)
+    return nodes
+
+
+@compiled
+def _list_upper(groups: Hierarchy, lowest: NDArray[np.int64], upper: Int32s) -> None:
+    slot = 0
+    for group in range(len(groups.rank)):
+        for node in range(lowest[group], lowest[group + 1]):
+            for other in range(node + 1, lowest[group + 1]):
+                upper[slot] = other
+                slot += 1
+            for above in groups.upper[groups.first[group] : groups.first[group + 1]]:
+                for other in range(lowest[above], lowest[above + 1]):
+                    upper[slot] = other
+                    slot += 1
+
+
 @compiled
 def _remove(
     graph: _Remainder, pool: Int32s, rank: Int32s, candidates: NDArray[np.int64], next_rank: int

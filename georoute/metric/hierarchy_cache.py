@@ -8,28 +8,50 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from georoute.cache import cache_folder, replacing
-from georoute.metric.contraction import Hierarchy, contract
+from georoute.metric.contraction import Hierarchy, Int32s, contract, expanded
+from georoute.network.graph import StreetGraph
+from georoute.network.headings import Headings, headings_of
 from georoute.network.turn_graph import TurnGraph
 
 _FORMAT = 1
 _SEAL_BYTES = 32
 
-_in_memory: WeakKeyDictionary[TurnGraph, Hierarchy] = WeakKeyDictionary()
+_in_memory: WeakKeyDictionary[TurnGraph | Headings, Hierarchy] = WeakKeyDictionary()
 
 
 def hierarchy_of(turns: TurnGraph, max_steps: int) -> Hierarchy | None:
     """Return a turn graph's hierarchy, unless building it would take too many steps."""
     if turns not in _in_memory:
-        shape = b"%d" % _FORMAT + turns.first_arc.tobytes() + turns.target.tobytes()
-        path = cache_folder("hierarchies", hashlib.sha256(shape).hexdigest()[:32])
-        hierarchy = _read(path, turns.node_count)
+        hierarchy = _stored(turns.source, turns.target, turns.node_count, max_steps)
         if hierarchy is None:
-            hierarchy = contract(turns.source, turns.target, turns.node_count, max_steps)
-            if hierarchy is None:
-                return None
-            _write(path, hierarchy)
+            return None
         _in_memory[turns] = hierarchy
     return _in_memory[turns]
+
+
+def edge_hierarchy_of(graph: StreetGraph, max_steps: int) -> Hierarchy | None:
+    """Return the hierarchy of the edge-based graph, unless it would take too many steps.
+
+    The nodes of a piece have much the same neighbours, so pieces are contracted in their place.
+    That is several times quicker, and has room for a U-turn anywhere.
+    """
+    headings = headings_of(graph)
+    if headings not in _in_memory:
+        piece = headings.came_by >> 1
+        pieces = _stored(piece[headings.source], headings.edge >> 1, graph.piece_count, max_steps)
+        if pieces is None:
+            return None
+        _in_memory[headings] = expanded(pieces, piece)
+    return _in_memory[headings]
+
+
+def _stored(source: Int32s, target: Int32s, count: int, max_steps: int) -> Hierarchy | None:
+    shape = b"%d %d" % (_FORMAT, count) + source.tobytes() + target.tobytes()
+    path = cache_folder("hierarchies", hashlib.sha256(shape).hexdigest()[:32])
+    hierarchy = _read(path, count)
+    if hierarchy is None and (hierarchy := contract(source, target, count, max_steps)):
+        _write(path, hierarchy)
+    return hierarchy
 
 
 def _seal(path: Path, body: bytes) -> bytes:

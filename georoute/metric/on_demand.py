@@ -1,7 +1,7 @@
 """Street costs for any few places, from a hierarchy that was weighed once for them all."""
 
 import threading
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +13,7 @@ from georoute.metric.dijkstra import Labels
 from georoute.metric.sweep import Shortcuts, Sweep
 from georoute.metric.weights import (
     CLOSED,
-    LOWER,
     NO_MATRIX,
-    SHIFT,
     Links,
     MatrixPair,
     Terminals,
@@ -25,19 +23,15 @@ from georoute.metric.weights import (
 from georoute.network.headings import spread
 
 
-class Spots(NamedTuple):
-    """Row `r` is the best of the places place[first[r] : first[r + 1]]."""
-
-    first: Rows
-    place: Rows
-
-
 class Paths:
     """Finds the best paths' two figures. It holds only arrays, so it travels well."""
 
-    def __init__(self, above: Sweep, spots: Spots, *, with_other: bool) -> None:
-        self._above, self.spots, self._with_other = above, spots, with_other
+    def __init__(self, above: Sweep, *, with_other: bool) -> None:
+        self._above, self._with_other = above, with_other
         self._own = threading.local()
+
+    def __len__(self) -> int:
+        return len(self._above.terminals.piece)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_own": None}
@@ -51,31 +45,21 @@ class Paths:
         kept: dict[object, NDArray[np.int32]] = self._own.__dict__.pop("kept", {})
         if other and key in kept:
             return kept[key]
-        (from_row, leaving), (to_row, reached) = (self._spots_of(rows) for rows in (origins, goals))
-        table = self._swept(leaving, reached)
-        if len(leaving) > len(origins) or len(reached) > len(goals):
-            table = _least(table, from_row, to_row)
+        table = self._swept(origins, goals)
         if self._with_other and not other:
             self._own.kept = {key: table.other}
         return table.other if other else table.cost
 
     def pairs(self, origins: Rows, goals: Rows, *, other: bool) -> NDArray[np.int32]:
-        pair, leaving = self._spots_of(origins)
-        which, reached = self._spots_of(goals[pair])
         if not hasattr(self._own, "labels"):
             sides = self._above.up, self._above.down
             self._own.labels = [dijkstra.new_labels(side.first) for side in sides]
-        table = MatrixPair(*np.empty((2, 1, len(reached)), np.int32))
+        table = MatrixPair(*np.empty((2, 1, len(goals)), np.int32))
         ahead, behind = self._own.labels
-        _fill_pairs(self._above, ahead, behind, table, leaving[which], reached)
-        if len(reached) > len(origins):
-            table = _least(table, np.zeros(1, np.int64), pair[which])
+        # Views that were broadcast would each need code of their own.
+        _fill_pairs(self._above, ahead, behind, table, np.array(origins), np.array(goals))
         found: NDArray[np.int32] = table[other][0]
         return found
-
-    def _spots_of(self, rows: Rows) -> tuple[Rows, Rows]:
-        which, index = spread(self.spots.first, rows)
-        return which, self.spots.place[index]
 
     def _swept(self, origins: Rows, goals: Rows) -> MatrixPair:
         """A sweep serves a batch of places at one end, so it starts from the end with fewer."""
@@ -85,7 +69,7 @@ class Paths:
         part = _above_only(self._above, places)
         cost = np.empty((len(few), len(many)), np.int32)
         table = MatrixPair(cost, np.empty_like(cost) if self._with_other else NO_MATRIX)
-        labels = sweep.new_labels(part)
+        labels = sweep.new_labels(part, with_other=self._with_other)
         for start in range(0, len(few), sweep.BATCH):
             sweep.fill_rows(
                 part, labels, table, start, index[: len(few)], index[len(few) :], backwards
@@ -102,21 +86,13 @@ class StreetCosts(Costs):
         self._paths, self._other = paths, other
 
     def __len__(self) -> int:
-        return len(self._paths.spots.first) - 1
+        return len(self._paths)
 
     def block(self, origins: Rows, goals: Rows) -> NDArray[np.int32]:
         return self._paths.block(origins, goals, other=self._other)
 
     def pairs(self, origins: Rows, goals: Rows) -> NDArray[np.int32]:
         return self._paths.pairs(origins, goals, other=self._other)
-
-
-def _least(table: MatrixPair, row_of: Rows, column_of: Rows) -> MatrixPair:
-    """Merge the rows and the columns that have one number, keeping the best path of each."""
-    weights = (table.cost.astype(np.int64) << SHIFT) + (table.other if table.other.size else 0)
-    for axis, numbers in enumerate((row_of, column_of)):
-        weights = np.minimum.reduceat(weights, np.flatnonzero(np.diff(numbers, prepend=-1)), axis)
-    return MatrixPair((weights >> SHIFT).astype(np.int32), (weights & LOWER).astype(np.int32))
 
 
 def _above_only(whole: Sweep, places: Rows) -> Sweep:

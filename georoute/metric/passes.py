@@ -110,6 +110,8 @@ class PassMetric:
             offset=np.zeros(len(ends), np.int64),
             lead=np.zeros((len(ends), 2), np.int64),
             may_leave=np.zeros((len(ends), 2), np.bool_),
+            may_arrive=np.zeros((len(ends), 2), np.bool_),
+            turn=np.zeros((len(ends), 2), np.int64),
         )
 
     def table(self, threads: int | None, *, with_other: bool) -> MatrixPair:

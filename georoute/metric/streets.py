@@ -14,9 +14,9 @@ from georoute.errors import InfeasibleError, InputError
 from georoute.metric import dijkstra, sweep
 from georoute.metric.contraction import Hierarchy
 from georoute.metric.hierarchy_cache import hierarchy_of
-from georoute.metric.legs import PartialEdge, StreetLeg, draw, street_names
-from georoute.metric.on_demand import Paths, Spots, StreetCosts
-from georoute.metric.weighing import Cost, Weighing
+from georoute.metric.legs import PartialEdge, StreetLeg, described, draw, offsets
+from georoute.metric.on_demand import Paths, StreetCosts
+from georoute.metric.weighing import Cost, Slowdown, Weighing
 from georoute.metric.weights import CLOSED, LOWER, NO_MATRIX, SHIFT, MatrixPair
 from georoute.network.graph import StreetGraph
 from georoute.network.snapping import Places
@@ -49,12 +49,19 @@ class StreetMetric:
     """
 
     def __init__(
-        self, graph: StreetGraph, places: Places, cost: Cost = "time", threads: int | None = None
+        self,
+        graph: StreetGraph,
+        places: Places,
+        cost: Cost = "time",
+        threads: int | None = None,
+        *,
+        slowdown: Slowdown | None = None,
     ) -> None:
         if cost not in ("time", "distance"):
             raise InputError(f"The cost is {cost!r}. Choose time or distance.")
         self.graph, self.places, self.cost = graph, places, cost
-        self._threads = threads or cores()
+        self._anchors = places  # What paths refer to, whichever of them the rows are.
+        self._threads, self._slowdown = threads or cores(), slowdown
         self._weigh()
 
     def matrix(self) -> NDArray[np.int32]:
@@ -68,10 +75,10 @@ class StreetMetric:
 
     def on_demand(self, *, with_durations: bool) -> tuple[Costs, Costs | None]:
         """Return the costs with no matrix, and if wanted the durations along the same paths."""
-        hierarchy = hierarchy_of(self._turns, max_steps=2**62)
+        hierarchy = self._contracted(max_steps=2**62)
         assert hierarchy is not None
         above = sweep.prepare(hierarchy, self._arcs, self._terminals, thin=True)
-        paths = Paths(above, self._spots(), with_other=with_durations and self.cost != "time")
+        paths = Paths(above, with_other=with_durations and self.cost != "time")
         durations = StreetCosts(paths, other=self.cost != "time") if with_durations else None
         return StreetCosts(paths, other=False), durations
 
@@ -81,12 +88,9 @@ class StreetMetric:
         rows = range(len(self.places))
         return [self._leg(labels, rows[origin], rows[goal]) for origin, goal in pairs]
 
-    def _spots(self) -> Spots:
-        return Spots(np.arange(len(self.places) + 1), np.arange(len(self.places)))
-
     def _weigh(self) -> None:
         """Set the graph that is searched, with its weights and the places on it."""
-        self._weighing = Weighing(self.graph, self.places, self.cost)
+        self._weighing = Weighing(self.graph, self.places, self.cost, self._slowdown)
         self._turns = turn_graph(self.graph)
         self._arcs, self._terminals = self._weighing.arcs, self._weighing.terminals
 
@@ -99,7 +103,7 @@ class StreetMetric:
             above, rows = sweep.prepare(hierarchy, arcs, terminals), np.arange(count)
             self._share(
                 range(0, count, sweep.BATCH),
-                lambda: sweep.new_labels(above),
+                lambda: sweep.new_labels(above, with_other=with_other),
                 lambda labels, start: sweep.fill_rows(
                     above, labels, table, start, rows, rows, False
                 ),
@@ -114,10 +118,13 @@ class StreetMetric:
 
     def _hierarchy(self) -> Hierarchy | None:
         """Return the hierarchy if it pays, against one plain search from each place."""
-        scans = len(self.places) * len(self._turns.target)
+        scans = len(self.places) * len(self._arcs.target)
         if len(self.places) < MIN_PLACES_FOR_HIERARCHY or scans < MIN_SCANS_FOR_HIERARCHY:
             return None
-        return hierarchy_of(self._turns, max_steps=_STEPS_PER_SCAN * scans)
+        return self._contracted(max_steps=_STEPS_PER_SCAN * scans)
+
+    def _contracted(self, max_steps: int) -> Hierarchy | None:
+        return hierarchy_of(self._turns, max_steps)
 
     def _share(
         self, rows: range, allocate: Callable[[], Memory], fill: Callable[[Memory, int], object]
@@ -144,16 +151,18 @@ class StreetMetric:
         weight, entry = dijkstra.search(arcs, terminals, labels, no_table, origin, goal)
         if weight >= CLOSED:
             raise InfeasibleError(f"No street leads from place {origin} to place {goal}.")
-        stretches = self._stretches(labels, origin, goal, entry)
+        graph, path = self.graph, self._path(labels, origin, goal, entry)
         cost, other = (weight >> SHIFT) / UNITS, (weight & LOWER) / UNITS
-        return StreetLeg(
-            line=draw(self.graph, self.places, origin, goal, stretches),
-            distance_m=other if self.cost == "time" else cost,
-            duration_s=cost if self.cost == "time" else other,
-            streets=street_names(self.graph, stretches),
+        spans = (offsets(graph, self._anchors, part) for part in path)
+        return described(
+            graph,
+            draw(graph, self._anchors, self.places.lonlat[origin], self.places.lonlat[goal], path),
+            (other, cost) if self.cost == "time" else (cost, other),
+            [(part.edge, abs(end - start)) for part, (start, end) in zip(path, spans, strict=True)],
+            self._slowdown,
         )
 
-    def _stretches(
+    def _path(
         self, labels: dijkstra.Labels, origin: int, goal: int, entry: int
     ) -> list[PartialEdge]:
         terminals, turns = self._terminals, self._turns
@@ -162,13 +171,13 @@ class StreetMetric:
             edge = 2 * terminals.piece.item(origin) + (ahead < 0)
             return [PartialEdge(edge, origin, goal)] if ahead else []
         link, path = dijkstra.trace(self._arcs, labels, terminals.entries.node[entry])
-        stretches = [PartialEdge(terminals.exits.edge.item(link), start=origin)]
+        parts = [PartialEdge(terminals.exits.edge.item(link), start=origin)]
         for arc in path:
             edge = turns.edge.item(arc)
             if turns.turns_round[arc]:
                 place = self._weighing.turning_place.item(edge)
-                stretches += [PartialEdge(edge, end=place), PartialEdge(edge ^ 1, start=place)]
+                parts += [PartialEdge(edge, end=place), PartialEdge(edge ^ 1, start=place)]
             else:
-                stretches.append(PartialEdge(edge))
-        stretches.append(PartialEdge(terminals.entries.edge.item(entry), end=goal))
-        return [stretch for stretch in stretches if stretch.edge >= 0]
+                parts.append(PartialEdge(edge))
+        parts.append(PartialEdge(terminals.entries.edge.item(entry), end=goal))
+        return [part for part in parts if part.edge >= 0]

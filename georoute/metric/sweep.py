@@ -15,6 +15,7 @@ from georoute.costs import Rows
 from georoute.metric.contraction import Hierarchy, Int32s
 from georoute.metric.weights import (
     CLOSED,
+    SHIFT,
     Arcs,
     MatrixPair,
     Terminals,
@@ -23,7 +24,9 @@ from georoute.metric.weights import (
     record,
 )
 
-BATCH = 32
+BATCH = 64
+
+Lanes = NDArray[np.int64] | NDArray[np.int32]
 
 
 class Shortcuts(NamedTuple):
@@ -71,9 +74,12 @@ def prepare(hierarchy: Hierarchy, arcs: Arcs, terminals: Terminals, *, thin: boo
     return Sweep(shortcuts(up), shortcuts(down), terminals._replace(exits=exits, entries=entries))
 
 
-def new_labels(sweep: Sweep) -> Weights:
-    """Return one thread's working memory: a row for each node, and a spare one."""
-    return np.empty((len(sweep.up.first), BATCH), np.int64)
+def new_labels(sweep: Sweep, *, with_other: bool) -> Lanes:
+    """Return one thread's working memory: a row for each node, and a spare one.
+
+    For the cost alone it holds the upper halves of weights, which go twice as fast.
+    """
+    return np.empty((len(sweep.up.first), BATCH), np.int64 if with_other else np.int32)
 
 
 @compiled
@@ -90,15 +96,34 @@ def _customise(
                 slot += 1
             weights = up if source < target else down
             weights[slot] = min(weights[slot], arcs.weight[arc])
-    for low in range(len(rank)):
-        for to_middle in range(first[low], first[low + 1]):
-            needed[upper[to_middle]] |= needed[low]
-            across = first[upper[to_middle]]
-            for to_high in range(to_middle + 1, first[low + 1]):
-                while upper[across] != upper[to_high]:
-                    across += 1
-                up[across] = min(up[across], down[to_middle] + up[to_high])
-                down[across] = min(down[across], down[to_high] + up[to_middle])
+    # Each node waits in a list of the next one above it that has yet to take its triangles.
+    waiting, behind, cursor = np.full(len(rank), -1), np.empty(len(rank), np.int64), first.copy()
+    best = np.empty(len(rank), np.int64), np.empty(len(rank), np.int64)
+    for middle in range(len(rank)):
+        for slot in range(first[middle], first[middle + 1]):
+            best[0][upper[slot]], best[1][upper[slot]] = up[slot], down[slot]
+        low = waiting[middle]
+        while low >= 0:
+            following, to_middle, end = behind[low], cursor[low], first[low + 1]
+            needed[middle] |= needed[low]
+            _offer(best[0], upper, up, to_middle + 1, end, down[to_middle])
+            _offer(best[1], upper, down, to_middle + 1, end, up[to_middle])
+            if to_middle + 1 < end:
+                cursor[low] += 1
+                behind[low], waiting[upper[to_middle + 1]] = waiting[upper[to_middle + 1]], low
+            low = following
+        for slot in range(first[middle], first[middle + 1]):
+            up[slot], down[slot] = best[0][upper[slot]], best[1][upper[slot]]
+        if first[middle] < first[middle + 1]:
+            behind[middle], waiting[upper[first[middle]]] = waiting[upper[first[middle]]], middle
+
+
+@inlined
+def _offer(best: Weights, upper: Int32s, weights: Weights, start: int, end: int, base: int) -> None:
+    if base < CLOSED:
+        for slot in range(np.uint64(start), np.uint64(end)):
+            high = np.uint64(upper[slot])
+            best[high] += min(base + weights[slot] - best[high], 0)
 
 
 @compiled
@@ -118,27 +143,27 @@ def _shorten(hierarchy: Hierarchy, up: Weights, down: Weights, needed: NDArray[n
 
 
 @inlined
-def _relax(labels: Weights, node: int, other: int, weight: int) -> None:
+def _relax(labels: Lanes, node: int, other: int, weight: int) -> None:
     # Unsigned indices spare the test for negative ones, which would prevent vector code.
-    row, other_row = np.uint64(node), np.uint64(other)
+    row, other_row, narrow = np.uint64(node), np.uint64(other), labels.dtype.type
     for lane in range(labels.shape[1]):
         # A plain `min` compiles to a masked store, which is slow on some processors.
-        gain = labels[other_row, lane] + weight - labels[row, lane]
-        labels[row, lane] += gain & (gain >> 63)
+        gain = narrow(labels[other_row, lane] + weight - labels[row, lane])
+        labels[row, lane] += min(gain, narrow(0))
 
 
 @inlined
-def _is_reached(labels: Weights, node: int) -> bool:
-    least = CLOSED
+def _is_reached(labels: Lanes, node: int, closed: int) -> bool:
+    least = labels.dtype.type(closed)
     for lane in range(BATCH):
-        least = min(least, labels[node, lane])
-    return least < CLOSED
+        least = min(least, labels[np.uint64(node), lane])
+    return bool(least < closed)
 
 
 @compiled
 def fill_rows(
     sweep: Sweep,
-    labels: Weights,
+    labels: Lanes,
     table: MatrixPair,
     start: int,
     rows: Rows,
@@ -151,26 +176,31 @@ def fill_rows(
     if backwards:
         up, down, exits, entries = down, up, entries, exits
     spare, batch = len(labels) - 1, rows[start : start + BATCH]
-    for node in range(spare):
-        for lane in range(BATCH):
-            labels[node, lane] = CLOSED
+    shift = SHIFT if labels.itemsize == 4 else 0
+    closed = CLOSED >> shift
+    labels[:] = closed
     for lane, place in enumerate(batch):
         for link in range(exits.first[place], exits.first[place + 1]):
-            labels[exits.node[link], lane] = min(labels[exits.node[link], lane], exits.weight[link])
+            node = exits.node[link]
+            labels[node, lane] = min(labels[node, lane], exits.weight[link] >> shift)
 
     for node in range(spare):
-        if _is_reached(labels, node):
+        if _is_reached(labels, node, closed):
             for slot in range(up.first[node], up.first[node + 1]):
-                _relax(labels, up.upper[slot], node, up.weight[slot])
+                _relax(labels, up.upper[slot], node, up.weight[slot] >> shift)
     for node in range(spare - 1, -1, -1):
         for slot in range(down.first[node], down.first[node + 1]):
-            _relax(labels, node, down.upper[slot], down.weight[slot])
+            _relax(labels, node, down.upper[slot], down.weight[slot] >> shift)
 
+    pieces = terminals.piece[batch]
     for column, other in enumerate(columns):
         for lane, place in enumerate(batch):
-            origin, goal = (other, place) if backwards else (place, other)
-            labels[spare, lane] = direct_weight(terminals, origin, goal)
+            labels[spare, lane] = closed
+            if pieces[lane] == terminals.piece[other]:
+                origin, goal = (other, place) if backwards else (place, other)
+                labels[spare, lane] = direct_weight(terminals, origin, goal) >> shift
         for link in range(entries.first[other], entries.first[other + 1]):
-            _relax(labels, spare, entries.node[link], entries.weight[link])
+            _relax(labels, spare, entries.node[link], entries.weight[link] >> shift)
         for lane in range(len(batch)):
-            record(table, start + lane, column, labels[spare, lane])
+            found = np.int64(labels[spare, lane])
+            record(table, start + lane, column, found << shift if found < closed else CLOSED)

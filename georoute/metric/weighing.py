@@ -13,8 +13,11 @@ from georoute.network.islands import islands_of
 from georoute.network.ruler import Indices, ruler_of
 from georoute.network.snapping import Places
 from georoute.network.turn_graph import turn_graph
+from georoute.network.ways import tenths
 
 Cost = Literal["time", "distance"]
+Slowdown = NDArray[np.float64]
+"""What traffic multiplies the times by, for each of a graph's classes of road."""
 
 
 class Weighing:
@@ -24,7 +27,9 @@ class Weighing:
     leg may, or else a detour by way of that place could be shorter than the direct leg.
     """
 
-    def __init__(self, graph: StreetGraph, places: Places, cost: Cost) -> None:
+    def __init__(
+        self, graph: StreetGraph, places: Places, cost: Cost, slowdown: Slowdown | None
+    ) -> None:
         self._turns = turn_graph(graph)
         length = graph.length_dm[2 * places.piece]
         at_end = places.offset_dm == length
@@ -32,13 +37,14 @@ class Weighing:
         on_junction = (at_end | (places.offset_dm == 0)) & ~self._turns.has_rules[junction]
         self._junction = np.where(on_junction & places.served, junction, -1)
         inner = places.served & ~on_junction
-        usable = usable_edges(graph, places, inner)
-        self._whole = pack(cost, graph.length_dm, graph.time_ds + graph.delay_ds[graph.head])
+        usable = usable_edges(graph, places, inner, cost)
+        time, delay = slowed(graph, slowdown)
+        self._whole = pack(cost, graph.length_dm, time + delay)
 
         # Both edges under each place, and how far along them it lies.
         edges = 2 * places.piece[:, None] + np.arange(2)
         along = np.column_stack([places.offset_dm, length - places.offset_dm])
-        lead = pack(cost, along, graph.time_ds[edges] * along // length[:, None])
+        lead = pack(cost, along, time[edges] * along // length[:, None])
         may_arrive, may_leave = _directions(graph, edges, along) & inner[:, None] & usable[edges]
         leaving = edges[may_leave]
         self.terminals = Terminals(
@@ -53,6 +59,8 @@ class Weighing:
             offset=places.offset_dm,
             lead=lead,
             may_leave=may_leave,
+            may_arrive=np.ones_like(may_leave),
+            turn=np.full_like(lead, CLOSED),
         )
         self.turning_place = np.full(len(usable), -1)
         """For each edge, the first place on it at which an agent can turn round, or -1."""
@@ -91,7 +99,16 @@ class Weighing:
         )
 
 
-def pack(cost: Cost, length: NDArray[np.integer], time: NDArray[np.integer]) -> Weights:
+def slowed(graph: StreetGraph, slowdown: Slowdown | None) -> tuple[Indices, Indices]:
+    """Return the tenths of a second along each edge, and those lost at its end."""
+    time, delay = graph.time_ds.astype(np.int64), graph.delay_ds[graph.head].astype(np.int64)
+    if slowdown is None:
+        return time, delay
+    factor = slowdown[graph.highway].repeat(2)
+    return tenths(time * factor / 10).astype(np.int64), np.rint(delay * factor).astype(np.int64)
+
+
+def pack(cost: Cost, length: NDArray[np.number], time: NDArray[np.number]) -> Weights:
     """Return lengths and times as weights."""
     upper, lower = (time, length) if cost == "time" else (length, time)
     weights: Weights = (upper.astype(np.int64) << SHIFT) + lower.astype(np.int64)

@@ -49,6 +49,10 @@ class Terminals(NamedTuple):
     offset: NDArray[np.int64]
     lead: Weights  # (places, 2): from the start of each edge of the piece
     may_leave: NDArray[np.bool_]  # (places, 2): along each edge of the piece
+    may_arrive: NDArray[np.bool_]
+    # (places, 2): the least that it takes to run from the start of each edge to a turning place
+    # here or further on and to turn there, less that place's lead on the other edge; or CLOSED.
+    turn: Weights
 
 
 class MatrixPair(NamedTuple):
@@ -65,12 +69,29 @@ def direct_weight(terminals: Terminals, origin: int, goal: int) -> int:
         return 0
     if terminals.piece[origin] != terminals.piece[goal] or terminals.piece[goal] < 0:
         return CLOSED
-    if terminals.offset[origin] == terminals.offset[goal]:
-        return 0
-    side = 1 if terminals.offset[goal] < terminals.offset[origin] else 0
-    if not terminals.may_leave[origin, side]:
+    best = CLOSED
+    for side in range(2):
+        for last_side in range(2):
+            best = min(best, weight_within_piece(terminals, origin, goal, side, last_side))
+    return best
+
+
+@inlined
+def weight_within_piece(
+    terminals: Terminals, origin: int, goal: int, side: int, last_side: int
+) -> int:
+    """Return the weight between two places on a piece, left on one side and reached on one."""
+    if not (terminals.may_leave[origin, side] and terminals.may_arrive[goal, last_side]):
         return CLOSED
-    return int(terminals.lead[goal, side] - terminals.lead[origin, side])
+    first_turn = second_turn = 0
+    if side != last_side:
+        first_turn = max(terminals.turn[origin, side], terminals.turn[goal, side])
+    elif (terminals.offset[goal] - terminals.offset[origin]) * (1 - 2 * side) < 0:
+        first_turn, second_turn = terminals.turn[origin, side], terminals.turn[goal, 1 - side]
+    if max(first_turn, second_turn) == CLOSED:
+        return CLOSED
+    ahead = terminals.lead[goal, last_side] - terminals.lead[origin, side]
+    return int(ahead + first_turn + second_turn)
 
 
 @inlined

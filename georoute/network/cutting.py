@@ -73,6 +73,7 @@ def without(graph: StreetGraph, gaps: Mapping[int, list[Span]], scale: Floats) -
         highway=graph.highway[parent],
         is_open=graph.is_open[parent_edge],
         restricted=graph.restricted[parent_edge],
+        traits=graph.traits[parent_edge],
         length_dm=tenths(graph.length_dm[parent_edge] * share / 10),
         time_ds=tenths(graph.time_ds[parent_edge] * share / 10),
         delay_ds=np.append(graph.delay_ds, np.zeros(is_cut.sum(), np.int32)),

@@ -5,7 +5,8 @@ its points and `2 * p + 1` against them, so `edge ^ 1` is the way back and `edge
 """
 
 import hashlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from enum import IntFlag
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -15,6 +16,17 @@ from numpy.typing import NDArray
 
 # What the search pays to enter a restricted edge from one that is not. It is never reported.
 ENTRY_PENALTY_DM = 50_000
+
+
+class Trait(IntFlag):
+    """What else is known of an edge."""
+
+    ROUNDABOUT = 1
+    OFF_GROUND = 2  # a bridge, a tunnel or a ferry, which does not follow the terrain
+    PRIVATE = 4  # a place is served from it only if no public street is about as near
+    GATE = 8  # of no length: it joins the two sides of a barrier that is not open to all
+    PUSHED = 16  # a bike is pushed along it
+    CONTRAFLOW = 32  # and that against a one-way street
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +67,24 @@ class StreetGraph:
     attribution: str = ""
     notes: tuple[str, ...] = ()  # whole sentences that the user should see
     warnings: tuple[str, ...] = ()  # the same, for faults in the source that can spoil a plan
+    traits: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(0, np.uint8))  # of each edge
+    drives_left: bool = False
+    vehicle: str = ""  # the size that the streets were chosen for, if one was given
+    has_size_limits: bool = False
+    timed_rules: tuple[str, ...] = ()  # see timed.py
+
+    def __post_init__(self) -> None:
+        if not len(self.traits):
+            object.__setattr__(self, "traits", np.zeros(len(self.is_open), np.uint8))
+
+    def has(self, trait: Trait) -> NDArray[np.bool_]:
+        """Mark the edges with a trait."""
+        return (self.traits & int(trait)).astype(np.bool_)
+
+    @cached_property
+    def is_ridden(self) -> NDArray[np.bool_]:
+        """The open edges, less those on which a bike is pushed against a one-way street."""
+        return self.is_open & ~self.has(Trait.CONTRAFLOW)
 
     @property
     def piece_count(self) -> int:
@@ -84,10 +114,10 @@ class StreetGraph:
     def fingerprint(self) -> str:
         """A digest of all the arrays: graphs that share it give the same paths."""
         digest = hashlib.sha256()
-        for field in fields(self):
-            value = getattr(self, field.name)
+        for each in fields(self):
+            value = getattr(self, each.name)
             if isinstance(value, np.ndarray):
-                digest.update(f"{field.name}{value.shape}".encode())
+                digest.update(f"{each.name}{value.shape}".encode())
                 digest.update(value.tobytes())
         return digest.hexdigest()[:32]
 

@@ -1,54 +1,58 @@
-"""The turn graph with the edge that an agent came by, so that a U-turn can be told and barred."""
+"""The edge-based graph: the turn graph with the edge that an agent came by.
 
-from dataclasses import replace
+On it a turn can be priced by its angle, and a U-turn can be told and barred.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from georoute.network.derived import per_graph
 from georoute.network.graph import StreetGraph
-from georoute.network.turn_graph import TurnGraph, turn_graph
+from georoute.network.junctions import junctions_of
+from georoute.network.turn_graph import components, turn_graph
 
 
 class Headings:
-    """A node here is a node of the turn graph together with the edge that led to it."""
+    """A node here is a node of the turn graph together with the edge that led to it.
+
+    An arc makes a turn and runs along the next edge to its end. Arcs are sorted by their source.
+    """
 
     def __init__(self, graph: StreetGraph) -> None:
         self._plain = plain = turn_graph(graph)
-        edge_count = len(graph.is_open)
+        edge_count, edges = len(graph.is_open), np.flatnonzero(graph.is_open)
         arcs = np.flatnonzero(~plain.turns_round)
-        exits = plain.exit_node.astype(np.int64) * edge_count + np.arange(edge_count)
-        arrivals = plain.target.astype(np.int64) * edge_count + plain.edge
-        keys = np.unique(np.concatenate([arrivals[arcs], exits[graph.is_open]]))
-        node, self.came_by = np.divmod(keys, edge_count)
-        first = np.searchsorted(plain.source[arcs], np.arange(plain.node_count + 1))
+        self.exit_node = (graph.is_open.cumsum() - 1).astype(np.int32)
+        """For each open edge: where it leads from a stop on it, however the agent came there."""
+        # Only inside a restriction through via ways does an edge lead to more than one node.
+        arrival = self.exit_node[plain.edge[arcs]]
+        is_extra = plain.target[arcs] != plain.exit_node[plain.edge[arcs]]
+        keys = plain.target[arcs].astype(np.int64) * edge_count + plain.edge[arcs]
+        extras, number = np.unique(keys[is_extra], return_inverse=True)
+        arrival[is_extra] = len(edges) + number
+        self.came_by = np.append(edges, extras % edge_count).astype(np.int32)
+        """For each node."""
+        node = np.append(plain.exit_node[edges], extras // edge_count)
+        first = np.append(0, np.bincount(plain.source[arcs], minlength=plain.node_count).cumsum())
         source, taken = spread(first, node)
+        self.source, self.target = source.astype(np.int32), arrival[taken]
         self._plain_arc = arcs[taken]
-        edge = plain.edge[self._plain_arc]
-        by_edge = np.argsort(edge, kind="stable")
-        self.entering = by_edge
-        """The arcs by edge, as `turns.first_entry` divides them."""
-        self.turns: TurnGraph = replace(
-            plain,
-            first_arc=np.searchsorted(source, np.arange(len(keys) + 1)).astype(np.int32),
-            source=source.astype(np.int32),
-            target=np.searchsorted(keys, arrivals[self._plain_arc]).astype(np.int32),
-            edge=edge,
-            turns_round=edge == self.came_by[source] ^ 1,
-            first_entry=np.searchsorted(edge[by_edge], np.arange(edge_count + 1)).astype(np.int32),
-            entry_node=source[by_edge].astype(np.int32),
-            exit_node=np.searchsorted(keys, exits).astype(np.int32),
-        )
-        """Here `turns_round` marks a U-turn at a junction."""
+        self.edge = plain.edge[self._plain_arc]
+        self.turn_ds, self.is_u_turn = junctions_of(graph).turns(self.came_by[source], self.edge)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.came_by)
 
     def dead_ends(self, usable: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Mark the nodes from which no usable edge leads on, other than for good."""
-        plain, turns = self._plain, self.turns
+        plain = self._plain
         is_open = usable[plain.edge] & ~plain.turns_round
-        part = plain.components(is_open)
+        part = components(plain.source[is_open], plain.target[is_open], plain.node_count)
         leads_back = is_open & (part[plain.source] == part[plain.target])
-        onward = leads_back[self._plain_arc] & ~turns.turns_round
-        return ~np.bincount(turns.source[onward], minlength=turns.node_count).astype(np.bool_)
+        is_dead_end = np.ones(self.node_count, np.bool_)
+        is_dead_end[self.source[leads_back[self._plain_arc] & ~self.is_u_turn]] = False
+        return is_dead_end
 
 
 def spread(

@@ -51,9 +51,17 @@ class TurnGraph:
 
     def components(self, usable: NDArray[np.bool_]) -> NDArray[np.int32]:
         """Label the nodes alike that reach each other over the usable arcs."""
-        labels: NDArray[np.int32]
-        _, labels = connected_components(self.adjacency(usable), connection="strong")
-        return labels
+        return components(self.source[usable], self.target[usable], self.node_count)
+
+
+def components(
+    source: NDArray[np.int32], target: NDArray[np.int32], count: int
+) -> NDArray[np.int32]:
+    """Label the nodes alike that reach each other over these arcs, which are sorted by source."""
+    arcs = csr_array((np.ones(len(source)), target.copy(), starts(source, count)), (count, count))
+    arcs.sum_duplicates()  # scipy's search does not end on parallel arcs.
+    labels: NDArray[np.int32] = connected_components(arcs, connection="strong")[1]
+    return labels
 
 
 @per_graph
@@ -77,12 +85,12 @@ def turn_graph(graph: StreetGraph) -> TurnGraph:
     has_rules = np.zeros(graph.junction_count, np.bool_)
     has_rules[[junction for junction, _ in rules.states]] = True
     return TurnGraph(
-        first_arc=_starts(source, node_count),
+        first_arc=starts(source, node_count),
         source=source[order].astype(np.int32),
         target=target[order].astype(np.int32),
         edge=edge[order].astype(np.int32),
         turns_round=order >= len(order) - turns.sum(),
-        first_entry=_starts(entered, len(graph.is_open)),
+        first_entry=starts(entered, len(graph.is_open)),
         entry_node=entry_node.astype(np.int32),
         exit_node=rules.exit_node,
         no_u_turn=rules.no_u_turn,
@@ -90,7 +98,8 @@ def turn_graph(graph: StreetGraph) -> TurnGraph:
     )
 
 
-def _starts(keys: NDArray[np.int64], count: int) -> NDArray[np.int32]:
+def starts(keys: NDArray[np.integer], count: int) -> NDArray[np.int32]:
+    """Return where each number up to `count` would start among the keys, once they are sorted."""
     return np.append(0, np.bincount(keys, minlength=count).cumsum()).astype(np.int32)
 
 
