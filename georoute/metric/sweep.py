@@ -202,5 +202,5 @@ def fill_rows(
         for link in range(entries.first[other], entries.first[other + 1]):
             _relax(labels, spare, entries.node[link], entries.weight[link] >> shift)
         for lane in range(len(batch)):
-            found = np.int64(labels[spare, lane])
+            found = int(labels[spare, lane])
             record(table, start + lane, column, found << shift if found < closed else CLOSED)

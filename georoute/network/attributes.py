@@ -1,11 +1,14 @@
 """Read the attributes of a graph's edge or a layer's row as OpenStreetMap tags."""
 
 import ast
+import functools
 import math
+import operator
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from georoute.network.graph import Trait
 from georoute.network.profiles import WAY_KEYS, Street
 from georoute.network.ways import Ways
 
@@ -52,17 +55,28 @@ def judge(ways: Ways, attributes: Mapping[str, Any], oneway: str) -> Street | No
     values |= {"highway": values.get("highway", [PLAIN_STREET]), "oneway": [oneway]}
     parts = []
     for index in range(max(map(len, values.values()))):
-        part = ways.judge({key: found[index % len(found)] for key, found in values.items()})
+        part = ways.street({key: found[index % len(found)] for key, found in values.items()})
         if part is None:
             return None
         parts.append(part)
-    along, against = zip(*(part.kmh for part in parts), strict=True)
+    # The source states each street's directions, so no bike is pushed against them.
+    ridden = [
+        [
+            0.0 if traits & Trait.CONTRAFLOW else kmh
+            for kmh, traits in zip(p.kmh, p.traits, strict=True)
+        ]
+        for p in parts
+    ]
+    along, against = zip(*ridden, strict=True)
+    traits = functools.reduce(operator.and_, (t for part in parts for t in part.traits))
     restricted = any(any(part.restricted) for part in parts)
     return Street(
         parts[0].highway,
         (min(along), min(against)),
         (restricted, restricted),
         all(part.can_stop for part in parts),
+        traits=(traits, traits),
+        timed_tags=max(part.timed_tags for part in parts),
     )
 
 

@@ -69,8 +69,9 @@ class StreetGraph:
     warnings: tuple[str, ...] = ()  # the same, for faults in the source that can spoil a plan
     traits: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(0, np.uint8))  # of each edge
     drives_left: bool = False
-    vehicle: str = ""  # the size that the streets were chosen for, if one was given
+    vehicle: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)  # as stated: see vehicle.py
     has_size_limits: bool = False
+    conditions: tuple[str, ...] = ()  # those of time or weather on which any street depends
     timed_rules: tuple[str, ...] = ()  # see timed.py
 
     def __post_init__(self) -> None:
@@ -109,6 +110,12 @@ class StreetGraph:
         """West, south, east and north."""
         lon, lat = self.points.T
         return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        """The median longitude and latitude of the streets."""
+        lon, lat = np.median(self.points[self.point_start[:-1]], axis=0)
+        return float(lon), float(lat)
 
     @cached_property
     def fingerprint(self) -> str:

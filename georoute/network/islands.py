@@ -4,13 +4,15 @@ import numpy as np
 
 from georoute.errors import InputError
 from georoute.network.derived import per_graph
-from georoute.network.graph import StreetGraph
+from georoute.network.graph import StreetGraph, Trait
 from georoute.network.ruler import Floats, Indices, PieceFinder, ruler_of
 from georoute.network.turn_graph import turn_graph
 
 # An island below both limits is a scrap: a car park cut off by a bollard, or a mapping slip.
 _SCRAP_LENGTH_DM = 20_000
 _SCRAP_SHARE = 0.05
+# A private way serves a place only if it saves this much walking: it may be the neighbour's.
+_PRIVATE_GAIN_M = 25.0
 
 
 class Islands:
@@ -26,7 +28,8 @@ class Islands:
             )
         self._ruler = ruler_of(graph)
         self._length_dm = np.bincount(self.of_piece[pieces], graph.length_dm[2 * pieces])
-        self._everywhere = PieceFinder(self._ruler, pieces)
+        self._is_private = graph.has(Trait.PRIVATE)[::2]
+        self._everywhere = self._finders(pieces)
 
     @property
     def largest(self) -> int:
@@ -40,13 +43,18 @@ class Islands:
         self, lonlat: Floats, islands: Indices | None = None
     ) -> tuple[Indices, Indices, Floats]:
         """Return piece, offset and metres of the nearest stopping place, on these islands."""
-        pieces, offsets, metres = self._everywhere.nearest(lonlat)
+        pieces, offsets, metres = _nearest(self._everywhere, lonlat)
         if islands is not None:
             astray = ~np.isin(self.of_piece[pieces], islands)
             if astray.any():
-                finder = PieceFinder(self._ruler, self.pieces(islands))
-                pieces[astray], offsets[astray], metres[astray] = finder.nearest(lonlat[astray])
+                finders = self._finders(self.pieces(islands))
+                pieces[astray], offsets[astray], metres[astray] = _nearest(finders, lonlat[astray])
         return pieces, offsets, metres
+
+    def _finders(self, pieces: Indices) -> list[PieceFinder]:
+        """Return an index of the public pieces, then one of the private ones, if there are any."""
+        groups = pieces[~self._is_private[pieces]], pieces[self._is_private[pieces]]
+        return [PieceFinder(self._ruler, group) for group in groups if len(group)]
 
     def homes(self, lonlat: Floats, max_snap: float) -> Indices:
         """Return the island on which a depot at each position would stand, or -1.
@@ -66,6 +74,16 @@ class Islands:
         homes = self.homes(lonlat, max_snap)
         votes = np.bincount(homes[homes >= 0], minlength=len(self._length_dm))
         return int(np.lexsort((self._length_dm, votes))[-1])
+
+
+def _nearest(finders: list[PieceFinder], lonlat: Floats) -> tuple[Indices, Indices, Floats]:
+    pieces, offsets, metres = finders[0].nearest(lonlat)
+    if len(finders) > 1 and len(far := np.flatnonzero(metres > _PRIVATE_GAIN_M)):
+        private = finders[1].nearest(lonlat[far])
+        is_better = private[2] + _PRIVATE_GAIN_M < metres[far]
+        far = far[is_better]
+        pieces[far], offsets[far], metres[far] = (column[is_better] for column in private)
+    return pieces, offsets, metres
 
 
 def _label_pieces(graph: StreetGraph) -> tuple[Indices, Indices]:

@@ -32,9 +32,9 @@ class TurnTimes(NamedTuple):
 
 
 TURN_TIMES = {
-    "car": TurnTimes(2.5, 5.5, 0.5, 1.5, 30.0),
-    "truck": TurnTimes(5.0, 9.0, 1.0, 3.0, 60.0),
-    "bike": TurnTimes(1.5, 4.0, 0.5, 1.5, 5.0),
+    "car": TurnTimes(2.0, 5.0, 0.5, 1.0, 20.0),
+    "truck": TurnTimes(4.0, 8.0, 1.0, 2.0, 60.0),
+    "bike": TurnTimes(1.0, 3.0, 0.5, 1.0, 5.0),
     "foot": TurnTimes(0.0, 0.0, 0.0, 0.0, 0.0),
 }
 

@@ -16,7 +16,7 @@ from georoute.network.columns import street_rows
 from georoute.network.geometry import to_degrees
 from georoute.network.graph import StreetGraph
 from georoute.network.joins import join_warnings
-from georoute.network.profiles import Profile
+from georoute.network.profiles import Car, Profile
 from georoute.network.sources import LayerOptions
 from georoute.network.ways import OSM_CREDIT, Ways
 
@@ -86,7 +86,7 @@ def read_lines(frame: Any, profile: Profile, label: str, options: LayerOptions) 
     for part, number in enumerate(row_of_part.tolist()):
         row, span = rows[number], slice(start[part], start[part + 1])
         if street := judge(ways, row.tags, row.oneway):
-            street = at_speed(street, row.kmh if profile.name == "car" else None)
+            street = at_speed(street, row.kmh if isinstance(profile, Car) else None)
             ways.add(street, street_name(row.tags), span.stop - span.start)
             ways.extend(nodes[span], points[span])
     is_osm = {"osm_id", "osmid"} & {str(name).lower() for name in getattr(frame, "columns", ())}

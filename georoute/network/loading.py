@@ -1,16 +1,21 @@
 """Choose the reader for a source. Each is imported only when needed, as some are slow to import."""
 
+import datetime as dt
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.files import require_street_size
+from georoute.inputs.times import parse_time
 from georoute.network.graph import StreetGraph
+from georoute.network.periods import Period, moments, read_date
 from georoute.network.profiles import Profile, profile_named
 from georoute.network.sources import LayerOptions, file_format, locate, preset_of
 from georoute.network.stored import stored_graph
+from georoute.network.vehicle import Vehicle
 from georoute.network.window import Window
 
 
@@ -24,6 +29,12 @@ def load_network(
     oneway_column: str | None = None,
     oneway_values: str | None = None,
     speed_column: str | None = None,
+    height: float | None = None,
+    width: float | None = None,
+    length: float | None = None,
+    weight: float | None = None,
+    date: str | dt.date | None = None,
+    start_time: str | None = None,
 ) -> StreetGraph:
     """Read streets once, to plan on them many times.
 
@@ -33,11 +44,15 @@ def load_network(
         A file, a preset's name, "place:NAME", "bbox:W,S,E,N", an osmnx graph, a layer of lines, or
         a StreetGraph, which keeps the profile that it was loaded with.
     profile : str
-        Who is to use them: "car", "bike" or "foot".
+        Who is to use them: "car", "truck", "bike" or "foot".
     avoid : path, GeoDataFrame, shapely shape in degrees, or a list of these
         Closed streets.
     street_layer, street_crs, oneway_column, oneway_values, speed_column : str, optional
         How to read a layer of lines, as in `plan`.
+    height, width, length, weight : float, optional
+        The vehicle's size, in metres and tonnes.
+    date, start_time : str, optional
+        As "2026-03-31" and "08:30". They settle the rules that go by the day and the hour.
 
     Returns
     -------
@@ -45,7 +60,15 @@ def load_network(
         `to_osmnx()` gives it as an osmnx graph.
     """
     options = LayerOptions(street_layer, street_crs, oneway_column, oneway_values, speed_column)
-    return load_within(source, profile, avoid, options, None)
+    try:
+        start_s = None if start_time is None else parse_time(start_time)
+    except ValueError:
+        raise InputError(
+            f"start_time is {start_time!r}. Give a time of day, as in 08:30."
+        ) from None
+    vehicle = Vehicle.stated(height, width, length, weight)
+    period = Period(read_date(date), start_s)
+    return load_within(source, profile, avoid, options, None, vehicle=vehicle, period=period)
 
 
 def is_extract(source: object) -> bool:
@@ -55,46 +78,75 @@ def is_extract(source: object) -> bool:
 
 
 def load_within(
-    source: object, profile: str, avoid: object, options: LayerOptions, window: Window | None
+    source: object,
+    profile: str | Profile,
+    avoid: object,
+    options: LayerOptions,
+    window: Window | None,
+    *,
+    vehicle: Vehicle | None = None,
+    period: Period | None = None,
 ) -> StreetGraph:
-    """Return the streets; of an extract, those that reach into a window."""
+    """Return the streets that are open throughout a period; of an extract, those in a window."""
+    rules = profile_named(profile) if isinstance(profile, str) else profile
+    if vehicle:
+        rules = replace(rules, stated=vehicle)
     if avoid is None:
-        return _load(source, profile_named(profile), options, window)
+        return _load(source, rules, options, window, period or Period())
     from georoute.network.closures import close_streets, read_closures
 
     closures = read_closures(avoid)  # A fault in these should not wait for a download.
-    return close_streets(_load(source, profile_named(profile), options, window), closures)
+    return close_streets(_load(source, rules, options, window, period or Period()), closures)
 
 
 def _load(
-    source: object, profile: Profile, options: LayerOptions, window: Window | None
+    source: object, profile: Profile, options: LayerOptions, window: Window | None, period: Period
 ) -> StreetGraph:
     if isinstance(source, StreetGraph):
+        if any(profile.stated) and source.vehicle != profile.stated:
+            raise InputError(
+                "These streets were loaded for a vehicle of another size. Give the height, width, "
+                "length and weight to load_network."
+            )
         return source
-    if isinstance(source, str | os.PathLike):
-        graph = _load_named(source, profile, options, window)
-    elif hasattr(source, "is_multigraph"):
-        from georoute.network.osmnx_graphs import read_graph
-
-        options.refuse("a graph")
-        graph = read_graph(source, profile, "The graph")
-    elif hasattr(source, "to_crs"):
-        from georoute.network.layers import read_lines
-
-        graph = read_lines(source, profile, "The GeoDataFrame", options)
-    else:
-        raise InputError(
-            f"This {type(source).__name__} is not a network. Give a path, a preset, place:NAME, "
-            "bbox:W,S,E,N, an osmnx graph or a GeoDataFrame of lines."
-        )
+    read = _reader(source, options, window)
+    graph = read(profile)
+    if graph.conditions and period != Period():
+        # Only what holds counts, so plans for other days and hours share a graph in the cache.
+        held = moments(graph.conditions, period, graph.centre)
+        if any(held):
+            graph = read(replace(profile, moments=held))
     for warning in graph.warnings:
         report.warn(warning)
+    if any(profile.stated) and not graph.has_size_limits:
+        note = "These streets state no limit on height, width, length or weight."
+        graph = replace(graph, notes=(*graph.notes, note))
     return graph
 
 
-def _load_named(
-    source: str | os.PathLike[str], profile: Profile, options: LayerOptions, window: Window | None
-) -> StreetGraph:
+def _reader(
+    source: object, options: LayerOptions, window: Window | None
+) -> Callable[[Profile], StreetGraph]:
+    if isinstance(source, str | os.PathLike):
+        return _file_reader(source, options, window)
+    if hasattr(source, "is_multigraph"):
+        from georoute.network.osmnx_graphs import read_graph
+
+        options.refuse("a graph")
+        return lambda profile: read_graph(source, profile, "The graph")
+    if hasattr(source, "to_crs"):
+        from georoute.network.layers import read_lines
+
+        return lambda profile: read_lines(source, profile, "The GeoDataFrame", options)
+    raise InputError(
+        f"This {type(source).__name__} is not a network. Give a path, a preset, place:NAME, "
+        "bbox:W,S,E,N, an osmnx graph or a GeoDataFrame of lines."
+    )
+
+
+def _file_reader(
+    source: str | os.PathLike[str], options: LayerOptions, window: Window | None
+) -> Callable[[Profile], StreetGraph]:
     where = locate(source)
     if not (isinstance(where, Path) and file_format(where) == "layer"):
         options.refuse(os.fspath(source))
@@ -105,10 +157,14 @@ def _load_named(
         from georoute.network.downloads import download_streets
 
         path, label = download_streets(where), where.label
-    settings = f"{profile.name} {label} {options} {window}"
-    graph = stored_graph(path, settings, lambda: _read(path, profile, label, options, window))
     preset = preset_of(source)
-    return replace(graph, attribution=preset.attribution) if preset else graph
+
+    def read(profile: Profile) -> StreetGraph:
+        settings = f"{profile} {label} {options} {window}"
+        graph = stored_graph(path, settings, lambda: _read(path, profile, label, options, window))
+        return replace(graph, attribution=preset.attribution) if preset else graph
+
+    return read
 
 
 def _read(

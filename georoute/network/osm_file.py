@@ -2,7 +2,6 @@
 
 import math
 import re
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -14,6 +13,7 @@ import osmium
 from numpy.typing import NDArray
 
 from georoute.errors import InputError
+from georoute.network.ascii_paths import readable, scratch_folder
 
 _BATCH_BYTES = 4_000_000
 _MOST_BYTES_INDEXED_IN_MEMORY = 200_000_000
@@ -37,7 +37,7 @@ class OsmFile:
             )
         packing = {b"\x1f\x8b": "osm.gz", b"BZ": "osm.bz2"}.get(start[:2], "osm")
         self._file = osmium.io.File(
-            str(path.resolve()), "pbf" if b"OSMHeader" in start[:16] else packing
+            str(readable(path, scratch)), "pbf" if b"OSMHeader" in start[:16] else packing
         )
         self._scratch = scratch
         # Most nodes belong to no street, so those of a large file are indexed on disk.
@@ -97,8 +97,8 @@ class OsmFile:
 def open_osm(path: Path) -> Iterator[OsmFile]:
     """Open a file, and report whatever osmium cannot read in it as bad input."""
     try:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            yield OsmFile(path, Path(scratch))
+        with scratch_folder() as scratch:
+            yield OsmFile(path, scratch)
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, OSError, osmium.InvalidLocationError) as error:

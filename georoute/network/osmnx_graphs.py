@@ -14,7 +14,7 @@ from georoute.errors import InputError
 from georoute.network.attributes import at_speed, judge, positive_number, street_name, texts
 from georoute.network.geometry import to_degrees
 from georoute.network.graph import StreetGraph
-from georoute.network.profiles import Profile, Street
+from georoute.network.profiles import Car, Profile, Street
 from georoute.network.ways import OSM_CREDIT, Ways
 
 _NO_RESTRICTIONS = (
@@ -46,7 +46,7 @@ def read_graph(graph: Any, profile: Profile, label: str) -> StreetGraph:
     pieces: dict[tuple[int, int, bytes], tuple[Street, str]] = {}
     for tail, head, data, oneway in _edges(graph):
         if street := judge(ways, data, oneway):
-            street = at_speed(street, _own_speed(data) if profile.name == "car" else None)
+            street = at_speed(street, _own_speed(data) if isinstance(profile, Car) else None)
             line = _line(data, places[tail], places[head], f"{label}, edge {tail} to {head}")
             twin = (numbers[head], numbers[tail], line[::-1].tobytes())
             if twin in pieces:
@@ -65,7 +65,7 @@ def read_graph(graph: Any, profile: Profile, label: str) -> StreetGraph:
     ways.extend(np.array(nodes, np.int64), to_degrees(points, crs, label))
     is_osm = any("osmid" in data for _, _, data in graph.edges(data=True))
     streets = ways.graph(OSM_CREDIT if is_osm else "")
-    return replace(streets, notes=(_NO_RESTRICTIONS,)) if profile.name == "car" else streets
+    return replace(streets, notes=(_NO_RESTRICTIONS,)) if isinstance(profile, Car) else streets
 
 
 def _place(node: Any, data: Mapping[str, Any], label: str) -> tuple[float, float]:

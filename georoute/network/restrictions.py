@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.network.profiles import Profile
-from georoute.network.tags import Tags, first
+from georoute.network.tags import Tags
+from georoute.network.timed import Judge
 
 Path = tuple[int, ...]
 
@@ -24,23 +24,30 @@ class Restriction(NamedTuple):
     via_nodes: list[int]
     via_ways: list[int]
     to_ways: list[int]
+    dormant_tags: Tags | None = None  # for one that binds only at other times
 
 
-def read_restriction(
-    tags: Tags, members: Iterable[tuple[str, str, int]], profile: Profile
-) -> Restriction | None:
-    """The restriction that a relation puts on the agent, if any. A member is (role, type, id)."""
-    kind = first(tags, profile.restriction_keys)
-    if not kind and first(tags, tuple(f"{key}:conditional" for key in profile.restriction_keys)):
-        kind = "conditional"
+def read_restrictions(
+    tags: Tags, members: Iterable[tuple[str, str, int]], judge: Judge
+) -> list[Restriction]:
+    """The restrictions that a relation puts on the agent. A member is (role, type, id)."""
+    profile = judge.profile
     exempt = {mode.strip() for mode in tags.get("except", "").replace(",", ";").split(";")}
+    if "goods" in profile.modes:
+        exempt.discard("motorcar")
+    if "hgv" in profile.modes:
+        exempt.discard("goods")
     binding_types = ("restriction", *profile.restriction_keys)
-    if not kind or tags.get("type") not in binding_types or exempt & set(profile.access_keys):
-        return None
+    if tags.get("type") not in binding_types or exempt & set(profile.modes):
+        return []
     ids = defaultdict(list)
     for role, member_type, member in members:
         ids[role, member_type].append(member)
-    return Restriction(kind, ids["from", "w"], ids["via", "n"], ids["via", "w"], ids["to", "w"])
+    parts = ids["from", "w"], ids["via", "n"], ids["via", "w"], ids["to", "w"]
+    binding, dormant = judge.restriction(tags)
+    return [Restriction(kind, *parts) for kind in binding] + [
+        Restriction(kind, *parts, dormant_tags=tags) for kind in dormant
+    ]
 
 
 class Edges(NamedTuple):
@@ -51,9 +58,26 @@ class Edges(NamedTuple):
     is_open: NDArray[np.bool_]
 
 
-def banned_paths(restrictions: Sequence[Restriction], edges: Edges) -> tuple[list[Path], int]:
-    """The sequences of edges that no path may hold, and how many restrictions were of no use."""
+class Bans(NamedTuple):
+    paths: list[Path]
+    """The sequences of edges that no path may hold."""
+    skipped: int
+    """How many restrictions were of no use."""
+    dormant: list[tuple[Restriction, Path]]
+    """The sequences that are banned only at other times."""
+
+
+def bans_of(restrictions: Sequence[Restriction], edges: Edges) -> Bans:
     streets = _NamedWays(restrictions, edges)
+    binding = [rule for rule in restrictions if not rule.dormant_tags]
+    dormant = (rule for rule in restrictions if rule.dormant_tags)
+    return Bans(
+        *_banned_paths(binding, streets),
+        [(rule, path) for rule in dormant for path in _banned_paths([rule], streets)[0]],
+    )
+
+
+def _banned_paths(restrictions: list[Restriction], streets: "_NamedWays") -> tuple[list[Path], int]:
     banned: set[Path] = set()
     only: dict[Path, set[int]] = defaultdict(set)
     skipped = 0

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from georoute.errors import InputError
 from georoute.network.graph import StreetGraph
 from georoute.network.islands import Islands, islands_of
+from georoute.network.junctions import junctions_of
 from georoute.network.ruler import Floats, Indices, ruler_of
 from georoute.network.turn_graph import turn_graph
 
@@ -66,6 +67,7 @@ def snap(
     homes = homes[homes >= 0]
 
     piece, offset, metres = islands.nearest(points, homes)
+    piece, offset = _on_best_arms(graph, islands, piece, offset)
     offset = _clear_of_rules(graph, piece, offset)
     positions = ruler.positions(piece, offset)
     snap_m = ruler.metres_apart(points, positions)
@@ -110,6 +112,28 @@ def _checked(lonlat: ArrayLike, max_snap: float) -> Floats:
     if len(broken):
         raise InputError(f"Point {broken[0] + 1} has no position. Give its latitude and longitude.")
     return points
+
+
+def _on_best_arms(
+    graph: StreetGraph, islands: Islands, piece: Indices, offset: Indices
+) -> tuple[Indices, Indices]:
+    """Put each place on a junction on the arm by which most routes pass it."""
+    piece, offset = piece.copy(), offset.copy()
+    for row in np.flatnonzero((offset == 0) | (offset == graph.length_dm[2 * piece])).tolist():
+        junctions, own = junctions_of(graph), 2 * piece.item(row) + (offset.item(row) > 0)
+        if not turn_graph(graph).has_rules[graph.tail[own]]:
+            arms = junctions.arms(graph.tail.item(own))
+            best = max(
+                (arm for arm in arms if islands.of_piece[arm >> 1] == islands.of_piece[own >> 1]),
+                key=lambda arm: (
+                    not graph.restricted[arm],
+                    junctions.is_main[arm],
+                    graph.is_ridden[arm] and graph.is_ridden[arm ^ 1],
+                    arm == own,
+                ),
+            )
+            piece[row], offset[row] = best >> 1, graph.length_dm[best] if best & 1 else 0
+    return piece, offset
 
 
 def _clear_of_rules(graph: StreetGraph, piece: Indices, offset: Indices) -> Indices:

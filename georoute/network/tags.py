@@ -27,14 +27,17 @@ _NATIONAL_KMH = {
 }
 _QUANTITY = re.compile(r"(\d{1,6}(?:[.,]\d+)?)\s*([a-z/]*)")
 _ZONE_NUMBER = re.compile(r"[a-z]{2}:(?:zone:?)?(\d{1,3})")
-_FEET = re.compile(r"(\d{1,3})'\s*(?:(\d{1,2})\")?")
+_FEET = re.compile(r"(\d{1,3})\s*(?:'|ft)\s*(?:(\d{1,2}(?:\.\d+)?)\s*(?:\"|''|in)?)?")
 _CLOCK = re.compile(r"(\d{1,4}):(\d\d?)(?::(\d\d?))?")
 _ISO_DURATION = re.compile(r"P(?:(\d{1,3})D)?T?(?:(\d{1,4})H)?(?:(\d{1,5})M)?(?:(\d{1,6})S)?")
 
 
 def first(tags: Tags, keys: tuple[str, ...]) -> str:
     """The value of the first of `keys` that is present, or ""."""
-    return next((tags[key] for key in keys if key in tags), "")
+    for key in keys:
+        if key in tags:
+            return tags[key]
+    return ""
 
 
 def speed_kmh(text: str) -> float | None:
@@ -46,7 +49,7 @@ def speed_kmh(text: str) -> float | None:
 def metres(text: str) -> float | None:
     """A height or a width, such as "2.1", "2,1 m" or 6'6"."""
     if feet := _FEET.fullmatch(text.strip()):
-        return int(feet[1]) * 0.3048 + int(feet[2] or 0) * 0.0254
+        return int(feet[1]) * 0.3048 + float(feet[2] or 0) * 0.0254
     return _quantity(text, _METRES_PER_UNIT)
 
 

@@ -12,7 +12,7 @@ def osmnx_graph(streets: StreetGraph) -> Any:
     import networkx
 
     graph = networkx.MultiDiGraph(crs="epsg:4326", simplified=True, attribution=streets.attribution)
-    for edge in np.flatnonzero(streets.is_open).tolist():
+    for edge in np.flatnonzero(streets.is_ridden).tolist():
         points, piece = streets.edge_points(edge), edge >> 1
         tail, head = streets.tail.item(edge), streets.head.item(edge)
         for node, (lon, lat) in zip((tail, head), points[[0, -1]].tolist(), strict=True):
@@ -24,7 +24,7 @@ def osmnx_graph(streets: StreetGraph) -> Any:
             osmid=piece,
             name=streets.names[streets.name[piece]],
             highway=streets.highways[streets.highway[piece]],
-            oneway=not streets.is_open[edge ^ 1],
+            oneway=not streets.is_ridden[edge ^ 1],
             length=metres,
             travel_time=seconds,
             speed_kph=3.6 * metres / seconds,

@@ -1,19 +1,25 @@
 """Collect the ways of any source, and cut them into the pieces of a street graph."""
 
+import json
 from array import array
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from georoute.errors import InputError
+from georoute.network.gates import with_gates
 from georoute.network.geometry import line_lengths_m
-from georoute.network.graph import StreetGraph
-from georoute.network.profiles import WAY_KEYS, Profile, Street
-from georoute.network.restrictions import Edges, Restriction, banned_paths
+from georoute.network.graph import StreetGraph, Trait
+from georoute.network.profiles import WAY_KEYS, Access, Profile, Street
+from georoute.network.restrictions import Bans, Edges, Restriction, bans_of
 from georoute.network.tags import Tags
+from georoute.network.timed import Judge, TimedRule
+from georoute.network.vehicle import LIMITS
 
 OSM_CREDIT = "© OpenStreetMap contributors"
 _LARGEST_COST = 2**30
+_LIMIT_KEYS = tuple(LIMITS)
 
 
 class Ways:
@@ -32,18 +38,30 @@ class Ways:
         self._streets: dict[Street, int] = {}
         self._names = {"": 0}
         self._judged: dict[tuple[tuple[str, str], ...], Street | None] = {}
+        self.judge = Judge(profile)
+        self._crossings: dict[int, int] = {}
         self._blocked: list[int] = []
+        self._gated: list[int] = []
         self._delays_ds: dict[int, int] = {}
+        self._timed_nodes: dict[int, Tags] = {}
+        self._passages: dict[tuple[tuple[str, str], ...], tuple[Access, float, bool]] = {}
+        self._has_size_limits = False
 
-    def judge(self, tags: Tags) -> Street | None:
+    def street(self, tags: Tags) -> Street | None:
         """How the agent may use a way with these tags, or None if it may not."""
         telling = tuple([tag for tag in tags.items() if tag[0] in WAY_KEYS])
         if telling not in self._judged:
-            self._judged[telling] = self.profile.street(dict(telling))
+            self._judged[telling] = self.judge.way(dict(telling))
+            self._has_size_limits |= any(key.startswith(_LIMIT_KEYS) for key, _ in telling)
         return self._judged[telling]
 
-    def add(self, street: Street, name: str, size: int, way_id: int = 0) -> None:
-        """Add a way. It runs through the next `size` of the nodes that are given to `extend`."""
+    def add(self, street: Street, name: str, size: int, way_id: int = 0, crossing: int = 0) -> None:
+        """Add a way. It runs through the next `size` of the nodes that are given to `extend`.
+
+        Ways with the same `crossing` share one ferry's duration.
+        """
+        if crossing:
+            self._crossings[len(self._ids)] = crossing
         self._ids.append(way_id)
         self._sizes.append(size)
         self._kinds.append(self._streets.setdefault(street, len(self._streets)))
@@ -56,10 +74,19 @@ class Ways:
 
     def add_node(self, node: int, tags: Tags) -> None:
         """Note a node that may be a barrier, a gate or a signal."""
-        delay_s = self.profile.delay_s(tags)
-        if delay_s is None:
+        telling = tuple(tags.items())
+        if telling not in self._passages:
+            self._passages[telling] = self.judge.node(tags)
+            self._has_size_limits |= any(key.startswith(_LIMIT_KEYS) for key in tags)
+        access, delay_s, is_timed = self._passages[telling]
+        if access == Access.CLOSED:
             self._blocked.append(node)
-        elif delay_s:
+            return
+        if access == Access.RESTRICTED:
+            self._gated.append(node)
+        if is_timed:
+            self._timed_nodes[node] = tags
+        if delay_s:
             self._delays_ds[node] = round(10 * delay_s)
 
     def graph(self, attribution: str = "") -> StreetGraph:
@@ -68,7 +95,8 @@ class Ways:
         points = np.frombuffer(self._coordinates).reshape(-1, 2)
         way = np.repeat(np.arange(len(self._sizes), dtype=np.int32), self._sizes)
         is_known = np.isfinite(points[:, 0])
-        taken, start = _cut(nodes, way, is_known, [*self._blocked, *self._delays_ds])
+        marked = [*self._blocked, *self._gated, *self._delays_ds, *self._timed_nodes]
+        taken, start = _cut(nodes, way, is_known, marked)
         if not len(taken):
             raise InputError(
                 f"{self.label} has no street that the {self.profile.name} profile may use. "
@@ -79,17 +107,17 @@ class Ways:
         ends, delay_ds = self._junctions(end_nodes)
 
         kind = np.asarray(self._kinds)[way]
-        highway, kmh, restricted, can_stop, duration_s = map(
+        highway, kmh, restricted, can_stop, duration_s, traits, _ = map(
             np.array, zip(*self._streets, strict=True)
         )
         highways, highway = np.unique(highway, return_inverse=True)
         length_m = line_lengths_m(points, start)
         is_open = (kmh[kind] > 0).ravel()
-        time_s = _times_s(length_m, way, kmh[kind], duration_s[kind])
+        time_s = _times_s(length_m, self._timed_together()[way], kmh[kind], duration_s[kind])
 
         edges = Edges(np.asarray(self._ids)[way].repeat(2), end_nodes.ravel(), is_open)
-        banned, skipped = banned_paths(self.restrictions, edges)
-        return StreetGraph(
+        bans = bans_of(self.restrictions, edges)
+        graph = StreetGraph(
             ends=ends,
             point_start=start,
             can_stop=can_stop[kind],
@@ -101,14 +129,50 @@ class Ways:
             restricted=restricted[kind].ravel(),
             delay_ds=delay_ds,
             points=points,
-            banned_start=np.cumsum([0, *map(len, banned)], dtype=np.int64),
-            banned_edges=np.array([edge for path in banned for edge in path], np.int32),
+            banned_start=np.cumsum([0, *map(len, bans.paths)], dtype=np.int64),
+            banned_edges=np.array([edge for path in bans.paths for edge in path], np.int32),
             names=tuple(self._names),
             highways=tuple(highways.tolist()),
             profile=self.profile.name,
             attribution=attribution,
-            notes=self._notes(len(np.unique(nodes[~is_known])), skipped),
+            notes=self._notes(len(np.unique(nodes[~is_known])), bans.skipped),
+            traits=traits[kind].ravel().astype(np.uint8),
+            vehicle=tuple(self.profile.stated),
+            has_size_limits=self._has_size_limits,
+            conditions=tuple(sorted(self.judge.conditions)),
         )
+        rules = self._timed_rules(graph, kind, end_nodes.ravel(), bans)
+        graph = replace(graph, drives_left=_drives_left(graph), timed_rules=rules)
+        return with_gates(graph, np.unique(ends[np.isin(end_nodes, self._gated)]))
+
+    def _timed_together(self) -> NDArray[np.int64]:
+        """For each way, the first of those that share its duration."""
+        group, firsts = np.arange(len(self._ids)), dict[int, int]()
+        for way, crossing in self._crossings.items():
+            group[way] = firsts.setdefault(crossing, way)
+        return group
+
+    def _timed_rules(
+        self, graph: StreetGraph, kind: NDArray[np.int32], tail_node: NDArray[np.int64], bans: Bans
+    ) -> tuple[str, ...]:
+        def name(edge: int) -> str:
+            return graph.names[graph.name.item(edge >> 1)]
+
+        rules, texts = [], [street.timed_tags for street in self._streets]
+        for piece in np.flatnonzero(np.array(list(map(bool, texts)))[kind]).tolist():
+            tags, points = json.loads(texts[kind[piece]]), graph.edge_points(2 * piece).tolist()
+            rules.append(TimedRule("way", name(2 * piece), tags, points))
+        at_node = np.flatnonzero(np.isin(tail_node, list(self._timed_nodes)))
+        for node, edge in dict(
+            zip(tail_node[at_node].tolist(), at_node.tolist(), strict=True)
+        ).items():
+            points = graph.edge_points(edge)[:1].tolist()
+            rules.append(TimedRule("node", name(edge), self._timed_nodes[node], points))
+        for rule, (first, *via, last) in bans.dormant:
+            lines = [graph.edge_points(edge)[1:] for edge in via]
+            line = np.vstack([graph.edge_points(first)[-2:], *lines, graph.edge_points(last)[1]])
+            rules.append(TimedRule(rule.kind, name(first), rule.dormant_tags or {}, line.tolist()))
+        return tuple(rule.text() for rule in rules)
 
     def _junctions(
         self, end_nodes: NDArray[np.int64]
@@ -130,9 +194,18 @@ class Ways:
         if skipped:
             notes.append(
                 f"Turn restrictions skipped: {skipped:,} of {len(self.restrictions):,}. They are "
-                "conditional or incomplete, or name a move that is not open anyway."
+                "incomplete, or name a move that is not open anyway."
             )
         return tuple(notes)
+
+
+def _drives_left(graph: StreetGraph) -> bool:
+    """Say whether most roundabouts run clockwise."""
+    votes = 0
+    for edge in np.flatnonzero(graph.has(Trait.ROUNDABOUT) & graph.is_open)[:500].tolist():
+        east, north = np.diff(graph.edge_points(edge), axis=0).T
+        votes += int(np.sign((north[:-1] * east[1:] - east[:-1] * north[1:]).sum()))
+    return votes > 0
 
 
 def tenths(values: NDArray[np.float64]) -> NDArray[np.int32]:
@@ -164,7 +237,7 @@ def _cut(
 
 def _times_s(
     length_m: NDArray[np.float64],
-    way: NDArray[np.int32],
+    way: NDArray[np.int64],
     kmh: NDArray[np.float64],
     duration_s: NDArray[np.float64],
 ) -> NDArray[np.float64]:
