@@ -14,13 +14,14 @@ import shapely
 
 from georoute.export import wording
 from georoute.export.colours import agent_colours
+from georoute.export.directions import instructions
 from georoute.export.document import plain
 from georoute.export.tables import clock, via
 
 if TYPE_CHECKING:
-    from georoute.plans import Plan, PlannedAgent, PlannedStop, Visit
+    from georoute.plans import Plan, PlannedAgent, PlannedStop, Route, Visit
 
-_TRAVEL_MODES = {"car": "driving", "bike": "bicycling", "foot": "walking"}
+_TRAVEL_MODES = {"bike": "bicycling", "foot": "walking"}
 _SKETCH = np.array([720.0, 340.0])
 _SKETCH_MARGIN = 16
 _NUMBER_WIDTH = 17
@@ -45,7 +46,7 @@ def render(plan: Plan, agent: PlannedAgent) -> bytes:
         colour=agent_colours(plan)[agent.number],
         figures=" · ".join(filter(None, figures)),
         sketch=_sketch(plan, agent),
-        trips=[[_row(plan, visit) for visit in trip.visits] for trip in trips],
+        trips=[_rows(plan, trip) for trip in trips],
     )
     return page.encode(errors="replace")
 
@@ -54,6 +55,16 @@ def render(plan: Plan, agent: PlannedAgent) -> bytes:
 def _template() -> jinja2.Template:
     text = Path(__file__).with_name("sheet.html").read_text("utf-8")
     return jinja2.Environment(autoescape=True, trim_blocks=True).from_string(text)
+
+
+def _rows(plan: Plan, trip: Route) -> list[dict[str, Any]]:
+    rows, moved = [], None
+    for visit in trip.visits:
+        steps = instructions(visit.leg, moved) if visit.leg else []
+        rows.append(_row(plan, visit) | {"directions": steps})
+        if visit.leg and visit.leg.distance_m:
+            moved = visit.leg
+    return rows
 
 
 def _row(plan: Plan, visit: Visit) -> dict[str, Any]:

@@ -7,6 +7,7 @@ The ways out and in ignore turn rules and closed zones, which only makes them ch
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,8 @@ from georoute.network.ruler import Floats, PieceFinder, ruler_of
 from georoute.network.snapping import Places
 from georoute.network.window import Window
 from georoute.problem import between
+
+_STEP_M = 1000.0  # by which to widen a window that cuts the way to turn round
 
 
 class Border:
@@ -51,18 +54,24 @@ class Border:
         )
         return joined < apart
 
-    def shortfall_m(self, places: Places) -> float:
+    def shortfall_m(self, metric: StreetMetric, depots: Sequence[int] = ()) -> float:
         """Return by about how much the window must grow before no better path can leave it."""
+        places = metric.places
         if not len(self._pieces) or not places.served.any():
             return 0.0
-        costs, _ = StreetMetric(self._graph, places, self._cost).on_demand(with_durations=False)
+        costs, _ = metric.on_demand(with_durations=False)
         spare = math.inf
         for island in np.unique(places.island[places.served]):
             rows = np.flatnonzero(places.island == island)
             points = places.lonlat[rows]
-            hub = rows[np.abs(points - (points.min(0) + points.max(0)) / 2).sum(axis=1).argmin()]
-            out = self._least(places, rows, -between(costs, rows, hub), outward=True)
-            back = self._least(places, rows, -between(costs, hub, rows), outward=False)
+            off_centre = np.abs(points - (points.min(0) + points.max(0)) / 2).sum(axis=1)
+            # A route may turn round in a depot, which a path that only passes it may not.
+            hub = rows[np.lexsort((off_centre, np.isin(rows, depots)))[0]]
+            to_hub, from_hub = between(costs, rows, hub), between(costs, hub, rows)
+            if not np.isfinite(to_hub + from_hub).all():
+                return _STEP_M
+            out = self._least(places, rows, -to_hub, outward=True)
+            back = self._least(places, rows, -from_hub, outward=False)
             spare = min(spare, out + back)
         fastest = (self._weights / self._graph.length_dm)[2 * self._pieces].min()
         return max(-spare, 0.0) / 2 / float(fastest) / UNITS

@@ -17,7 +17,7 @@ from georoute.metric.hierarchy_cache import hierarchy_of
 from georoute.metric.legs import PartialEdge, StreetLeg, described, draw, offsets
 from georoute.metric.on_demand import Paths, StreetCosts
 from georoute.metric.weighing import Cost, Slowdown, Weighing
-from georoute.metric.weights import CLOSED, LOWER, NO_MATRIX, SHIFT, MatrixPair
+from georoute.metric.weights import CLOSED, LOWER, NO_MATRIX, SHIFT, Arcs, MatrixPair, Terminals
 from georoute.network.graph import StreetGraph
 from georoute.network.snapping import Places
 from georoute.network.turn_graph import turn_graph
@@ -95,55 +95,10 @@ class StreetMetric:
         self._arcs, self._terminals = self._weighing.arcs, self._weighing.terminals
 
     def _table(self, *, with_other: bool) -> MatrixPair:
-        count = len(self.places)
-        cost = np.empty((count, count), np.int32)
-        table = MatrixPair(cost, np.empty_like(cost) if with_other else NO_MATRIX)
-        arcs, terminals = self._arcs, self._terminals
-        if hierarchy := self._hierarchy():
-            above, rows = sweep.prepare(hierarchy, arcs, terminals), np.arange(count)
-            self._share(
-                range(0, count, sweep.BATCH),
-                lambda: sweep.new_labels(above, with_other=with_other),
-                lambda labels, start: sweep.fill_rows(
-                    above, labels, table, start, rows, rows, False
-                ),
-            )
-        else:
-            self._share(
-                range(count),
-                lambda: dijkstra.new_labels(arcs.first),
-                lambda labels, row: dijkstra.search(arcs, terminals, labels, table, row, -1),
-            )
-        return table
-
-    def _hierarchy(self) -> Hierarchy | None:
-        """Return the hierarchy if it pays, against one plain search from each place."""
-        scans = len(self.places) * len(self._arcs.target)
-        if len(self.places) < MIN_PLACES_FOR_HIERARCHY or scans < MIN_SCANS_FOR_HIERARCHY:
-            return None
-        return self._contracted(max_steps=_STEPS_PER_SCAN * scans)
+        return all_pairs(self._arcs, self._terminals, self._contracted, self._threads, with_other)
 
     def _contracted(self, max_steps: int) -> Hierarchy | None:
         return hierarchy_of(self._turns, max_steps)
-
-    def _share(
-        self, rows: range, allocate: Callable[[], Memory], fill: Callable[[Memory, int], object]
-    ) -> None:
-        """Share rows among the threads, each with a working memory of its own."""
-        threads = max(1, min(self._threads, len(rows)))
-        spare: SimpleQueue[Memory] = SimpleQueue()
-        for _ in range(threads):
-            spare.put(allocate())
-
-        def run(row: int) -> None:
-            memory = spare.get()
-            try:
-                fill(memory, row)
-            finally:
-                spare.put(memory)
-
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(run, rows))
 
     def _leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> StreetLeg:
         arcs, terminals = self._arcs, self._terminals
@@ -181,3 +136,57 @@ class StreetMetric:
                 parts.append(PartialEdge(edge))
         parts.append(PartialEdge(terminals.entries.edge.item(entry), end=goal))
         return [part for part in parts if part.edge >= 0]
+
+
+def all_pairs(
+    arcs: Arcs,
+    terminals: Terminals,
+    contracted: Callable[[int], Hierarchy | None],
+    threads: int,
+    with_other: bool,
+) -> MatrixPair:
+    """Return the matrices: from the hierarchy if it pays, and else by a search from each place.
+
+    `contracted` gives the hierarchy, unless building it would take more than so many steps.
+    """
+    count = len(terminals.piece)
+    cost = np.empty((count, count), np.int32)
+    table = MatrixPair(cost, np.empty_like(cost) if with_other else NO_MATRIX)
+    scans = count * len(arcs.target)
+    pays = count >= MIN_PLACES_FOR_HIERARCHY and scans >= MIN_SCANS_FOR_HIERARCHY
+    if pays and (hierarchy := contracted(_STEPS_PER_SCAN * scans)):
+        above, rows = sweep.prepare(hierarchy, arcs, terminals), np.arange(count)
+        _share(
+            range(0, count, sweep.BATCH),
+            threads,
+            lambda: sweep.new_labels(above, with_other=with_other),
+            lambda labels, start: sweep.fill_rows(above, labels, table, start, rows, rows, False),
+        )
+    else:
+        _share(
+            range(count),
+            threads,
+            lambda: dijkstra.new_labels(arcs.first),
+            lambda labels, row: dijkstra.search(arcs, terminals, labels, table, row, -1),
+        )
+    return table
+
+
+def _share(
+    rows: range, threads: int, allocate: Callable[[], Memory], fill: Callable[[Memory, int], object]
+) -> None:
+    """Share rows among the threads, each with a working memory of its own."""
+    threads = max(1, min(threads, len(rows)))
+    spare: SimpleQueue[Memory] = SimpleQueue()
+    for _ in range(threads):
+        spare.put(allocate())
+
+    def run(row: int) -> None:
+        memory = spare.get()
+        try:
+            fill(memory, row)
+        finally:
+            spare.put(memory)
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(run, rows))

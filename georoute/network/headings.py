@@ -32,7 +32,7 @@ class Headings:
         arrival[is_extra] = len(edges) + number
         self.came_by = np.append(edges, extras % edge_count).astype(np.int32)
         """For each node."""
-        node = np.append(plain.exit_node[edges], extras // edge_count)
+        self.plain_node = node = np.append(plain.exit_node[edges], extras // edge_count)
         first = np.append(0, np.bincount(plain.source[arcs], minlength=plain.node_count).cumsum())
         source, taken = spread(first, node)
         self.source, self.target = source.astype(np.int32), arrival[taken]

@@ -1,43 +1,77 @@
 """Follow each line over the street graph, with none of the code that found the paths."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from georoute.network import StreetGraph
+from georoute.network.geometry import metres_per_degree
 from georoute.plans.checks.routes import label
 from georoute.plans.model import Plan
+from georoute.plans.parts import Route
+from georoute.traffic import Traffic
 
 _NEAR_DEGREES = 3e-7  # About 3 cm.
+_TIMING_SHARE, _TIMING_SLACK_S = 0.97, 2.0
 
 Trail = tuple[int, ...]
 """The last few edges travelled: as many as a restriction can span."""
 
 
-def street_faults(plan: Plan, graph: StreetGraph) -> Iterator[str]:
-    streets = _Streets(graph)
+def street_faults(
+    plan: Plan, graph: StreetGraph, u_turns: Collection[Trail] = (), traffic: Traffic | None = None
+) -> Iterator[str]:
+    """`u_turns` are further pairs of edges to ban. With `traffic`, no leg may be too quick."""
+    streets = _Follower(graph, u_turns)
+    speeds = {agent.number: agent.limits.get("speed_factor", 1) for agent in plan.agents}
     for trip in plan.trips:
-        for fault, (lon, lat) in streets.faults(trip.line):
+        under = streets.edges_under(trip.line)
+        for fault, (lon, lat) in streets.faults(trip.line, under):
             yield f"{label(trip)} {fault} at {lat:.6f},{lon:.6f}."
+        if traffic:
+            roads = streets.roads(trip.line, under)
+            yield from _haste(trip, roads, traffic, plan.clock_s or 0, speeds[trip.agent])
 
 
-class _Streets:
-    def __init__(self, graph: StreetGraph) -> None:
+def _haste(
+    trip: Route, roads: list[tuple[str, float]], traffic: Traffic, clock_s: float, speed: float
+) -> Iterator[str]:
+    """Time each leg step by step, with no turns, and a step's lower factor if that changes."""
+    ends = trip.vertices
+    for before, visit, first, last in zip(
+        trip.visits, trip.visits[1:], ends, ends[1:], strict=False
+    ):
+        now = start = clock_s + (before.departure_s or 0)
+        for road, seconds in roads[first:last]:
+            [factor] = traffic.slowdown([road], now)
+            [later] = traffic.slowdown([road], now + factor * seconds / speed)
+            now += min(factor, later) * seconds / speed
+        stated = (visit.leg and visit.leg.duration_s) or 0
+        if stated < _TIMING_SHARE * (now - start) - _TIMING_SLACK_S:
+            yield (
+                f"{label(trip)} reaches {visit.stop} in {stated:.0f} s, but in that hour's traffic "
+                f"it takes at least {now - start:.0f} s."
+            )
+
+
+class _Follower:
+    def __init__(self, graph: StreetGraph, more_banned: Collection[Trail]) -> None:
         self.graph = graph
         piece = np.repeat(np.arange(graph.piece_count), np.diff(graph.point_start))
         first = np.flatnonzero(piece[:-1] == piece[1:])
         self.piece = piece[first]
         self.segments = np.stack([graph.points[first], graph.points[first + 1]], axis=1)
         self.tree = shapely.STRtree(shapely.linestrings(self.segments))
-        self.banned = set(graph.banned_sequences())
+        self.banned = {*graph.banned_sequences(), *more_banned}
         self.span = max(map(len, self.banned), default=2)
 
-    def faults(self, line: NDArray[np.float64]) -> Iterator[tuple[str, NDArray[np.float64]]]:
+    def faults(
+        self, line: NDArray[np.float64], under: dict[int, list[int]]
+    ) -> Iterator[tuple[str, NDArray[np.float64]]]:
         """Yield what is wrong, and where. A run of steps with one fault counts once."""
-        under = self._edges_under(line)
         judged = np.abs(np.diff(line, axis=0)).max(axis=1) > 2 * _NEAR_DEGREES
         trails: set[Trail] = set()
         last = None
@@ -59,7 +93,24 @@ class _Streets:
                 yield fault, point
             trails, last = legal or {(edge,) for edge in edges}, fault
 
-    def _edges_under(self, line: NDArray[np.float64]) -> dict[int, list[int]]:
+    def roads(
+        self, line: NDArray[np.float64], under: dict[int, list[int]]
+    ) -> list[tuple[str, float]]:
+        """Return the class of road under each step, and its seconds on empty streets."""
+        graph, roads = self.graph, []
+        lengths = np.hypot(*(np.diff(line, axis=0) * metres_per_degree(line[:-1, 1])).T)
+        for step, metres in enumerate(lengths.tolist()):
+            pace, road = min(
+                (
+                    (graph.time_ds.item(e) / graph.length_dm.item(e), graph.highway.item(e >> 1))
+                    for e in under[step]
+                ),
+                default=(0.0, 0),
+            )
+            roads.append((graph.highways[road], pace * metres))
+        return roads
+
+    def edges_under(self, line: NDArray[np.float64]) -> dict[int, list[int]]:
         """Return the edges that run under each step, in its direction, open or not."""
         points = shapely.points(line)
         step, segment = self.tree.query(points[:-1], "dwithin", _NEAR_DEGREES)
