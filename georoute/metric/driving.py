@@ -73,12 +73,17 @@ def choose_sides(
 
     A side from which no round trip leads is left out, if the other will do.
     """
-    ways = [
-        [EITHER] if given == EITHER else [side for side in sides if viable[side]] or sides
-        for given, sides, viable in zip(
-            metric.sides.tolist(), allowed, metric.round_trip_sides().tolist(), strict=True
-        )
-    ]
+    places, viable = metric.places, metric.round_trip_sides().tolist()
+    on_junction = (places.offset_dm % metric.graph.length_dm[2 * places.piece] == 0).tolist()
+    ways = []
+    for row, sides in enumerate(allowed):
+        usable = [side for side in (0, 1) if viable[row][side]]
+        kept = [side for side in sides if side in usable]
+        if metric.sides[row] == EITHER:
+            kept = [EITHER]
+        elif not kept and on_junction[row]:
+            kept = usable  # A corner lies on the kerbs of two streets.
+        ways.append(kept or list(sides))
     doubled = [row for row, sides in enumerate(ways) if both and len(sides) > 1]
     sides = [*(sides[0] for sides in ways), *(ways[row][1] for row in doubled)]
     metric.set_rows([*range(len(ways)), *doubled], sides)

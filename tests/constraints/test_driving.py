@@ -60,7 +60,7 @@ def test_a_one_way_street_serves_both_kerbs(planned, stop, tmp_path):
 
 def test_check_finds_a_u_turn_and_a_wrong_kerb(planned, stop, tmp_path):
     network = streets_through(STREET, BLOCK).save(tmp_path / "map.osm")
-    plan = planned([stop("S", 200, -10)], network, kerb="right")
+    plan = planned([stop("S", 200, -10)], network, kerb="right", u_turns="allow")
     for words, rule in ("U-turn", {"u_turns": "dead-ends"}), ("on its left", {"kerb": "left"}):
         broken = replace(plan, settings={**plan.settings, **rule})
         [fault] = georoute.check(broken.save(tmp_path / "broken")).faults
@@ -118,7 +118,9 @@ def test_directed_costs_match_networkx(seed, monkeypatch):
         side if graph.is_open[2 * piece + side] else 1 - side
         for piece, side in zip(places.piece, [0, 1] * 13, strict=False)
     ]
-    metric = DirectedMetric(graph, places, sides, "distance", 1, u_turns=u_turns)
+    metric = DirectedMetric(
+        graph, places, sides, "distance", 1, u_turns="allow" if u_turns else "dead-ends"
+    )
     matrix = metric.matrix()
     np.testing.assert_array_equal(matrix, _judge(graph, places, sides, u_turns))
     pairs = [pair for pair in pairwise(range(25)) if matrix[pair] < NO_PATH]

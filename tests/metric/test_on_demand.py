@@ -62,7 +62,8 @@ def test_driving_rules(cost):
         allowed = passing_sides(town, places, places.lonlat, "any")
         sides = [random.choice([EITHER, *own]) for own in allowed]
         sides = np.where(places.served, sides, EITHER).tolist()
-        assert_same_costs(DirectedMetric(town, places, sides, cost, u_turns=seed % 2), random)
+        rule = ("minor", "dead-ends", "allow")[seed % 3]
+        assert_same_costs(DirectedMetric(town, places, sides, cost, u_turns=rule), random)
 
 
 def test_a_real_city_from_several_threads():

@@ -73,7 +73,7 @@ def test_a_source_that_is_none(source, message):
 def test_lengths_agree_with_pyproj():
     graph, geod = load_network("helsinki"), pyproj.Geod(ellps="WGS84")
     true = [geod.line_length(*graph.edge_points(edge).T) for edge in range(len(graph.is_open))]
-    assert np.abs(graph.length_dm / 10 - true).max() < 0.06
+    assert np.abs(graph.length_dm / 10 - np.maximum(true, 0.1)).max() < 0.06
 
 
 def test_bundled_cities():

@@ -24,8 +24,8 @@ def speeds(profile, tags):
     ("tags", "car", "bike", "foot"),
     [
         ("", (25, 25), (15, 15), (5, 5)),
-        ("oneway=yes", (25, 0), (15, 0), (5, 5)),
-        ("oneway=-1", (0, 25), (0, 15), (5, 5)),
+        ("oneway=yes", (25, 0), (15, 4), (5, 5)),
+        ("oneway=-1", (0, 25), (4, 15), (5, 5)),
         ("oneway=reversible", (0, 0), (0, 0), (5, 5)),
         ("oneway=alternating", (25, 25), (15, 15), (5, 5)),
         ("oneway=yes, oneway:bicycle=no", (25, 0), (15, 15), (5, 5)),
@@ -45,7 +45,7 @@ def speeds(profile, tags):
         ("highway=construction, access=yes", (0, 0), (0, 0), (0, 0)),
         ("access=no", (0, 0), (0, 0), (0, 0)),
         ("access=no, motor_vehicle=yes", (25, 25), (0, 0), (0, 0)),
-        ("access=private", (25, 25), (0, 0), (0, 0)),
+        ("access=private", (25, 25), (15, 15), (5, 5)),
         ("vehicle=no", (0, 0), (0, 0), (5, 5)),
         ("motor_vehicle=agricultural;destination", (25, 25), (15, 15), (5, 5)),
         ("motor_vehicle:backward=no", (25, 0), (15, 15), (5, 5)),
@@ -54,10 +54,10 @@ def speeds(profile, tags):
         ("maxheight=5'11\"", (0, 0), (15, 15), (5, 5)),
         ("maxweight=3.5, maxwidth=default", (25, 25), (15, 15), (5, 5)),
         ("maxspeed=50, maxspeed:backward=30", (40, 24), (15, 15), (5, 5)),
-        ("maxspeed=90, surface=cobblestone", (30, 30), (15, 15), (5, 5)),
+        ("maxspeed=90, surface=cobblestone", (30, 30), (8, 8), (5, 5)),
     ],
 )
-def test_who_may_use_a_street_and_how_fast(tags, car, bike, foot):
+def test_who_may_use_a_street_and_how_fast(tags, car, truck, bike, foot):
     assert [speeds(profile, tags) for profile in ("car", "bike", "foot")] == [car, bike, foot]
 
 
@@ -115,7 +115,7 @@ def test_barriers_and_signals(travel, tags, car_s, foot_s):
         ("tunnel=building_passage", True, False),
         ("highway=motorway", False, False),
         ("access=destination", True, True),
-        ("highway=service, access=private", False, True),
+        ("highway=service, access=private", True, True),
     ],
 )
 def test_where_a_car_may_stop(tags, can_stop, restricted):

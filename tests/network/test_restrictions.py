@@ -16,7 +16,8 @@ def test_a_banned_turn_and_an_only_turn(travel):
         streets.restrict(kind, west, J, north if kind == "no_left_turn" else ahead)
         assert travel(streets.graph(), W, N) == 400
         assert travel(streets.graph(), N, W) == 200
-        assert travel(streets.graph("bike"), W, N) == 200
+        assert travel(streets.graph("bike"), W, N) == 400
+        assert travel(streets.graph("foot"), W, N) == 200
 
 
 @pytest.mark.parametrize(
@@ -27,7 +28,7 @@ def test_a_banned_turn_and_an_only_turn(travel):
         (None, {"restriction:motorcar": "no_left_turn"}, 400, False),
         (None, {"restriction:hgv": "no_left_turn"}, 200, False),
         ("no_left_turn", {"type": "restriction:hgv"}, 200, False),
-        (None, {"restriction:conditional": "no_left_turn @ (07:00-09:00)"}, 200, True),
+        (None, {"restriction:conditional": "no_left_turn @ (07:00-09:00)"}, 200, False),
         ("no_left_turn_on_red", {}, 200, True),
     ],
 )

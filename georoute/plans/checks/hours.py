@@ -151,5 +151,5 @@ def _makes_turn(line: Points, vertex: int, points: Points) -> bool:
 def _lies_on(point: Points, start: Points, end: Points) -> bool:
     """Say whether a point is on a segment, other than at its start."""
     along = end - start
-    share = (point - start) @ along / max(along @ along, 1e-24)
+    share = float((point - start) @ along) / max(float(along @ along), 1e-24)
     return bool(share > 0 and np.abs(start + min(share, 1) * along - point).max() <= _NEAR_DEGREES)
