@@ -126,6 +126,17 @@ def search(
     return 0, -1
 
 
+@compiled
+def search_pairs(
+    arcs: Arcs, terminals: Terminals, labels: Labels, table: MatrixPair, pairs: Weights
+) -> Weights:
+    """Return the weight between each pair of places."""
+    weights = np.empty(len(pairs), np.int64)
+    for index in range(len(pairs)):
+        weights[index] = search(arcs, terminals, labels, table, pairs[index, 0], pairs[index, 1])[0]
+    return weights
+
+
 def trace(arcs: Arcs, labels: Labels, node: int) -> tuple[int, list[int]]:
     """Return the exit and the arcs by which the last search came to a node."""
     path = []

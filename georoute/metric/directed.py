@@ -50,6 +50,11 @@ class DirectedMetric(StreetMetric):
         """Mark the sides on which an agent can pass each place, go on, and come again."""
         return self._turning.round_trip_sides()
 
+    @property
+    def turning_places(self) -> NDArray[np.int64]:
+        """The places at which an agent may turn round, from either side."""
+        return np.flatnonzero(self._turning.may_turn.all(axis=1))
+
     def set_rows(self, places: Sequence[int], sides: Sequence[int]) -> None:
         """Make the rows these of the places that the metric was built on, passed on these sides."""
         self._place, self.sides = np.array(places, np.int64), np.array(sides, np.int64)

@@ -1,12 +1,12 @@
 """The metric of a job under its driving rules, with a row for each way to pass a stop."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.costs import Matrix
+from georoute.costs import Rows
 from georoute.metric.directed import EITHER, DirectedMetric, bearings, passing_sides
 from georoute.metric.streets import Cost, StreetMetric
 from georoute.metric.turning import UTurns
@@ -39,6 +39,8 @@ class StopRows(NamedTuple):
     """A further row for each stop that may also be passed the other way."""
     bearings: list[int]
     """The degrees east of north in which each row is passed; empty if that does not matter."""
+    turning: frozenset[int] = frozenset()
+    """The stops at which an agent may turn round, so that both sides are equally far."""
 
 
 def stop_rows(
@@ -63,7 +65,9 @@ def stop_rows(
     metric = DirectedMetric(graph, places, first, cost, threads, u_turns=rule, slowdown=slowdown)
     twins = choose_sides(metric, passing_sides(graph, places, lonlat, rules.kerb))
     degrees = np.rint(bearings(graph, metric.places) + 180 * metric.sides) % 360
-    return StopRows(metric, twins, degrees.astype(int).tolist())
+    return StopRows(
+        metric, twins, degrees.astype(int).tolist(), frozenset(metric.turning_places.tolist())
+    )
 
 
 def choose_sides(
@@ -90,7 +94,9 @@ def choose_sides(
     return {row: twin for twin, row in enumerate(doubled, len(ways))}
 
 
-def best_sides(costs: Matrix, rows: Sequence[int], other_side: Mapping[int, int]) -> list[int]:
+def best_sides(
+    costs: Callable[[Rows, Rows], NDArray[Any]], rows: Sequence[int], other_side: Mapping[int, int]
+) -> list[int]:
     """Return the rows of a trip with each stop passed on the side that makes the trip cheapest.
 
     Its first and last row stay. Of equal choices, that which reaches the stops soonest is taken,
@@ -99,8 +105,8 @@ def best_sides(costs: Matrix, rows: Sequence[int], other_side: Mapping[int, int]
     ways = np.array([(row, other_side.get(row, row)) for row in rows], np.int64)
     ways[[0, -1], 1] = ways[[0, -1], 0]
     origins, goals = np.broadcast_arrays(ways[:-1, :, None], ways[1:, None, :])
-    legs: NDArray[np.float64] = costs[origins.ravel(), goals.ravel()].astype(np.float64)
-    best, came_from = [(0.0, 0.0), (0.0, 0.0)], []
+    legs = costs(origins.ravel(), goals.ravel())
+    best, came_from = [(0, 0), (0, 0)], []
     for leg in legs.reshape(-1, 2, 2).tolist():
         offers = [
             min(

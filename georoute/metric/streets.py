@@ -1,5 +1,6 @@
 """The street metric: the best legal path between every two places."""
 
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from queue import SimpleQueue
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute.cores import cores
-from georoute.costs import Costs
+from georoute.costs import Costs, Rows
 from georoute.errors import InfeasibleError, InputError
 from georoute.metric import dijkstra, sweep
 from georoute.metric.contraction import Hierarchy
@@ -62,6 +63,7 @@ class StreetMetric:
         self.graph, self.places, self.cost = graph, places, cost
         self._anchors = places  # What paths refer to, whichever of them the rows are.
         self._threads, self._slowdown = threads or cores(), slowdown
+        self._own = threading.local()
         self._weigh()
 
     def matrix(self) -> NDArray[np.int32]:
@@ -84,9 +86,20 @@ class StreetMetric:
 
     def legs(self, pairs: Iterable[tuple[int, int]]) -> list[StreetLeg]:
         """Return the leg for each pair of places. Its figures are those of the matrices."""
-        labels = dijkstra.new_labels(self._arcs.first)
         rows = range(len(self.places))
-        return [self._leg(labels, rows[origin], rows[goal]) for origin, goal in pairs]
+        return [self._leg(self._labels, rows[origin], rows[goal]) for origin, goal in pairs]
+
+    def weights(self, origins: Rows, goals: Rows) -> NDArray[np.int64]:
+        """Return numbers that order legs by cost and then by the other figure, and that add up."""
+        pairs, no_table = np.column_stack([origins, goals]), MatrixPair(NO_MATRIX, NO_MATRIX)
+        return dijkstra.search_pairs(self._arcs, self._terminals, self._labels, no_table, pairs)
+
+    @property
+    def _labels(self) -> dijkstra.Labels:
+        if not hasattr(self._own, "labels"):
+            self._own.labels = dijkstra.new_labels(self._arcs.first)
+        labels: dijkstra.Labels = self._own.labels
+        return labels
 
     def _weigh(self) -> None:
         """Set the graph that is searched, with its weights and the places on it."""

@@ -70,6 +70,7 @@ class TurnWeighing:
         price = self._lead + pack(cost, np.zeros_like(along), u_turn_ds) - self._lead[:, ::-1]
         may_turn = _may_turn(graph, edges, along) & (rule == "minor")
         may_turn &= self._passable.all(axis=1, keepdims=True)
+        self.may_turn = may_turn
         self._turn, self._turning_place = _best_ahead(
             edges, along, np.where(may_turn, price, CLOSED)
         )

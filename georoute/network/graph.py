@@ -71,6 +71,7 @@ class StreetGraph:
     drives_left: bool = False
     vehicle: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)  # as stated: see vehicle.py
     has_size_limits: bool = False
+    has_slopes: bool = False  # whether its times follow the terrain
     conditions: tuple[str, ...] = ()  # those of time or weather on which any street depends
     timed_rules: tuple[str, ...] = ()  # see timed.py
 

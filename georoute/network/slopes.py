@@ -53,7 +53,9 @@ def with_slopes(graph: StreetGraph, heights_at: Callable[[Floats], Floats]) -> S
             f"The terrain has no heights for {unknown_m / 1000:,.1f} km of the streets. They are "
             "taken as level.",
         )
-    return replace(graph, time_ds=tenths(graph.time_ds * pace.ravel() / 10), warnings=warnings)
+    return replace(
+        graph, time_ds=tenths(graph.time_ds * pace.ravel() / 10), warnings=warnings, has_slopes=True
+    )
 
 
 def _walking_pace(slope: Floats) -> Floats:

@@ -119,10 +119,10 @@ def test_the_hierarchy_and_the_legs_agree_with_plain_searches(cost, monkeypatch)
 def test_the_best_sides_are_those_of_brute_force():
     for seed in range(10):
         town = mixed_town(seed, bans=10)
-        metric, twins, _ = rows_of(town, random_places(town, seed), depots=1)
+        metric, twins, *_ = rows_of(town, random_places(town, seed), depots=1)
         matrix, trip = metric.matrix().astype(np.int64), [0, 1, 2, 3, 4, 5, 6, 0]
         every = product(*({row, twins.get(row, row)} for row in trip))
-        best = best_sides(matrix, trip, twins)
+        best = best_sides(metric.weights, trip, twins)
         assert matrix[best[:-1], best[1:]].sum() == min(matrix[t[:-1], t[1:]].sum() for t in every)
 
 
@@ -193,9 +193,9 @@ def test_turning_round_at_a_stop_takes_time_and_comes_after_the_visit():
     streets = streets_through([(0, 0), (1000, 0)])
     graph = streets.graph()
     places = snap(graph, [streets.lonlat(p) for p in ((0, 0), (500, 0))], [0])
-    metric, twins, _ = rows_of(graph, places, depots=1)
+    metric, twins, *_ = rows_of(graph, places, depots=1)
     for row in (1, twins[1]):
-        trip = best_sides(metric.matrix(), [0, row, 0], {1: twins[1], twins[1]: 1})
+        trip = best_sides(metric.weights, [0, row, 0], {1: twins[1], twins[1]: 1})
         there, back = metric.legs(pairwise(trip))
         assert (there.duration_s, back.duration_s) == pytest.approx((72, 72 + U_TURN_S), abs=0.3)
         assert max(xy(*back.line.T)[0]) == pytest.approx(500, abs=0.1)
