@@ -7,6 +7,7 @@ from georoute.errors import DownloadError, GeorouteError, InfeasibleError, Input
 from georoute.report import GeorouteWarning
 
 if TYPE_CHECKING:
+    from georoute.api import calibrate as calibrate
     from georoute.api import compare as compare
     from georoute.api import cover as cover
     from georoute.api import fly as fly
@@ -30,6 +31,7 @@ _MODULE_OF = {
     **dict.fromkeys(
         ("compare", "cover", "fly", "flyby", "generate", "matrix", "plan", "replan", "solve"), "api"
     ),
+    "calibrate": "api",
     "Agent": "model",
     "Plan": "plans",
     "Stop": "model",

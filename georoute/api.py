@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from georoute import report
 from georoute.options import (
+    CalibrateOptions,
     CompareOptions,
     CoverOptions,
     FlyOptions,
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     import pandas
 
     from georoute.export.comparison import Comparison
+    from georoute.traffic.calibration import Calibration
 
 
 def _planned(command: type, given: Mapping[str, Any], read: Callable[[Options], Scenario]) -> Plan:
@@ -235,6 +237,35 @@ def flyby(
     from georoute.tools.flyby import flyby_network
 
     return flyby_network(network, stops, completed(MatrixOptions, options))
+
+
+@documented(CalibrateOptions)
+def calibrate(network: Network, trips: Table, **options: Unpack[CalibrateOptions]) -> "Calibration":
+    """Fit a traffic table to recorded trips, and measure it on trips that it has not seen.
+
+    Parameters
+    ----------
+    network : path, str, graph or GeoDataFrame
+        As in `plan`.
+    trips : path, data frame or list
+        GPX tracks, or a table with from_lat, from_lon, to_lat, to_lon, start, duration_s and
+        perhaps distance_m.
+    **options
+
+    Returns
+    -------
+    Calibration
+        `table` is for `traffic=`, and `csv()` gives it as a file's text. `median_error` and
+        `median_ratio` are for trips that were held out. Hours with no data raise a GeorouteWarning.
+
+    Examples
+    --------
+    >>> fitted = georoute.calibrate("porto.osm.pbf", "trips.csv")
+    >>> georoute.plan("porto.osm.pbf", "stops.csv", traffic=fitted.table, start_time="07:30")
+    """
+    from georoute.tools import calibrating
+
+    return calibrating.calibrate(network, trips, completed(CalibrateOptions, options))
 
 
 @documented(CompareOptions)

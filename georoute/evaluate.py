@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
 if TYPE_CHECKING:
     from georoute.problem import Problem, Trip
@@ -64,6 +64,17 @@ class History:
 NO_HISTORY = History()
 
 
+class TimedLeg(Protocol):
+    """A leg whose time depends on when it is driven. To leave later is never to arrive earlier."""
+
+    def arrival(self, departure: float) -> float: ...
+
+    def departure(self, arrival: float) -> float: ...
+
+
+Travel = float | TimedLeg
+
+
 def by_agent(trips: Sequence["Trip"]) -> list[list["Trip"]]:
     """Return each agent's route. Its trips must follow one another in `trips`."""
     return [list(route) for _, route in groupby(trips, lambda trip: trip.agent)]
@@ -72,7 +83,7 @@ def by_agent(trips: Sequence["Trip"]) -> list[list["Trip"]]:
 def timetable(
     problem: "Problem",
     route: Sequence["Trip"],
-    travel: Sequence[Sequence[float]] | None = None,
+    travel: Sequence[Sequence[Travel]] | None = None,
     history: History = NO_HISTORY,
     leave: Literal["early", "late", "late for each trip"] = "late",
 ) -> list[list[Call]]:
@@ -82,7 +93,7 @@ def timetable(
     duration as short as it can be. `travel` gives the time of each leg, in place of the problem's.
     """
     agent, turnaround = problem.agents[route[0].agent], problem.limits.turnaround or 0.0
-    times = travel or [problem.travel_times(trip) for trip in route]
+    times: Sequence[Sequence[Travel]] = travel or [problem.travel_times(trip) for trip in route]
     begun = history.departures.get(route[0].agent, ())
     clock = max(agent.shift[0], agent.release if problem.costs_are_times else 0.0)
     table = []
@@ -98,7 +109,7 @@ def timetable(
         calls = table[index]
         if leave == "late for each trip":
             home = calls[-1].arrival
-        start = calls[0].departure + _slack(problem, calls, home)
+        start = _latest_start(problem, calls, times[index], home)
         table[index] = _calls(problem, route[index], times[index], start, history.holds)
         home = start - turnaround
     return table
@@ -107,7 +118,7 @@ def timetable(
 def _calls(
     problem: "Problem",
     trip: "Trip",
-    legs: Sequence[float],
+    legs: Sequence[Travel],
     clock: float,
     holds: Mapping[int, float],
 ) -> list[Call]:
@@ -115,21 +126,33 @@ def _calls(
     load = sum(need.demand for need in needs)
     calls = [Call(trip.places[0], clock, 0.0, clock, load)]
     for place, leg, need in zip(trip.stops, legs, needs, strict=False):
-        arrival = clock + leg
+        arrival = _arrival(leg, clock)
         waiting = max(need.opens - arrival, 0.0)
         clock = max(arrival + waiting + need.service, holds.get(place, 0.0))
         load -= need.demand
         calls.append(Call(place, arrival, waiting, clock, load))
-    return [*calls, Call(trip.places[-1], clock + legs[-1], 0.0, clock + legs[-1], load)]
+    home = _arrival(legs[-1], clock)
+    return [*calls, Call(trip.places[-1], home, 0.0, home, load)]
 
 
-def _slack(problem: "Problem", calls: Sequence[Call], home: float) -> float:
-    """Return how much later a trip may set out, and still keep its windows and be home by then."""
-    slack = home - calls[-1].arrival
-    for call in reversed(calls[1:-1]):
-        until_closing = problem.need_at(call.place).closes - call.arrival - call.waiting
-        slack = call.waiting + max(min(slack, until_closing), 0.0)
-    return slack if slack > 0 else 0.0
+def _arrival(leg: Travel, departure: float) -> float:
+    return departure + leg if isinstance(leg, int | float) else leg.arrival(departure)
+
+
+def _departure(leg: Travel, arrival: float) -> float:
+    return arrival - leg if isinstance(leg, int | float) else leg.departure(arrival)
+
+
+def _latest_start(
+    problem: "Problem", calls: Sequence[Call], legs: Sequence[Travel], home: float
+) -> float:
+    """Return how late a trip may set out, and still keep its windows and be home by then."""
+    leaves = _departure(legs[-1], home)
+    for call, leg in zip(reversed(calls[1:-1]), reversed(legs[:-1]), strict=True):
+        begins = call.arrival + call.waiting
+        latest = min(begins + leaves - call.departure, problem.need_at(call.place).closes)
+        leaves = _departure(leg, max(latest, begins))
+    return leaves if leaves > calls[0].departure + _FLOAT_NOISE else calls[0].departure
 
 
 def violations(

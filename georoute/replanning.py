@@ -146,6 +146,9 @@ def _options(plan: Plan, mode: Mode, given: Mapping[str, Any], *, has_begun: boo
         saved["avoid"] = [*filter(None, closed), *more]
     if plan.travel == "air":
         saved |= _airspace(plan, changed)
+    elif plan.travel == "streets":
+        saved.setdefault("u_turns", "allow")  # Streets were covered so, before there was a choice.
+        saved["terrain"] = plan.inputs.get("terrain")
     own = completed(MODES[mode], {n: v for n, v in (saved | changed).items() if n in table})
     return own | {n: v for n, v in changed.items() if n not in table and v is not None}  # type: ignore[return-value]
 
@@ -187,6 +190,10 @@ def _network(plan: Plan, options: Options) -> object:
         return plan.network or network_at_hand(plan)
     # Streets that were cut to the earlier stops may not reach the new ones.
     source = named if named and options["margin"] is not None else plan.network or named
+    if plan.network and (plan.network.conditions or plan.network.has_slopes):
+        # They were read for one time and one terrain, and the file can give those of another.
+        has_all_closures = None not in (plan.settings.get("avoid") or ())
+        source = (has_all_closures and network_at_hand(plan)) or source
     if source is None:
         raise InputError("The plan's streets were not in a file. Give them with --network.")
     return source

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.costs import Matrix
+from georoute.costs import Matrix, Rows
 from georoute.export import wording
 from georoute.model import Agent, Stop
 from georoute.options import Mode, Options
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from georoute.network import StreetGraph
     from georoute.plans import Leg, Plan
     from georoute.solver.fleet import Method
+    from georoute.traffic import Traffic
 
 LOAD_UNITS = 1000
 """The solver counts goods in whole thousandths."""
@@ -91,6 +92,16 @@ class Metric:
     """The direction of travel at each row, where it matters."""
     visit_costs: Mapping[int, int] = field(default_factory=dict)
     """What is left out of `costs` because every leg to a row has it: the length of a street."""
+    hidden_twins: frozenset[int] = frozenset()
+    """The stops whose two rows cost the search the same, so that it is shown only the first."""
+    street_costs: Callable[[Rows, Rows], NDArray[Any]] | None = None
+    """Gives what pairs of rows truly cost, to choose between twins after the search."""
+    traffic: "Traffic | None" = None
+    """Times each leg for its hour. The matrices are then an estimate."""
+
+    @property
+    def searched_twins(self) -> dict[int, int]:
+        return {row: twin for row, twin in self.twins.items() if row not in self.hidden_twins}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +132,9 @@ class Scenario:
     """Adds the mode's extras, such as mission files. It gets the row at which each id is passed."""
     retry: Callable[["Scenario", "Plan"], "Scenario | None"] = lambda scenario, plan: None
     """Gives a scenario to search again, if the finished plan shows that this one was too easy."""
+    max_retries: int = 4
+    is_optional: bool = False
+    """Whether the plan that this is a retry of would do, if this one's turns out no better."""
     buffer_s: float = 0.0
     """Time that the search keeps in hand before each deadline."""
 

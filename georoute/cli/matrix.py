@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from georoute.cli.options import Network, Stops, option, with_options
+from georoute.cli.summary import EMPTY_STREETS
 from georoute.cli.terminal import console
 from georoute.options import MatrixOptions, completed
 
@@ -22,3 +23,5 @@ def command(
     size = save_matrix(network, stops, out, completed(MatrixOptions, options))
     unit = "metres" if options.get("cost") == "distance" else "seconds"
     console().print(f"Wrote {out}: {size:,} x {size:,}, in {unit}; a row is where a path starts.")
+    if unit == "seconds" and "traffic" not in options:
+        console().print(EMPTY_STREETS)

@@ -16,6 +16,7 @@ from georoute.wording import free_id, listed
 if TYPE_CHECKING:
     from georoute.plans import Plan, Route
 
+EMPTY_STREETS = "The times are for empty streets. --traffic allows for busy ones."
 _MOST_ROWS = 40
 
 
@@ -110,6 +111,8 @@ def _verdict(plan: "Plan") -> list[str]:
         gain = f"No plan has a {what} under {_cost(plan, plan.lower_bound)}"
         proved = f"The {what} is proved to be the least possible."
         lines.append(f"{gain} (gap {summary['gap']:.1%})." if summary["gap"] else proved)
+    if plan.travel == "streets" and not plan.settings.get("traffic"):
+        lines.append(EMPTY_STREETS)
     return lines
 
 

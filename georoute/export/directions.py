@@ -1,13 +1,17 @@
 """A leg's directions, as a driver reads them."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from georoute.export import wording
 from georoute.network.directions import Manoeuvre
 from georoute.network.junctions import bearing
-from georoute.plans import Leg
+
+if TYPE_CHECKING:
+    from georoute.plans import Leg
 
 _COMPASS = (
     "north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west",

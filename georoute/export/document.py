@@ -100,6 +100,7 @@ def _visit_entry(visit: Visit, vertex: int | None) -> dict[str, Any]:
             "leg_m": leg and _rounded(leg.distance_m),
             "leg_s": leg and _rounded(leg.duration_s),
             "streets": leg and list(leg.streets),
+            "directions": leg and [list(step[: 4 if step.exit else 3]) for step in leg.directions],
             "vertex": vertex,
         }
     )

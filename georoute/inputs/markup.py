@@ -25,7 +25,7 @@ def declared_encoding(data: bytes) -> str | None:
 
 def markup_rows(text: str, label: str, kinds: Collection[str], layer: str | None) -> list[Row]:
     """Return KML's placemarks, or GPX's points or lines. `layer` names a folder or a GPX part."""
-    root = _parse(text, label)
+    root = parse_xml(text, label)
     if root.tag == "gpx":
         features = _gpx_features(root, label, kinds, layer)
     elif root.tag in ("kml", "Document"):
@@ -44,7 +44,7 @@ def markup_rows(text: str, label: str, kinds: Collection[str], layer: str | None
     return in_degrees(rows, None)
 
 
-def _parse(text: str, label: str) -> Element:
+def parse_xml(text: str, label: str) -> Element:
     if "<!ENTITY" in text:
         raise InputError(f"{label} defines XML entities, which are not read. Save it again.")
     depth = 0

@@ -20,6 +20,7 @@ from georoute.inputs.reading import DEFAULT
 from georoute.inputs.stops import unique
 from georoute.modes.extract import load_streets
 from georoute.network import StreetGraph, find_places
+from georoute.network.periods import Period
 from georoute.network.snapping import Places, sample_points, snap
 from georoute.network.sources import preset_of
 from georoute.options import Options
@@ -87,9 +88,13 @@ def gather_stops(
 
 
 def streets_for(
-    network: object, options: Options, stops: Sequence[Stop], margin: float | None
+    network: object,
+    options: Options,
+    stops: Sequence[Stop],
+    margin: float | None,
+    period: Period | None = None,
 ) -> StreetGraph:
-    return load_streets(network, options, lonlat(stops), _homes(stops), margin)
+    return load_streets(network, options, lonlat(stops), _homes(stops), margin, period)
 
 
 def _homes(stops: Sequence[Stop]) -> list[int]:

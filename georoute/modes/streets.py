@@ -1,6 +1,6 @@
 """Stops on streets."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,11 +12,12 @@ from georoute.errors import InputError
 from georoute.export import vroom
 from georoute.inputs.limits import MOST_IN_A_MATRIX, require_within
 from georoute.inputs.vroom import read_vroom
-from georoute.metric import legs as paths
-from georoute.metric.directed import EITHER, DirectedMetric, bearings, passing_sides
+from georoute.metric.driving import stop_rows
 from georoute.metric.lines import LineCosts, planar
 from georoute.metric.streets import UNITS, StreetMetric
+from georoute.metric.weighing import Slowdown
 from georoute.model import Stop
+from georoute.modes.hours import by_the_hour
 from georoute.modes.places import (
     SnappedStops,
     gather_stops,
@@ -27,6 +28,7 @@ from georoute.modes.places import (
     streets_for,
     title_of,
 )
+from georoute.modes.roads import legs_of, rules_of, with_road_options
 from georoute.network import StreetGraph
 from georoute.options import Options, PlanOptions, completed, stated
 from georoute.options.table import flag
@@ -60,10 +62,9 @@ def read(network: object, stops: object, options: Options) -> Scenario:
         )
     fleet, reading = supported_fleet("streets", fleet_of(options)), reading_of(options)
     has_speeds = any(agent.speed_factor != 1 for agent in fleet.agents)
-    if options["metric"] == "line" and (_has_driving_rules(options) or has_speeds):
-        raise InputError(
-            "--metric line knows no U-turns, kerbs or speed factors. Use --metric streets."
-        )
+    if options["metric"] == "line" and has_speeds:
+        raise InputError("--metric line knows no speed factors. Use --metric streets.")
+    options = with_road_options(options)
     bases = given_points(options["centre"], "centre", reading)
     bases += given_points(options["depot"], "depot", reading)
     graph, found = gather_stops(
@@ -75,23 +76,41 @@ def read(network: object, stops: object, options: Options) -> Scenario:
         margin=options["margin"],
     )
     found = supported_stops("streets", found)
-    scenario = _scenario(graph, found, with_start_time(fleet, found), options)
+    scenario = _timed(network, graph, found, with_start_time(fleet, found), options)
     return replace(scenario, inputs=inputs, title=title_of(network))
 
 
 def read_again(
     earlier: Plan, network: object, stops: Sequence[Stop], fleet: Fleet, options: Options
 ) -> Scenario:
-    return _scenario(streets_for(network, options, stops, options["margin"]), stops, fleet, options)
+    options = with_road_options(options)
+    graph = streets_for(network, options, stops, options["margin"])
+    return _timed(network, graph, stops, fleet, options)
 
 
-def legs_of(found: Iterable[paths.Leg]) -> list[Leg]:
-    """Return paths by street as a plan holds them."""
-    return [Leg(leg.distance_m, leg.duration_s, leg.line, leg.streets) for leg in found]
+def _timed(
+    network: object,
+    graph: StreetGraph,
+    stops: Sequence[Stop],
+    fleet: Fleet,
+    options: Options,
+) -> Scenario:
+    return by_the_hour(
+        lambda streets, own, slowdown: _scenario(streets, stops, fleet, own, slowdown),
+        lambda period: streets_for(network, options, stops, options["margin"], period),
+        graph,
+        stops,
+        fleet,
+        options,
+    )
 
 
 def _scenario(
-    graph: StreetGraph, stops: Sequence[Stop], fleet: Fleet, options: Options
+    graph: StreetGraph,
+    stops: Sequence[Stop],
+    fleet: Fleet,
+    options: Options,
+    slowdown: Slowdown | None,
 ) -> Scenario:
     snapped = snap_stops(graph, stops, options)
     require_usable(snapped, spare_depots=options["place_depots"] is not None)
@@ -102,10 +121,10 @@ def _scenario(
     if by_line and weighs_stays and fleet.has_deadlines(stops):
         report.warn("--metric line is not used: service times and deadlines need the true times.")
         by_line = False
-    metric = _metric(snapped, fleet, options, by_line, as_times=by_line and weighs_stays)
+    metric = _metric(snapped, fleet, options, slowdown, by_line, as_times=by_line and weighs_stays)
 
     def finish(plan: Plan, rows: Mapping[str, int]) -> Plan:
-        plan = _in_street_costs(plan, metric, stops, options["cost"]) if by_line else plan
+        plan = _in_street_costs(plan, metric, stops, options["cost"], slowdown) if by_line else plan
         if "vroom" not in plan.inputs:
             return plan
         return replace(plan, files={**plan.files, vroom.NAME: vroom.reply(plan)})
@@ -123,12 +142,14 @@ def _scenario(
     )
 
 
-def _has_driving_rules(options: Options) -> bool:
-    return (options["u_turns"], options["kerb"]) != ("allow", "any")
-
-
 def _metric(
-    snapped: SnappedStops, fleet: Fleet, options: Options, by_line: bool, *, as_times: bool
+    snapped: SnappedStops,
+    fleet: Fleet,
+    options: Options,
+    slowdown: Slowdown | None,
+    by_line: bool,
+    *,
+    as_times: bool,
 ) -> Metric:
     """Return the costs that the search is to see, with legs along the streets."""
     graph, cost, count = snapped.graph, options["cost"], len(snapped.stops)
@@ -136,17 +157,31 @@ def _metric(
         cost = "time" if as_times else "distance"
     with_durations = cost != "time" and fleet.needs_times(snapped.stops)
     with report.stage("Measuring paths"):
-        streets, twins, degrees = _street_metric(snapped, options)
+        streets, twins, degrees, turning = stop_rows(
+            graph,
+            snapped.places,
+            lonlat(snapped.stops),
+            [stop.role == "stop" for stop in snapped.stops],
+            rules_of(options, graph.profile),
+            options["cost"],
+            options["threads"],
+            slowdown,
+        )
         rows = count + len(twins)
-        costs, durations = _measured(streets, rows, options, by_line, with_durations)
+        # Clusters are kept whole only on a matrix.
+        is_whole = holds_matrix(options, count if any(s.cluster for s in snapped.stops) else rows)
+        costs, durations = _measured(streets, is_whole, by_line, with_durations)
         size = f"{rows:,} on demand" if isinstance(costs, Costs) else f"{rows:,} x {rows:,}"
         report.progress(1, f"{size}, as straight lines" if by_line else size)
+    # To turn round takes time but no distance, and straight lines have no direction.
+    hidden = frozenset(twins) if by_line else turning if cost == "distance" else frozenset()
+    is_exact = isinstance(costs, np.ndarray) and cost == "time" and not by_line
     units: float = UNITS
     if as_times:  # A second is then worth the length of line that is usually driven in it.
         speed = graph.length_dm[graph.is_open].sum(dtype=float) / graph.time_ds[graph.is_open].sum(
             dtype=float
         )
-        units *= float(speed) / _USUAL_DETOUR
+        units *= float(speed) / _USUAL_DETOUR / (1 if slowdown is None else slowdown.mean())
     return Metric(
         cost=cost,
         costs=costs,
@@ -157,52 +192,31 @@ def _metric(
         coordinates=planar(snapped.places.lonlat[[*range(count), *twins]]),
         twins=twins,
         bearings=degrees,
+        hidden_twins=frozenset() if with_durations else hidden,
+        street_costs=(lambda origins, goals: costs[origins, goals])
+        if is_exact
+        else streets.weights,
     )
-
-
-def _street_metric(
-    snapped: SnappedStops, options: Options
-) -> tuple[StreetMetric, dict[int, int], list[int]]:
-    """Return the metric, the second row of each stop that has one, and each row's bearing.
-
-    Under driving rules, a stop has a row for each direction in which it may be passed.
-    """
-    graph, places, count = snapped.graph, snapped.places, len(snapped.stops)
-    cost, threads = options["cost"], options["threads"]
-    if not _has_driving_rules(options):
-        return StreetMetric(graph, places, cost, threads), {}, []
-    allowed = passing_sides(graph, places, lonlat(snapped.stops), options["kerb"])
-    ways = [
-        sides if stop.role == "stop" and not reason else [EITHER]
-        for stop, reason, sides in zip(snapped.stops, places.reasons, allowed, strict=True)
-    ]
-    doubled = [row for row, sides in enumerate(ways) if len(sides) > 1]
-    every = places.take([*range(count), *doubled])
-    sides = [*(sides[0] for sides in ways), *(ways[row][1] for row in doubled)]
-    metric = DirectedMetric(
-        graph, every, sides, cost, threads, u_turns=options["u_turns"] == "allow"
-    )
-    along = bearings(graph, every).tolist()
-    degrees = [round(angle + 180 * side) % 360 for angle, side in zip(along, sides, strict=True)]
-    return metric, {row: twin for twin, row in enumerate(doubled, count)}, degrees
 
 
 def _measured(
-    metric: StreetMetric, rows: int, options: Options, by_line: bool, with_durations: bool
+    metric: StreetMetric, is_whole: bool, by_line: bool, with_durations: bool
 ) -> tuple[Matrix, Matrix | None]:
     lines = LineCosts(metric.places) if by_line else None
-    if not holds_matrix(options, rows):
+    if not is_whole:
         if lines and not with_durations:
             return lines, None
         costs, durations = metric.on_demand(with_durations=with_durations)
         return lines or costs, durations
     remedy = "Use neither --matrix full nor a method, or split the stops."
-    require_within("The job", rows, MOST_IN_A_MATRIX, "rows of a matrix", remedy)
+    require_within("The job", len(metric.places), MOST_IN_A_MATRIX, "rows of a matrix", remedy)
     lengths, times = metric.matrices() if with_durations else (None, None)
     return lines.matrix() if lines else metric.matrix() if lengths is None else lengths, times
 
 
-def _in_street_costs(plan: Plan, lines: Metric, stops: Sequence[Stop], cost: str) -> Plan:
+def _in_street_costs(
+    plan: Plan, lines: Metric, stops: Sequence[Stop], cost: str, slowdown: Slowdown | None
+) -> Plan:
     """Restate a plan that was made on straight lines, and keep their figures beside it."""
     row_at = {stop.point: row for row, stop in enumerate(stops)}
 
@@ -217,5 +231,6 @@ def _in_street_costs(plan: Plan, lines: Metric, stops: Sequence[Stop], cost: str
     graph, bound = plan.network, plan.lower_bound
     if graph and cost == "time":
         fastest = float(np.max((graph.length_dm / graph.time_ds)[graph.is_open]))
+        fastest /= 1 if slowdown is None else min(slowdown.min(), 1)
         bound *= lines.units / UNITS / fastest
     return replace(plan, cost=cost, lower_bound=bound, figures={**plan.figures, **figures})

@@ -31,8 +31,9 @@ _TIMED_KEYS = ("opening_hours", "seasonal", "winter_road", "ice_road")
 Clause = tuple[str, tuple[str, ...]]  # a value, and the conditions that must all hold for it
 
 
-def is_conditional(tags: Tags) -> bool:
-    return any(key.endswith(_SUFFIX) or key in _TIMED_KEYS for key in tags)
+def timed_keys(tags: Tags) -> list[str]:
+    """Return the keys whose meaning may depend on a condition."""
+    return [key for key in tags if key.endswith(_SUFFIX) or key in _TIMED_KEYS]
 
 
 def open_conditions(tags: Tags, profile: Profile) -> list[str]:

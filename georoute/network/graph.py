@@ -112,7 +112,7 @@ class StreetGraph:
         lon, lat = self.points.T
         return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
 
-    @property
+    @cached_property
     def centre(self) -> tuple[float, float]:
         """The median longitude and latitude of the streets."""
         lon, lat = np.median(self.points[self.point_start[:-1]], axis=0)

@@ -8,7 +8,7 @@ import json
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from georoute.network.conditions import is_conditional, open_conditions, resolved
+from georoute.network.conditions import open_conditions, resolved, timed_keys
 from georoute.network.first_release import as_first_read
 from georoute.network.profiles import Access, Profile, Street
 from georoute.network.tags import Tags, first
@@ -80,7 +80,7 @@ class Judge:
         profile = self.profile
         if profile.first_release:
             return [as_first_read(tags, profile)], []
-        if not is_conditional(tags):
+        if not timed_keys(tags):
             return [tags], []
         own = open_conditions(tags, profile)
         possible = [resolved(tags, profile, each) for each in ([], own, *([one] for one in own))]

@@ -22,7 +22,9 @@ class _Solving(fleet.PlacingOptions, fleet.EchelonOptions, search.LargeOptions):
     pass
 
 
-class _Driving(fleet.TripOptions, streets.StreetOptions, streets.DrivingOptions):
+class _Driving(
+    fleet.TripOptions, streets.StreetOptions, streets.RoadOptions, streets.DrivingOptions
+):
     pass
 
 
@@ -48,7 +50,7 @@ class _Covering(_OnTheMap, tasks.CoverageOptions, streets.StreetOptions):
     pass
 
 
-class _GroundCover(_Covering, fleet.TripOptions):
+class _GroundCover(_Covering, fleet.TripOptions, streets.RoadOptions):
     pass
 
 
@@ -66,6 +68,7 @@ class ReplanOptions(
     fleet.ShiftOptions,
     fleet.TripOptions,
     streets.ClosureOptions,
+    streets.HourOptions,
     drones.DroneOptions,
     search.SearchOptions,
     search.DaskOptions,
@@ -75,9 +78,24 @@ class ReplanOptions(
 
 
 class MatrixOptions(
-    streets.StreetOptions, streets.ExtractOptions, search.SeedOptions, files.FileOptions
+    streets.StreetOptions,
+    streets.RoadOptions,
+    streets.MomentOptions,
+    streets.ExtractOptions,
+    search.SeedOptions,
+    files.FileOptions,
 ):
     """The keywords of `matrix`."""
+
+
+class CalibrateOptions(
+    streets.NetworkOptions,
+    streets.VehicleOptions,
+    streets.RecordingOptions,
+    search.SeedOptions,
+    files.EncodingOptions,
+):
+    """The keywords of `calibrate`."""
 
 
 class CompareOptions(
@@ -101,7 +119,7 @@ class GenerateOptions(
     """The keywords of `generate`."""
 
 
-class Options(CoverOptions, FlyOptions, SolveOptions, PlanOptions):
+class Options(CoverOptions, FlyOptions, SolveOptions, PlanOptions, streets.RecordingOptions):
     """A value for every option of every mode, so that shared code can ask for any."""
 
 

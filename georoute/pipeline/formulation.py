@@ -75,7 +75,7 @@ class Formulation:
             Limits(fleet.max_stops, most_time, durations, turnaround),
             coordinates,
             needs={row: need for row, need in needs if need != no_need},
-            twins=metric.twins,
+            twins=metric.searched_twins,
         )
 
     def _fleet(self) -> FleetProblem:

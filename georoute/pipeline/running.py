@@ -18,7 +18,8 @@ from georoute.pipeline.formulation import Formulation
 from georoute.pipeline.methods import check_method, scheme_for
 from georoute.pipeline.reasons import nothing_served, reasons, warn_of_unserved
 from georoute.pipeline.settings import saved_inputs, saved_settings
-from georoute.pipeline.starts import Checkpointer, Start, folder_of, start_from_folder
+from georoute.pipeline.sides import with_best_sides
+from georoute.pipeline.starts import Checkpointer, Start, carried_over, folder_of, start_from_folder
 from georoute.pipeline.support import warn_of_idle_limits
 from georoute.plans import Plan
 from georoute.plans.build import build, planned_places
@@ -33,7 +34,6 @@ from georoute.solver.fleet.revising import revise
 from georoute.solver.fleet.sizing import most_useful_first
 from georoute.wording import listed
 
-_MAX_RETRIES = 4
 _RETRY_SHARE = 0.25
 
 
@@ -66,26 +66,44 @@ def run(
             )
         start = start_from_folder(scenario, folder)
     method = watched(method or solve) if watched else method
-    for retries in range(_MAX_RETRIES + 1):
-        found = _search(scenario, formulation, start, method, _RETRY_SHARE if retries else 1)
+    sound: list[tuple[Plan, Callable[[], None]]] = []
+    for retries in range(scenario.max_retries + 1):
+        searched = _search(scenario, formulation, start, method, _RETRY_SHARE if retries else 1)
         with report.withheld() as release:
+            found = with_best_sides(scenario, searched, start or Start((), ()))
             plan = _plan(scenario, formulation, found, start)
             plan = scheme.finish(plan) if scheme else plan
             passed = (row for trip in found.solution.trips for row in trip.stops)
             rows = scenario.row_of | {scenario.stop_at(row).id: row for row in passed}
             plan = scenario.finish(plan, rows)
-        is_last = retries == _MAX_RETRIES or found.solution.interrupted
+        is_last = retries == scenario.max_retries or found.solution.interrupted
         if is_last or not (harder := scenario.retry(scenario, plan)):
             break
         if not (method or scenario.fleet.size == "auto" or (start and start.is_binding)):
-            start = Start(found.solution.trips, found.supply)
+            start = Start(searched.solution.trips, searched.supply)
+        if harder.is_optional:
+            sound.append((plan, release))
+        start = start and carried_over(start, scenario, harder)
         with report.withheld():
             scenario, formulation = harder, Formulation(harder)
+        if scheme:
+            formulation.fleet = scheme.staffed(formulation.problem, formulation.fleet)
+    if sound:
+        plan, release = min([(plan, release), *sound], key=lambda each: _rank(each[0]))
     release()
     warn_of_unserved(plan)
     if faults := list(broken_limits(plan)):
         report.warn(f"The plan could not keep every limit:{listed(faults)}")
     return plan
+
+
+def _rank(plan: Plan) -> tuple[object, ...]:
+    """Return what orders the plans of one job, the best first."""
+    missed = sorted(
+        (plan.place[id].extras.get("priority", 0) for id in plan.unserved), reverse=True
+    )
+    is_broken = next(broken_limits(plan), None) is not None
+    return is_broken, missed, len(plan.agents), plan.summary[plan.objective]
 
 
 def _formulated(scenario: Scenario) -> tuple[Scenario, Formulation]:

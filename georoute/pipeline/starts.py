@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from georoute import report
@@ -35,10 +35,34 @@ class Start:
     is_in_order: bool = False
 
 
+def carried_over(start: Start, old: Scenario, new: Scenario) -> Start:
+    """Return a start in the rows of another scenario for the same job, on other streets."""
+    if (old.row_of, old.metric.searched_twins) == (new.row_of, new.metric.searched_twins):
+        return start
+    twins, moved = new.metric.searched_twins, {old.anywhere: new.anywhere}
+    for row in range(old.anywhere):
+        if (own := new.row_of.get(old.stop_at(row).id)) is not None:
+            moved[row] = twins.get(own, own) if row >= len(old.stops) else own
+
+    def carried(trip: Trip) -> Trip:
+        first, last = (moved.get(row, -1) for row in (trip.places[0], trip.places[-1]))
+        return replace(trip, places=(first, *(moved[r] for r in trip.stops if r in moved), last))
+
+    holds = {moved[row]: time for row, time in start.history.holds.items() if row in moved}
+    return replace(
+        start,
+        trips=[carried(trip) for trip in start.trips],
+        supply=[carried(trip) for trip in start.supply],
+        done=frozenset(moved[row] for row in start.done if row in moved),
+        history=replace(start.history, holds=holds),
+        clusters={moved[row]: own for row, own in start.clusters.items() if row in moved},
+    )
+
+
 def rows_in(scenario: Scenario, plan: Plan) -> dict[str, int]:
     """Return the row of each place, passed in the same direction as in a plan."""
     rows, metric = dict(scenario.row_of), scenario.metric
-    for row, twin in metric.twins.items() if metric.bearings else ():
+    for row, twin in metric.searched_twins.items() if metric.bearings else ():
         before = plan.place.get(scenario.stops[row].id)
         if before and before.extras.get("bearing") == metric.bearings[twin]:
             rows[before.id] = twin
@@ -96,7 +120,7 @@ def start_from_folder(scenario: Scenario, folder: Path) -> Start:
 
 
 def _from_checkpoint(scenario: Scenario, tours: Sequence[Tour]) -> Start:
-    row_of, twins = scenario.row_of, scenario.metric.twins
+    row_of, twins = scenario.row_of, scenario.metric.searched_twins
     trips: tuple[list[Trip], list[Trip]] = [], []
     for tour in tours:
         home, turned = row_of.get(tour.stops[0], -1), {row_of.get(id) for id in tour.turned}

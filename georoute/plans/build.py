@@ -4,15 +4,16 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
-from georoute.evaluate import NO_HISTORY, History, by_agent, timetable
+from georoute.evaluate import NO_HISTORY, History, Travel, by_agent, timetable
 from georoute.model import NO_END, Stop
 from georoute.plans.model import Plan
 from georoute.plans.parts import Leg, PlannedAgent, PlannedStop, Route, Visit
 from georoute.problem import Need, Problem, ProblemAgent, Trip
 from georoute.scenario import LOAD_UNITS, Scenario
 from georoute.solver.fleet import FleetSolution
+from georoute.traffic import Traffic
 from georoute.wording import free_id
 
 OWN_KEYS = ("cluster", "agents", "altitude_m", "hover_s", "heading", "gimbal_pitch")
@@ -204,7 +205,7 @@ class _Routes:
         ]
         # The last 0 is for the leg to anywhere, on a route with no return.
         travel = [
-            [*(units * (leg.duration_s or 0) for leg in own), 0.0][: len(trip.places) - 1]
+            [*(self._travel(leg, speed) for leg in own), 0.0][: len(trip.places) - 1]
             for trip, own in zip(trips, legs, strict=True)
         ]
         # A drone that took off at the last moment could not wait for its launch site to be clear.
@@ -218,6 +219,9 @@ class _Routes:
                 id = scenario.stop_at(call.place).id
                 if level or not 0 < index <= len(trip.stops):
                     id = self._depot_ids.get(call.place, id)
+                if leg and scenario.metric.traffic:
+                    spent = (call.arrival - calls[index - 1].departure) / units
+                    leg = replace(leg, duration_s=round(spent, 9))
                 service = call.departure - call.arrival - call.waiting
                 times = [round(t / units, 9) + 0.0 for t in (call.arrival, call.waiting, service)]
                 load = _amount(call.load) if self._has_loads else None
@@ -225,6 +229,36 @@ class _Routes:
                     Visit(id, leg, times[0] if is_timed else None, times[1], times[2], load)
                 )
             yield Route(agent, tuple(visits), number, level)
+
+    def _travel(self, leg: Leg, speed: float) -> Travel:
+        metric = self._scenario.metric
+        if metric.traffic is None:
+            return metric.units * (leg.duration_s or 0)
+        return _LegInTraffic(
+            leg, speed, metric.traffic, self._scenario.clock_s or 0.0, metric.units
+        )
+
+
+class _LegInTraffic(NamedTuple):
+    """Gives the timetable a leg's times, in its units and on its clock."""
+
+    leg: Leg
+    speed: float
+    traffic: Traffic
+    clock_s: float
+    units: float
+
+    def arrival(self, departure: float) -> float:
+        leaves = self.clock_s + departure / self.units
+        return (
+            self.traffic.arrival(self.leg.roads, leaves, self.speed) - self.clock_s
+        ) * self.units
+
+    def departure(self, arrival: float) -> float:
+        arrives = self.clock_s + arrival / self.units
+        return (
+            self.traffic.departure(self.leg.roads, arrives, self.speed) - self.clock_s
+        ) * self.units
 
 
 def _at_speed(leg: Leg, speed: float) -> Leg:

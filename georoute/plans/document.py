@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute.errors import InputError
+from georoute.network.directions import Manoeuvre
 from georoute.plans.model import Plan
 from georoute.plans.parts import Layer, Leg, PlannedAgent, PlannedStop, Route, Visit
 
@@ -129,12 +130,17 @@ def _route(entry: Mapping[str, Any], line: NDArray[np.float64] | None) -> Route:
             part, start = line[start : end + 1] if end > start else line[[end, end]], end
         if visits:
             streets = [str(street) for street in visit.get("streets", ())]
-            leg = Leg(_number(visit["leg_m"]), _optional(visit, "leg_s"), part, streets)
+            steps = [_manoeuvre(*step) for step in visit.get("directions", ())]
+            leg = Leg(_number(visit["leg_m"]), _optional(visit, "leg_s"), part, streets, steps)
         waiting, service = (_number(visit.get(key, 0)) for key in ("waiting_s", "service_s"))
         arrival, load = _optional(visit, "arrival_s"), _optional(visit, "load")
         visits.append(Visit(str(stop), leg, arrival, waiting, service, load))
     numbers = int(entry["trip"]), int(entry["level"])
     return Route(int(entry["agent"]), visits, *numbers, {**entry["extras"]})
+
+
+def _manoeuvre(move: Any, street: Any, distance_m: Any, exit: Any = 0) -> Manoeuvre:
+    return Manoeuvre(str(move), str(street), _number(distance_m), int(exit))
 
 
 def _number(value: Any) -> float:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute.model import Stop
+from georoute.network.directions import Manoeuvre
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,9 @@ class Leg:
     """Longitude and latitude of every vertex, with both ends."""
     streets: Sequence[str] = ()
     """The names along it, in order."""
+    directions: Sequence[Manoeuvre] = ()
+    roads: Sequence[tuple[str, float]] = ()
+    """The classes of road along it, each with its seconds on empty streets. They are not saved."""
 
 
 @dataclass(frozen=True)

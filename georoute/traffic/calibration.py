@@ -4,8 +4,6 @@ The logarithm of a factor is a level for the class of road plus one for the hour
 feels in its own measure. All are drawn towards plain values, so that thin data stays harmless.
 """
 
-import csv
-import io
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,7 +44,6 @@ class Calibration:
     Attributes
     ----------
     traffic : Traffic
-        What `traffic=` takes.
     trips_by_hour : list of int
         How many of the trips that were used were under way in each hour of the day.
     used : int
@@ -67,16 +64,19 @@ class Calibration:
     empty_error: float
     empty_ratio: float
 
+    @property
+    def table(self) -> list[dict[str, float]]:
+        """A row for each hour, as `traffic=` takes them."""
+        hours = enumerate(zip(self.traffic.slots, self.trips_by_hour, strict=True))
+        return [
+            {"hour": hour, **{r or "factor": slot.factors[r] for r in ROADS}, "trips": trips}
+            for hour, (slot, trips) in hours
+        ]
+
     def csv(self) -> str:
         """Return the table as the text of a file for --traffic."""
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(["hour", *(road or "factor" for road in ROADS), "trips"])
-        for hour, (slot, trips) in enumerate(
-            zip(self.traffic.slots, self.trips_by_hour, strict=True)
-        ):
-            writer.writerow([hour, *(f"{slot.factors[road]:.2f}" for road in ROADS), trips])
-        return text.getvalue()
+        rows = [list[object](self.table[0]), *(list[object](row.values()) for row in self.table)]
+        return "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
 def fit_traffic(

@@ -64,11 +64,6 @@ class Estimate:
             slot.factor(road) / own for slot in slots for road, own in self.reference.items()
         )
 
-    @property
-    def least(self) -> float:
-        """No time is multiplied by less."""
-        return min(map(self._pace, self.traffic.slots)) * min(self.corrections.min(), 1.0)
-
     def _pace(self, slot: Slot) -> float:
         paces = (share * slot.factor(r) / self.reference[r] for r, share in self.shares.items())
         return sum(paces) / sum(self.shares.values())

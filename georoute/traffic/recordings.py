@@ -14,11 +14,10 @@ import numpy as np
 
 from georoute import report
 from georoute.errors import InputError
-from georoute.inputs import Row, read_rows
+from georoute.inputs import Reading, Row, read_rows
 from georoute.inputs.decoding import decode
 from georoute.inputs.files import read_bytes
-from georoute.inputs.markup import _parse as parse_xml
-from georoute.inputs.markup import declared_encoding
+from georoute.inputs.markup import declared_encoding, parse_xml
 from georoute.inputs.numbers import as_text
 from georoute.inputs.sources import label_of, split_source
 from georoute.inputs.times import DAY, parse_time
@@ -43,18 +42,20 @@ class RecordedTrip(NamedTuple):
     distance_m: float | None = None
 
 
-def read_trips(source: object) -> list[RecordedTrip]:
+def read_trips(source: object, encoding: str | None = None) -> list[RecordedTrip]:
     """Return the trips of a file, a data frame or a list of rows."""
     label, trips = label_of(source), None
     if isinstance(source, str | os.PathLike):
         data = read_bytes(split_source(source)[0])
         if b"<gpx" in data[:2000].replace(b"\0", b""):
-            root = parse_xml(decode(data, label, declared_encoding(data)), label)
+            root = parse_xml(decode(data, label, encoding or declared_encoding(data)), label)
             trips = [trip for track in root.iter("trk") for trip in _tracked(track, label)]
             if not trips:
                 raise InputError(f"{label} holds no drive. Give tracks whose points have times.")
     if trips is None:
-        trips = [_listed(row) for row in read_rows(source, expect=_COLUMNS)]
+        trips = [
+            _listed(row) for row in read_rows(source, Reading(encoding=encoding), expect=_COLUMNS)
+        ]
     if not trips:
         raise InputError(f"{label} holds no trips. Give it the columns {', '.join(_COLUMNS)}.")
     return trips

@@ -59,11 +59,11 @@ def networkx_times(town, places, sides):
         spots.append(both[side])
         for edge, along in both:
             marks.get(edge, set()).add(along)
-        if all(e in marks and (along >= 80 or town.tail[e] not in on_main) for e, along in both):
-            if not town.highway[piece]:
-                graph.add_weighted_edges_from(
-                    [(*both, 10 * U_TURN_S), (*both[::-1], 10 * U_TURN_S)]
-                )
+        is_minor = not town.highway[piece]
+        if is_minor and all(
+            e in marks and (along >= 80 or town.tail[e] not in on_main) for e, along in both
+        ):
+            graph.add_weighted_edges_from([(*both, 10 * U_TURN_S), (*both[::-1], 10 * U_TURN_S)])
     for edge, alongs in marks.items():
         for near, far in pairwise(sorted(alongs)):
             lead = [int(town.time_ds[edge]) * each // town.length_dm[edge] for each in (near, far)]

@@ -9,14 +9,18 @@ import shapely
 from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.zones import read_zones
+from georoute.metric.weighing import Slowdown
 from georoute.model import Stop
 from georoute.modes.coverage import air, streets
 from georoute.modes.coverage.arcs import earlier_arcs
 from georoute.modes.coverage.choosing import NamedLine, choose_pieces, clipped, read_lines
 from georoute.modes.extract import load_streets
 from georoute.modes.flights.setup import check_drone_options
+from georoute.modes.hours import Build, by_the_hour
 from georoute.modes.places import given_points, joined, title_of
+from georoute.modes.roads import with_road_options
 from georoute.network import StreetGraph
+from georoute.network.periods import Period
 from georoute.options import MODES, CoverOptions, Mode, Options, stated
 from georoute.options.streets import StreetOptions
 from georoute.options.table import flag, options_of, tables, words
@@ -44,16 +48,19 @@ def read(network: object, options: Options) -> Scenario:
     lines = [line._replace(asked=own) for line, own in zip(lines, asked[len(bases) :], strict=True)]
     graph = None if network is None else load_streets(network, options)
     if graph and not options["fly"]:
-        scenario = streets.read(
-            graph, *choose_pieces(graph, classes, area, lines), bases, fleet, options
-        )
+
+        def build(found: StreetGraph, own: Options, slowdown: Slowdown | None) -> Scenario:
+            chosen = choose_pieces(found, classes, area, lines)
+            return streets.read(found, *chosen, bases, fleet, own, slowdown)
+
+        scenario = _on_streets(build, network, graph, asked, fleet, options)
     else:
         lines = lines or _street_lines(graph, classes, area)
-        scenario = air.read(clipped(lines, area), bases, fleet, options)
-    inputs = {} if options["fly"] else dict.fromkeys(("no_fly", "fence", "terrain"))
+        scenario = replace(air.read(clipped(lines, area), bases, fleet, options), network=graph)
+    inputs = {} if options["fly"] else dict.fromkeys(("no_fly", "fence"))
     inputs["network"] = source_name(network)
     title = title_of(options["lines"] if network is None else network)
-    return replace(scenario, network=graph, title=title, inputs=inputs)
+    return replace(scenario, title=title, inputs=inputs)
 
 
 def read_again(
@@ -62,8 +69,26 @@ def read_again(
     bases, arcs = [s for s in stops if s.role != "stop"], list(earlier_arcs(earlier, stops))
     graph = None if network is None else load_streets(network, options)
     if graph and not options["fly"]:
-        return replace(streets.read_again(graph, arcs, bases, fleet, options), network=graph)
+
+        def build(found: StreetGraph, own: Options, slowdown: Slowdown | None) -> Scenario:
+            return streets.read_again(found, arcs, bases, fleet, own, slowdown)
+
+        return _on_streets(build, network, graph, stops, fleet, options)
     return replace(air.read_again(arcs, bases, fleet, options), network=graph)
+
+
+def _on_streets(
+    build: Build,
+    network: object,
+    graph: StreetGraph,
+    stops: Sequence[Stop],
+    fleet: Fleet,
+    options: Options,
+) -> Scenario:
+    def reload(period: Period) -> StreetGraph:
+        return load_streets(network, options, period=period)
+
+    return by_the_hour(build, reload, graph, stops, fleet, with_road_options(options))
 
 
 def _check(mode: Mode, network: object, options: Options) -> None:

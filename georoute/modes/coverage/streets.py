@@ -13,12 +13,13 @@ from georoute.errors import InfeasibleError
 from georoute.evaluate import Violation
 from georoute.metric.passes import Circuit, Gate, PassMetric
 from georoute.metric.streets import UNITS
+from georoute.metric.weighing import Slowdown
 from georoute.model import Stop
 from georoute.modes.coverage.arcs import RequiredArc, name_of, require_few, shared_out
 from georoute.modes.coverage.chains import Chaining, Ways, agents_to_expect, single, way_back
 from georoute.modes.coverage.rows import ArcRows
 from georoute.modes.places import lonlat
-from georoute.modes.streets import legs_of
+from georoute.modes.roads import legs_of, rules_of
 from georoute.network import StreetGraph
 from georoute.network.geometry import metres_per_degree
 from georoute.network.islands import islands_of
@@ -27,6 +28,7 @@ from georoute.network.snapping import snap
 from georoute.network.turn_graph import turn_graph
 from georoute.options import Options
 from georoute.scenario import Fleet, Metric, Scenario
+from georoute.traffic import read_traffic
 from georoute.wording import free_id
 
 MOST_STRETCHES = 8000
@@ -45,6 +47,7 @@ def read(
     bases: Sequence[Stop],
     fleet: Fleet,
     options: Options,
+    slowdown: Slowdown | None,
 ) -> Scenario:
     """Return the job of travelling these pieces, which come grouped by what they ask for."""
     both_sides, slowest = options["both_sides"], min(agent.speed_factor for agent in fleet.agents)
@@ -61,7 +64,7 @@ def read(
         report.progress(1, f"{len(pieces):,} pieces as {len(arcs):,} stretches")
     missed = [*strays, *(replace(_arc(graph, w, both_sides), reason=_UNLINKED) for w in unlinked)]
     chains = [ways for own in linked for ways in own]
-    scenario = _scenario(circuit, chains, ArcRows(bases, arcs, missed), fleet, options)
+    scenario = _scenario(circuit, chains, ArcRows(bases, arcs, missed), fleet, options, slowdown)
     return replace(scenario, snap_m=snap_m)
 
 
@@ -71,6 +74,7 @@ def read_again(
     bases: Sequence[Stop],
     fleet: Fleet,
     options: Options,
+    slowdown: Slowdown | None,
 ) -> Scenario:
     """Return the job of travelling a plan's arcs, as far as they are still on open streets."""
     found = _edges_along(graph, [arc.line for arc in earlier])
@@ -90,17 +94,22 @@ def read_again(
         is_two_way = not options["both_sides"] and is_legal(way_back(edges))
         chains.append((edges, way_back(edges)) if is_two_way else (edges,))
         arcs.append(replace(arc, is_two_way=is_two_way, reason=None))
-    scenario = _scenario(circuit, chains, ArcRows(bases, arcs, missed), fleet, options)
+    scenario = _scenario(circuit, chains, ArcRows(bases, arcs, missed), fleet, options, slowdown)
     return replace(scenario, snap_m=snap_m)
 
 
 def _scenario(
-    circuit: Circuit, chains: Sequence[Ways], rows: ArcRows, fleet: Fleet, options: Options
+    circuit: Circuit,
+    chains: Sequence[Ways],
+    rows: ArcRows,
+    fleet: Fleet,
+    options: Options,
+    slowdown: Slowdown | None,
 ) -> Scenario:
     passes = [ways[0] for ways in chains] + [ways[1] for ways in chains if len(ways) > 1]
     cost, is_timed = options["cost"], fleet.needs_times(rows.places)
     with report.stage("Measuring paths"):
-        paths = PassMetric(circuit, passes, cost)
+        paths = PassMetric(circuit, passes, cost, slowdown)
         costs, other = paths.table(options["threads"], with_other=is_timed and cost != "time")
         report.progress(1, f"{len(costs):,} x {len(costs):,}")
     metric = Metric(
@@ -111,7 +120,10 @@ def _scenario(
         legs=lambda pairs: legs_of(paths.legs(pairs)),
         units=UNITS,
     )
-    return replace(rows.scenario("coverage", metric, paths.own, fleet, options), explain=_explain)
+    # The time along a street that depends on the hour cannot be taken out of the matrix.
+    traffic = read_traffic(options["traffic"])
+    own = np.zeros_like(paths.own) if traffic and traffic.varies else paths.own
+    return replace(rows.scenario("coverage", metric, own, fleet, options), explain=_explain)
 
 
 def _explain(fault: Violation) -> str | None:
@@ -155,7 +167,7 @@ def _circuit(
         bases.append(Stop(free_id("depot", {b.id for b in bases}), lat, lon, "Depot", "depot"))
         gates, away = [*gates, gate], [*away, 0.0]
     snap_m = {base.id: metres for base, metres in zip(bases, away, strict=True)}
-    return bases, Circuit(graph, gates, pieces), snap_m
+    return bases, Circuit(graph, gates, pieces, rules_of(options, graph.profile).u_turns), snap_m
 
 
 def _snapped(
@@ -204,7 +216,7 @@ def _chains(
     graph, linked, lost = circuit.graph, [], []
     for pieces in groups:
         edges = (2 * pieces[:, None] + (0, 1)).ravel()
-        edges = edges[graph.is_open[edges]]
+        edges = edges[graph.is_ridden[edges]]
         is_linked = circuit.exit[edges] >= 0
         is_lost = ~is_linked if both_sides else ~np.isin(edges >> 1, edges[is_linked] >> 1)
         linked.append(single(edges[is_linked].tolist(), both_sides=both_sides))

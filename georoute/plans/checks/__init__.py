@@ -1,7 +1,7 @@
 """Verify a saved plan: its files against each other, its routes, its limits and its streets."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from georoute.errors import InputError
@@ -14,15 +14,6 @@ from georoute.plans.checks.routes import route_faults
 from georoute.plans.document import damaged
 from georoute.plans.loading import plan_folder, read_plan
 from georoute.plans.model import Plan
-
-_NETWORK_SETTINGS = (
-    "profile",
-    "street_layer",
-    "street_crs",
-    "oneway_column",
-    "oneway_values",
-    "speed_column",
-)
 
 
 @dataclass(frozen=True)
@@ -89,18 +80,35 @@ def check(folder: str | os.PathLike[str], network: object = None) -> Findings:
 
 
 def _with_streets(checked: dict[str, list[str]], plan: Plan, source: object) -> Findings:
-    from georoute.network import load_network
-    from georoute.plans.checks.driving import driving_faults
+    from georoute.network.loading import load_within
+    from georoute.network.periods import read_date
+    from georoute.network.profiles import profile_named
+    from georoute.network.sources import LayerOptions
+    from georoute.network.vehicle import Vehicle
+    from georoute.plans.checks.driving import driving_faults, hairpins
+    from georoute.plans.checks.hours import hour_faults
     from georoute.plans.checks.streets import street_faults
+    from georoute.traffic import read_traffic
 
-    closures = plan.settings.get("avoid") or []
+    settings, closures = plan.settings, plan.settings.get("avoid") or []
     at_hand = [file for file in closures if file and Path(file).exists()]
-    options = {key: plan.settings[key] for key in _NETWORK_SETTINGS if key in plan.settings}
-    graph = load_network(source, avoid=at_hand or None, **options)
-    skipped = {} if at_hand == closures else {"Closures": "a file of --avoid is not at hand"}
-    return Findings(
-        {**checked, "Streets": [*street_faults(plan, graph), *driving_faults(plan, graph)]}, skipped
+    # The streets are all that are ever open, and the clock is held against each timed rule.
+    is_early = "date" not in settings
+    profile = replace(
+        profile_named(settings.get("profile", "car")), any_time=True, first_release=is_early
     )
+    layer = LayerOptions(*map(settings.get, LayerOptions._fields))
+    vehicle = Vehicle.stated(*map(settings.get, Vehicle._fields))
+    graph = load_within(source, profile, at_hand or None, layer, None, vehicle=vehicle)
+    skipped = {} if at_hand == closures else {"Closures": "a file of --avoid is not at hand"}
+    traffic = read_traffic(settings.get("traffic"))
+    if traffic and plan.inputs.get("terrain"):
+        traffic, skipped["Traffic"] = None, "the times also depend on the terrain"
+    u_turns = [] if is_early or settings.get("u_turns") == "allow" else hairpins(graph)
+    faults = [*street_faults(plan, graph, u_turns, traffic), *driving_faults(plan, graph)]
+    if not is_early:
+        faults += hour_faults(plan, graph, read_date(settings["date"]))
+    return Findings({**checked, "Streets": faults}, skipped)
 
 
 def _with_costs(checked: dict[str, list[str]], plan: Plan, given: object) -> Findings:

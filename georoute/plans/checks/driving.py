@@ -44,7 +44,7 @@ def driving_faults(plan: Plan, graph: StreetGraph) -> Iterator[str]:
         on_main_road = _on_main_roads(graph, points)
         is_wrong = on_main_road | (rule != "minor" or kerb != "any")
         # Where streets are covered, every junction of theirs ends a stop.
-        if "covered_share" in plan.figures:
+        if plan.kind == "coverage":
             is_wrong |= junctions.query(points)[0] > _NEAR_DEGREES
         else:
             is_wrong[~is_wrong] = ~_at_places(plan, points[~is_wrong])

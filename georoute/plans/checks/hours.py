@@ -1,6 +1,7 @@
 """Hold each line against the clock: the rules of the hour and the season where it passes."""
 
 import datetime as dt
+import functools
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from georoute.network import StreetGraph
 from georoute.network.conditions import open_conditions
-from georoute.network.periods import Holds, Period, holds
+from georoute.network.periods import Holds, Period, holds, moments
 from georoute.network.profiles import PROFILES, Access
 from georoute.network.timed import TimedRule
 from georoute.network.vehicle import Vehicle
@@ -37,6 +38,8 @@ class TimedPassage(NamedTuple):
     best: Access
     worst: Access
     """What the rule allows then, if all that cannot be judged turns out well, and badly."""
+    planned: Access
+    """What it allows throughout the period that the streets were read for."""
 
     @property
     def place(self) -> str:
@@ -47,23 +50,28 @@ class TimedPassage(NamedTuple):
 
 def hour_faults(plan: Plan, graph: StreetGraph, date: dt.date | None) -> Iterator[str]:
     seen = set()
-    for passage in timed_passages(plan, graph, date):
+    for passage in timed_passages(plan, graph, Period(date)):
         key = label(passage.trip), passage.rule.kind, passage.rule.name
         if passage.best == Access.CLOSED and key not in seen:
             seen.add(key)
             yield f"{key[0]} uses {passage.place} while that is forbidden."
 
 
-def timed_passages(plan: Plan, graph: StreetGraph, date: dt.date | None) -> Iterator[TimedPassage]:
+def timed_passages(plan: Plan, graph: StreetGraph, period: Period) -> Iterator[TimedPassage]:
     """Yield each step of a plan that lies under a timed rule."""
     if not graph.timed_rules or not plan.trips:
         return
     profile = replace(PROFILES[graph.profile], stated=Vehicle(*graph.vehicle))
-    span = Period(date)
+    span = Period(period.date)
     if plan.clock_s is not None:
         last = min(max(trip.end_s or 0 for trip in plan.trips), _LONGEST_S)
-        span = Period(date, plan.clock_s, plan.clock_s + last + 60)
+        span = Period(period.date, plan.clock_s, plan.clock_s + last + 60)
     known: dict[str, NDArray[np.int8]] = {}
+
+    @functools.cache
+    def moments_of(conditions: tuple[str, ...]) -> tuple[tuple[str, ...], ...]:
+        return ((),) if period == Period() else moments(conditions, period, graph.centre)
+
     for trip, rule, side, vertex, after_s in _under_rules(plan, graph):
         at_s = None if plan.clock_s is None else plan.clock_s + after_s
         minute = 0 if at_s is None else int(at_s // 60) - span.minutes.start
@@ -76,8 +84,9 @@ def timed_passages(plan: Plan, graph: StreetGraph, date: dt.date | None) -> Iter
         sure = [each for each, state in states.items() if state == Holds.YES]
         unsure = [each for each, state in states.items() if state == Holds.PERHAPS]
         cases = ([], unsure, *([each] for each in unsure))
+        planned = max(rule.access(profile, held, side) for held in moments_of(tuple(states)))
         rights = [rule.access(profile, [*sure, *more], side) for more in cases]
-        yield TimedPassage(trip, rule, side, (lon, lat), at_s, min(rights), max(rights))
+        yield TimedPassage(trip, rule, side, (lon, lat), at_s, min(rights), max(rights), planned)
 
 
 def _under_rules(

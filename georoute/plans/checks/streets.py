@@ -1,5 +1,6 @@
 """Follow each line over the street graph, with none of the code that found the paths."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
@@ -15,7 +16,8 @@ from georoute.plans.parts import Route
 from georoute.traffic import Traffic
 
 _NEAR_DEGREES = 3e-7  # About 3 cm.
-_TIMING_SHARE, _TIMING_SLACK_S = 0.97, 2.0
+_TICK_S = 5.0
+_TIMING_SHARE = 0.97
 
 Trail = tuple[int, ...]
 """The last few edges travelled: as many as a restriction can span."""
@@ -39,18 +41,22 @@ def street_faults(
 def _haste(
     trip: Route, roads: list[tuple[str, float]], traffic: Traffic, clock_s: float, speed: float
 ) -> Iterator[str]:
-    """Time each leg step by step, with no turns, and a step's lower factor if that changes."""
+    """Time each leg in small steps, as if its turns took no time."""
     ends = trip.vertices
     for before, visit, first, last in zip(
         trip.visits, trip.visits[1:], ends, ends[1:], strict=False
     ):
         now = start = clock_s + (before.departure_s or 0)
         for road, seconds in roads[first:last]:
-            [factor] = traffic.slowdown([road], now)
-            [later] = traffic.slowdown([road], now + factor * seconds / speed)
-            now += min(factor, later) * seconds / speed
+            ticks = math.ceil(seconds / _TICK_S)
+            for _ in range(ticks):
+                now += traffic.slowdown([road], now).item() * seconds / ticks / speed
         stated = (visit.leg and visit.leg.duration_s) or 0
-        if stated < _TIMING_SHARE * (now - start) - _TIMING_SLACK_S:
+        slots = traffic.during(start, now)
+        # A tick that spans a change of factor has the earlier one throughout.
+        greatest = max(max(slot.factors.values(), default=1) for slot in slots)
+        slack = 2 + (len(slots) - 1) * _TICK_S * greatest / speed
+        if stated < _TIMING_SHARE * (now - start) - slack:
             yield (
                 f"{label(trip)} reaches {visit.stop} in {stated:.0f} s, but in that hour's traffic "
                 f"it takes at least {now - start:.0f} s."
