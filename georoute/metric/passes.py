@@ -74,11 +74,17 @@ class Circuit:
             np.arange(len(graph.is_open)) >> 1, [*wanted, *(g.piece for g in gates)]
         )
         self.usable = self._usable(is_wanted)
-        self.moves = moves = self._moves(is_wanted)
+        self._yards = [home for gate in gates if (home := self.junction(gate)) is not None]
         headings, plain = headings_of(graph), turn_graph(graph)
-        part = components(moves.source, moves.target, headings.node_count)
+        # Where there is no other way to turn round, as on a ring, an agent does so in its depot.
+        for turns_in_depots in (False, True):
+            self.moves = moves = self._moves(is_wanted, turns_in_depots)
+            part = components(moves.source, moves.target, headings.node_count)
+            on_cycle = part[moves.source] == part[moves.target]
+            leaving = moves.source[on_cycle & np.isin(graph.tail[moves.edge], self._yards)]
+            if len(np.unique(part[leaving])) <= 1:
+                break
         island = plain.components(~plain.turns_round)
-        on_cycle = part[moves.source] == part[moves.target]
         homes = []
         for home in {island.item(gate.node) for gate in gates}:
             near = moves.target[on_cycle & (island[headings.plain_node[moves.target]] == home)]
@@ -112,7 +118,7 @@ class Circuit:
                 usable[edges_to_and_from(graph, turns, usable, root, cut_off)] = True
         return usable
 
-    def _moves(self, is_wanted: NDArray[np.bool_]) -> Moves:
+    def _moves(self, is_wanted: NDArray[np.bool_], turns_in_depots: bool) -> Moves:
         headings, junction = headings_of(self.graph), self.graph.tail[headings_of(self.graph).edge]
         is_open, turn_ds = self.usable[headings.edge], np.zeros_like(headings.turn_ds)
         if self._u_turns != "allow":
@@ -120,9 +126,11 @@ class Circuit:
             if self._u_turns == "minor":
                 is_minor = ~junctions_of(self.graph).on_main_road[junction]
                 may_turn |= is_wanted[headings.edge] & is_minor
+            in_yard = np.isin(junction, self._yards)
+            if turns_in_depots:
+                may_turn |= in_yard
             is_open &= ~headings.is_u_turn | may_turn
-            yards = [home for gate in self.gates if (home := self.junction(gate)) is not None]
-            turn_ds = np.where(np.isin(junction, yards), turn_ds, headings.turn_ds)
+            turn_ds = np.where(in_yard, turn_ds, headings.turn_ds)
         columns = headings.source, headings.target, headings.edge, turn_ds
         return Moves(*(column[is_open] for column in columns))
 

@@ -58,7 +58,10 @@ class TurnWeighing:
         self._junction = np.where(free, _junctions_under(graph, places), -1)
         inner = places.served & (self._junction < 0)
         self._usable = usable_edges(graph, places, inner, cost)
-        self._passable = self._usable[edges] & inner[:, None]
+        # No node may lead into the arm of a junction that is the only way to it, so a depot
+        # there also counts as the start of its own edge.
+        is_on_edge = inner[:, None] | (places.served[:, None] & (along == 0))
+        self._passable = self._usable[edges] & is_on_edge
 
         time, delay = slowed(graph, slowdown)
         self._whole = pack(cost, graph.length_dm, time + delay)

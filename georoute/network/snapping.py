@@ -123,10 +123,12 @@ def _on_best_arms(
         junctions, own = junctions_of(graph), 2 * piece.item(row) + (offset.item(row) > 0)
         if not turn_graph(graph).has_rules[graph.tail[own]]:
             arms = junctions.arms(graph.tail.item(own))
+            ways_in = [arm for arm in arms if graph.is_ridden[arm ^ 1]]
             best = max(
                 (arm for arm in arms if islands.of_piece[arm >> 1] == islands.of_piece[own >> 1]),
                 key=lambda arm: (
                     not graph.restricted[arm],
+                    ways_in == [arm],
                     junctions.is_main[arm],
                     graph.is_ridden[arm] and graph.is_ridden[arm ^ 1],
                     arm == own,

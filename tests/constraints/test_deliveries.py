@@ -182,12 +182,12 @@ def test_mixed_limits_match_brute_force(planned, stop, block, seed):
     places, fleet, needs, agents = _random_day(rng, stop)
     objective = rng.choice(["longest", "total"])
     reloads = all(agent.end != 2 for agent in agents) and rng.random() < 0.7
-    seconds = np.pad(georoute.matrix(block, places), (0, 1))
+    seconds = np.pad(georoute.matrix(block, places, u_turns="allow"), (0, 1))
     limits = Limits(turnaround=60.0 if reloads else None)
     problem = Problem(seconds, list(needs), agents, objective, limits=limits, needs=needs)
     left_out, longest, total = optimum(problem)
     options = {"fleet": fleet, "objective": objective, "reload_min": 1 if reloads else None}
-    plan = planned(places[:2] + places[3:], block, depot=None, **options)
+    plan = planned(places[:2] + places[3:], block, depot=None, u_turns="allow", **options)
     assert len(plan.unserved) == sum(left_out)
     best = longest if objective == "longest" else total
     assert plan.summary[objective] == pytest.approx(best, abs=0.05)

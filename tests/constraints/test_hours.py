@@ -67,7 +67,7 @@ def test_a_van_leaves_in_time_for_a_window_in_the_rush(planned, stop, road):
     )
     [trip] = plan.trips
     assert plan.clock_s + trip.visits[1].arrival_s == pytest.approx(8.5 * HOUR, abs=1)
-    assert plan.clock_s + trip.start_s == pytest.approx(8 * HOUR - 840, abs=3)
+    assert plan.clock_s + trip.start_s == pytest.approx(8 * HOUR - 844, abs=1)
 
 
 def test_a_window_that_the_end_of_the_rush_allows_is_served(planned, stop, road):

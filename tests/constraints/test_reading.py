@@ -54,7 +54,7 @@ def test_a_fleet_reads_back_as_it_was_saved(tmp_path):
         ({}, {"capacity": -1}, "--capacity is -1"),
         ({}, {"no_return": True, "end": (48, 11)}, "not both"),
         ({}, {"end": (49, 11)}, "cannot be used"),
-        ({}, {"kerb": "right", "metric": "line"}, "--metric line knows no"),
+        ({}, {"fleet": [{"speed_factor": 2}], "metric": "line"}, "--metric line knows no"),
         ({}, {"heavy_capacity": 5}, "Give --centre"),
         ({}, {"fleet": [{"shift": "8"}]}, "Write it as 08:00-16:00"),
         ({}, {"fleet": [{"speed": 50}]}, "speed factor is 50"),

@@ -185,7 +185,7 @@ def test_the_command_reports_the_share_and_what_cannot_be_reached(cli, tmp_path)
         ({"area": shapely.box(0, 0, 1, 1)}, "No street is chosen"),
         ({"lines": shapely.Point(11, 48)}, "has no length"),
         ({"speed": 5}, "Add --fly"),
-        ({"terrain": "hills.tif"}, "Add --fly"),
+        ({"wind": "5@270"}, "Add --fly"),
         ({"depot": (10, 10)}, "cannot be used"),
         ({"fly": True, "transit_speed": 0}, "--transit-speed is 0"),
     ],

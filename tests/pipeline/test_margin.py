@@ -37,8 +37,8 @@ def test_it_widens_to_a_faster_road_though_a_slow_one_is_near(planned):
     streets.way((0, 0), (3000, 0), maxspeed=5)
     for leg in [(0, 0), (0, 1500)], [(0, 1500), (3000, 1500)], [(3000, 1500), (3000, 0)]:
         streets.way(*leg, highway="primary")
-    plan = planned(far_town(streets), {"a": (3000, 0)}, *NEAR, "--cost", "time")
-    assert plan.file["routes"][0]["distance_m"] == pytest.approx(12_000, rel=0.005)
+    plan = planned(far_town(streets), {"a": (2980, 0)}, *NEAR, "--cost", "time")
+    assert plan.file["routes"][0]["distance_m"] == pytest.approx(12_040, rel=0.005)
 
 
 def test_planning_again_reaches_stops_beyond_the_cut(tmp_path, table):

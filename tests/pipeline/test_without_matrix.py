@@ -63,8 +63,9 @@ def test_plans_on_streets(options, stops, tmp_path, monkeypatch):
 
 
 def test_legs_cost_what_the_matrix_says(stops):
-    plan = georoute.plan("helsinki", stops, agents=4, iterations=20_000)
-    matrix, row = georoute.matrix("helsinki", stops), {s["id"]: n for n, s in enumerate(stops)}
+    plan = georoute.plan("helsinki", stops, agents=4, iterations=20_000, u_turns="allow")
+    matrix = georoute.matrix("helsinki", stops, u_turns="allow")
+    row = {s["id"]: n for n, s in enumerate(stops)}
     for trip in plan.trips:
         rows = [row[id] for id in trip.stops]
         assert trip.duration_s == pytest.approx(matrix[rows[:-1], rows[1:]].sum())

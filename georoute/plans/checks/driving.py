@@ -43,9 +43,10 @@ def driving_faults(plan: Plan, graph: StreetGraph) -> Iterator[str]:
         points = points[turning.query(points)[0] > _NEAR_DEGREES]
         on_main_road = _on_main_roads(graph, points)
         is_wrong = on_main_road | (rule != "minor" or kerb != "any")
-        # Where streets are covered, every junction of theirs ends a stop.
+        # Where streets are covered, each junction ends a stop, and a depot may be needed to turn.
         if plan.kind == "coverage":
             is_wrong |= junctions.query(points)[0] > _NEAR_DEGREES
+            is_wrong &= np.abs(points - trip.line[0]).max(axis=1) > _NEAR_DEGREES
         else:
             is_wrong[~is_wrong] = ~_at_places(plan, points[~is_wrong])
         for (lon, lat), is_main in zip(points[is_wrong], on_main_road[is_wrong], strict=True):
