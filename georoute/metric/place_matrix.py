@@ -10,16 +10,17 @@ from numpy.typing import NDArray
 from georoute.compiled import compiled
 from georoute.metric.directed import EITHER, DirectedMetric, passing_sides
 from georoute.metric.driving import choose_sides
-from georoute.metric.streets import Cost, StreetMetric
+from georoute.metric.streets import Cost, Matrices, StreetMetric
 from georoute.metric.turning import UTurns, turning_places
-from georoute.metric.weighing import Slowdown
+from georoute.metric.weighing import Slowdown, pack
+from georoute.metric.weights import LOWER, SHIFT
 from georoute.network.graph import StreetGraph
 from georoute.network.snapping import Places
 
 Int32s = NDArray[np.int32]
 
 # Trying both directions reads the whole matrix for each place: about a second for this many cells.
-_MOST_READS = 10**10
+_MAX_READS = 10**10
 
 
 def place_matrix(
@@ -31,19 +32,51 @@ def place_matrix(
     slowdown: Slowdown | None = None,
 ) -> Int32s:
     """Return the costs in decimetres or tenths of a second; row = from; NO_PATH if none."""
+    metric, twins = _rows(graph, places, u_turns, cost, threads, slowdown)
+    return _merged(metric.matrix(), twins)[0] if twins else metric.matrix()
+
+
+def place_matrices(
+    graph: StreetGraph,
+    places: Places,
+    u_turns: UTurns,
+    cost: Cost = "time",
+    threads: int | None = None,
+    slowdown: Slowdown | None = None,
+) -> Matrices:
+    """Return both length and time along the paths of `place_matrix`."""
+    metric, twins = _rows(graph, places, u_turns, cost, threads, slowdown)
+    lengths, times = metric.matrices()
+    _, ways = _merged(times if cost == "time" else lengths, twins)
+    weights = pack(cost, lengths, times)
+    best = np.minimum.reduce([weights[np.ix_(rows, columns)] for rows in ways for columns in ways])
+    chosen, other = (best >> SHIFT).astype(np.int32), (best & LOWER).astype(np.int32)
+    return Matrices(other, chosen) if cost == "time" else Matrices(chosen, other)
+
+
+def _rows(
+    graph: StreetGraph,
+    places: Places,
+    u_turns: UTurns,
+    cost: Cost,
+    threads: int | None,
+    slowdown: Slowdown | None,
+) -> tuple[StreetMetric, dict[int, int]]:
+    """Return a metric, and the second row of each place that may need one."""
     if u_turns == "allow":
-        return StreetMetric(graph, places, cost, threads, slowdown=slowdown).matrix()
+        return StreetMetric(graph, places, cost, threads, slowdown=slowdown), {}
     is_free = ~places.served
     if u_turns == "minor":
         is_free |= turning_places(graph, places)
     sides = np.where(is_free, EITHER, 0).tolist()
     metric = DirectedMetric(graph, places, sides, cost, threads, u_turns=u_turns, slowdown=slowdown)
-    is_small = len(places) ** 2 * int((~is_free).sum()) <= _MOST_READS
-    twins = choose_sides(metric, passing_sides(graph, places, places.lonlat, "any"), both=is_small)
-    return _merged(metric.matrix(), twins) if twins else metric.matrix()
+    is_small = len(places) ** 2 * int((~is_free).sum()) <= _MAX_READS
+    allowed = passing_sides(graph, places, places.lonlat, "any")
+    return metric, choose_sides(metric, allowed, both=is_small)
 
 
-def _merged(directed: Int32s, twins: dict[int, int]) -> Int32s:
+def _merged(directed: Int32s, twins: dict[int, int]) -> tuple[Int32s, NDArray[np.int64]]:
+    """Return the matrix of the places, and the two rows of each that it is the better of."""
     count = len(directed) - len(twins)
     ways = np.tile(np.arange(count), (2, 1))
     merged = directed[:count, :count].copy()
@@ -67,7 +100,7 @@ def _merged(directed: Int32s, twins: dict[int, int]) -> Int32s:
                 ways[:, place] = own[sums.argmin()]
                 refresh(place)
                 is_settled = False
-    return merged
+    return merged, ways
 
 
 @compiled

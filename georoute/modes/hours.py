@@ -16,12 +16,14 @@ from georoute import report
 from georoute.inputs.times import DAY, HOUR, time_text
 from georoute.metric.weighing import Slowdown
 from georoute.model import Stop
+from georoute.modes.places import streets_for
 from georoute.modes.roads import on_the_hills, rules_of, traffic_of
 from georoute.network import StreetGraph
 from georoute.network.conditions import timed_keys
 from georoute.network.periods import Period, read_date
 from georoute.network.profiles import Access
 from georoute.options import Options
+from georoute.pipeline.reading import start_time_of
 from georoute.plans import Plan
 from georoute.plans.checks.hours import TimedPassage, timed_passages
 from georoute.plans.checks.limits import broken_limits
@@ -67,6 +69,21 @@ def by_the_hour(
     first_s = None if start_s is None else max(start_s, min(windows, default=0) - _LEAD_S)
     options = options | {"u_turns": rules_of(options, graph.profile).u_turns}
     return _Rounds(build, reload, graph, options, start_s, first_s).scenario()
+
+
+def at_start_time(
+    network: object, graph: StreetGraph, stops: Sequence[Stop], options: Options
+) -> tuple[StreetGraph, Slowdown | None]:
+    """Return the streets and their traffic at one moment, for a table of costs."""
+    start_s = start_time_of(options)
+    traffic, period = traffic_of(options, start_s), Period(read_date(options["date"]), start_s)
+    if graph.conditions and period != Period():
+        with report.withheld():  # Its notes were told on the first reading.
+            graph = streets_for(network, options, stops, options["margin"], period)
+    if traffic and start_s is not None and (hours := traffic.unknown_hours(start_s, start_s)):
+        report.warn(f"The traffic table has no data for {hours}.")
+    slowdown = traffic.slowdown(graph.highways, start_s or 0) if traffic else None
+    return on_the_hills(graph, options), slowdown
 
 
 class _Rounds:

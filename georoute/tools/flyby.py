@@ -7,8 +7,11 @@ import numpy as np
 
 from georoute import report
 from georoute.inputs.limits import require_within
-from georoute.metric.streets import UNITS, StreetMetric
+from georoute.metric.place_matrix import place_matrices
+from georoute.metric.streets import UNITS
+from georoute.modes.hours import at_start_time
 from georoute.modes.places import gather_stops, snap_stops
+from georoute.modes.roads import rules_of
 from georoute.options import Options
 from georoute.pipeline.reading import reading_of
 from georoute.problem import NO_PATH
@@ -25,12 +28,14 @@ def flyby_network(network: object, stops: object, options: Options) -> Any:
         network, stops, options, margin=options["margin"], reading=reading
     )
     require_within("The flyby network", len(found), MAX_NODES, "stops", "Use `matrix` for more.")
+    streets, slowdown = at_start_time(network, streets, found, options)
     snapped = snap_stops(streets, found, options)
     if lost := [f"{id}: {reason}" for id, reason in snapped.reasons.items()]:
         report.warn(f"No path leads to or from some stops:{listed(lost)}")
-    lengths, times = StreetMetric(
-        streets, snapped.places, options["cost"], options["threads"]
-    ).matrices()
+    rule = rules_of(options, streets.profile).u_turns
+    lengths, times = place_matrices(
+        streets, snapped.places, rule, options["cost"], options["threads"], slowdown
+    )
     graph = networkx.DiGraph(crs="epsg:4326", attribution=streets.attribution)
     for stop in found:
         graph.add_node(stop.id, x=stop.lon, y=stop.lat, name=stop.name, role=stop.role)

@@ -13,11 +13,11 @@ from georoute.export.wording import count
 from georoute.inputs.limits import MOST_IN_A_MATRIX, require_within
 from georoute.metric.place_matrix import place_matrix
 from georoute.metric.streets import UNITS
-from georoute.modes.places import gather_stops, snap_stops, streets_for
-from georoute.modes.roads import on_the_hills, rules_of, traffic_of, with_road_options
-from georoute.network.periods import Period, read_date
+from georoute.modes.hours import at_start_time
+from georoute.modes.places import gather_stops, snap_stops
+from georoute.modes.roads import rules_of
 from georoute.options import Options
-from georoute.pipeline.reading import reading_of, start_time_of
+from georoute.pipeline.reading import reading_of
 from georoute.pipeline.settings import source_name
 from georoute.problem import NO_PATH
 from georoute.wording import listed
@@ -41,20 +41,12 @@ def save_matrix(network: object, stops: object, path: Path, options: Options) ->
 
 
 def measure(network: object, stops: object, options: Options) -> NDArray[np.float64]:
-    options, start_s = with_road_options(options), start_time_of(options)
-    traffic, period = traffic_of(options, start_s), Period(read_date(options["date"]), start_s)
     reading = replace(reading_of(options), needs=False)
     graph, found = gather_stops(network, stops, options, margin=options["margin"], reading=reading)
     if not found:
         raise InputError("There are no stops. Give rows with id, lat and lon.")
     require_within("The table of stops", len(found), MOST_IN_A_MATRIX, "rows of a matrix")
-    if graph.conditions and period != Period():
-        with report.withheld():  # Its notes were told on the first reading.
-            graph = streets_for(network, options, found, options["margin"], period)
-    graph = on_the_hills(graph, options)
-    slowdown = traffic.slowdown(graph.highways, start_s or 0) if traffic else None
-    if traffic and start_s is not None and (hours := traffic.unknown_hours(start_s, start_s)):
-        report.warn(f"The traffic table has no data for {hours}.")
+    graph, slowdown = at_start_time(network, graph, found, options)
     places = snap_stops(graph, found, options).places
     lost = [f"{stop.label}: {why}" for stop, why in zip(found, places.reasons, strict=True) if why]
     if len(lost) == len(found):

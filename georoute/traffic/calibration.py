@@ -26,8 +26,8 @@ from georoute.traffic.tables import GREATEST_FACTOR, LEAST_FACTOR
 
 ROADS = (ALL_ROADS, "motorway", "trunk", "primary", "secondary", "tertiary")
 FOLDS = 5
-FEWEST_TRIPS = 2 * FOLDS
-MOST_TRIPS = 3000
+MIN_TRIPS = 2 * FOLDS
+MAX_TRIPS = 3000
 
 _DETOUR = 1.3  # times the shortest path
 _SHORTEST_M = 200
@@ -141,11 +141,11 @@ class _Sample:
         if not is_kept.all():
             self.left_out[reason] = int((~is_kept).sum())
         self.used = self.used[is_kept]
-        if len(self.used) < FEWEST_TRIPS:
+        if len(self.used) < MIN_TRIPS:
             why = "".join(f"; {count:,} {reason}" for reason, count in self.left_out.items())
             raise InputError(
                 f"Only {len(self.used)} of the trips can be used{why}. Give at least "
-                f"{FEWEST_TRIPS} on this network, or better some hundreds."
+                f"{MIN_TRIPS} on this network, or better some hundreds."
             )
 
     def legs(
@@ -204,11 +204,11 @@ class _Sample:
 
 
 def _evenly(hours: Floats, random: np.random.Generator) -> NDArray[np.bool_]:
-    """Mark at most MOST_TRIPS, taken from each hour in turn so that quiet hours keep theirs."""
+    """Mark at most MAX_TRIPS, taken from each hour in turn so that quiet hours keep theirs."""
     order = np.lexsort((random.random(len(hours)), hours))
     turn = np.arange(len(hours)) - np.searchsorted(hours[order], hours[order])
     is_kept = np.zeros(len(hours), np.bool_)
-    is_kept[order[np.argsort(turn, kind="stable")[:MOST_TRIPS]]] = True
+    is_kept[order[np.argsort(turn, kind="stable")[:MAX_TRIPS]]] = True
     return is_kept
 
 

@@ -91,7 +91,7 @@ def test_the_triangle_inequality_holds_with_turn_costs(cost, rule):
 
 
 def test_a_large_matrix_keeps_one_direction_at_main_roads(monkeypatch):
-    monkeypatch.setattr(merging, "_MOST_READS", 0)
+    monkeypatch.setattr(merging, "_MAX_READS", 0)
     for seed in range(20):
         town = mixed_town(seed, bans=seed)
         assert obeys_triangle_inequality(place_matrix(town, random_places(town, seed), "minor"))
