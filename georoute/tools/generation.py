@@ -11,10 +11,12 @@ from georoute import report
 from georoute.cache import replacing
 from georoute.errors import InputError
 from georoute.metric.lines import planar
-from georoute.metric.streets import UNITS, StreetMetric
+from georoute.metric.place_matrix import place_matrix
+from georoute.metric.streets import UNITS
 from georoute.model import Stop
 from georoute.modes.extract import load_streets
 from georoute.modes.places import snap_stops
+from georoute.modes.roads import rules_of
 from georoute.network import StreetGraph
 from georoute.network.snapping import sample_points
 from georoute.options import GenerateOptions, Options, completed, stated
@@ -143,7 +145,8 @@ def _tsplib(
     else:
         stops = [Stop(str(row.id), row.lat, row.lon) for row in table.itertuples()]
         places = snap_stops(graph, stops, options).places
-        costs = StreetMetric(graph, places, options["cost"], options["threads"]).matrix() / UNITS
+        rule = rules_of(options, graph.profile).u_turns
+        costs = place_matrix(graph, places, rule, options["cost"], options["threads"]) / UNITS
         points = planar(places.lonlat).round().astype(np.int64)
         lines[2] += f"; {options['cost']} by {options['profile']}. {graph.attribution}"
         lines += ["EDGE_WEIGHT_TYPE: EXPLICIT", "EDGE_WEIGHT_FORMAT: FULL_MATRIX"]
