@@ -461,7 +461,7 @@ class Truck(Car):
         return (*own, "motorcar", "motor_vehicle", "vehicle")
 
 
-PROFILES: dict[str, Profile] = {each.name: each for each in (Car(), Truck(), Bike(), Foot())}
+PROFILES: dict[str, Profile] = {each.name: each for each in (Car(), Bike(), Foot(), Truck())}
 
 _MODES = {mode for profile in PROFILES.values() for mode in profile.modes}
 _RULE_KEYS = (

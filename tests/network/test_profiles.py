@@ -57,7 +57,7 @@ def speeds(profile, tags):
         ("maxspeed=90, surface=cobblestone", (30, 30), (8, 8), (5, 5)),
     ],
 )
-def test_who_may_use_a_street_and_how_fast(tags, car, truck, bike, foot):
+def test_who_may_use_a_street_and_how_fast(tags, car, bike, foot):
     assert [speeds(profile, tags) for profile in ("car", "bike", "foot")] == [car, bike, foot]
 
 
@@ -126,5 +126,5 @@ def test_where_a_car_may_stop(tags, can_stop, restricted):
 
 
 def test_an_unknown_profile_is_refused():
-    with pytest.raises(InputError, match="car, bike, foot"):
+    with pytest.raises(InputError, match="car, bike, foot, truck"):
         load_network("helsinki", "lorry")
