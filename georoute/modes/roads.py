@@ -49,6 +49,8 @@ def traffic_of(options: Options, start_s: float | None) -> Traffic | None:
 
 def on_the_hills(graph: StreetGraph, options: Options) -> StreetGraph:
     """Return the streets with times that follow --terrain."""
+    if options["terrain_unit"] and not several(options["terrain"]):
+        report.warn("--terrain-unit has no effect, as there is no --terrain.")
     if not several(options["terrain"]) or graph.has_slopes:
         return graph
     if graph.profile not in FEEL_SLOPES:
@@ -68,7 +70,7 @@ def _heights(lonlat: Floats, graph: StreetGraph, options: Options) -> Floats:
     frame = Frame(*graph.centre)
     points = frame.xy(lonlat)
     box = np.array([points.min(axis=0) - _BOX_MARGIN_M, points.max(axis=0) + _BOX_MARGIN_M])
-    return Terrain(several(options["terrain"])[0], frame, box).ground(points)
+    return Terrain(several(options["terrain"]), frame, box, options["terrain_unit"]).ground(points)
 
 
 def legs_of(found: Iterable[StreetLeg]) -> list[Leg]:

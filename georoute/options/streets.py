@@ -1,6 +1,7 @@
 """The options for streets, and for how agents travel on them."""
 
 import datetime as dt
+from collections.abc import Sequence
 from functools import partial
 from typing import Annotated, Literal, TypedDict
 
@@ -61,8 +62,10 @@ class VehicleOptions(TypedDict, total=False):
         _size(metavar="T", usual="2 for a car, 18 for a truck", unit="tonnes", most=500),
     ]
     """Its weight with a full load."""
-    terrain: Annotated[File | None, _streets("FILE", saved="inputs")]
+    terrain: Annotated[File | Sequence[File] | None, _streets("FILE", repeats=True, saved="inputs")]
     """Ground heights, whose slope sets the speed of bikes and walkers: GeoTIFF or SRTM .hgt."""
+    terrain_unit: Annotated[Literal["m", "ft"] | None, _streets(usual="as the file states")]
+    """The unit of the terrain's heights."""
 
 
 class HourOptions(TypedDict, total=False):
