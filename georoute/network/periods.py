@@ -52,7 +52,7 @@ def read_date(value: object) -> dt.date | None:
     if value is None or isinstance(value, dt.date):
         return value.date() if isinstance(value, dt.datetime) else value
     try:
-        date = dt.date.fromisoformat(str(value).strip())
+        date = dt.datetime.fromisoformat(str(value).strip()).date()
     except ValueError:
         date = dt.date.min
     if not 1900 < date.year < 9000:

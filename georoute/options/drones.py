@@ -1,6 +1,7 @@
 """The options for drones, their airspace and their mission files."""
 
 import os
+import datetime as dt
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -45,7 +46,9 @@ class DroneOptions(TypedDict, total=False):
     """Zones to fly round: ED-269, ED-318, OpenAir, a GIS file, or a table with a radius."""
     allow_zone: Annotated[str | Sequence[str] | None, _airspace("NAME", repeats=True)]
     """A zone that you have leave to enter, by its name or id."""
-    date: Annotated[str | None, _airspace("YYYY-MM-DD", usual="any day from now on", normal=str)]
+    date: Annotated[
+        str | dt.date | None, _airspace("YYYY-MM-DD", usual="any day from now on", normal=str)
+    ]
     """The day of the work, for what applies only on some dates."""
     margin: Annotated[float | None, _airspace("M", 30.0, unit="metres", most=100_000)]
     """Room to keep from a zone and from the fence."""

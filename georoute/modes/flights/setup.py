@@ -178,7 +178,7 @@ def _formats(options: Options) -> list[str]:
 
 def _day(options: Options) -> date | None:
     try:
-        return None if options["date"] is None else date.fromisoformat(options["date"][:10])
+        return None if options["date"] is None else date.fromisoformat(str(options["date"])[:10])
     except ValueError:
         raise refusal("date", options["date"], "Give YYYY-MM-DD, such as 2030-05-31") from None
 
