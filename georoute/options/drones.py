@@ -1,7 +1,7 @@
 """The options for drones, their airspace and their mission files."""
 
-import os
 import datetime as dt
+import os
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
