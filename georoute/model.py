@@ -3,12 +3,39 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from georoute.errors import InputError
 
 NO_END = "none"
 """As an agent's end: its route ends at its last stop."""
+
+
+class Load(NamedTuple):
+    """A demand or a capacity as one column of a table states it."""
+
+    heading: str
+    unit: str
+    dimension: str
+    """Such as "mass", "volume" or "pallets"; "count" for things unnamed, and "" if unknown."""
+    is_guess: bool
+    """Whether the column's meaning was guessed from its words."""
+    amount: float | None = None
+    fault: str = ""
+    """The message for a cell that could not be read."""
+
+
+class Stated(NamedTuple):
+    """What a row says that can be settled only once the stops and the fleet are both known."""
+
+    loads: tuple[Load, ...] = ()
+    """The first is the demand or the capacity, until another suits the other table better."""
+    day: int | None = None
+    """The ordinal of the date from whose midnight its times count."""
+    speed_ms: float | None = None
+    """An agent's speed, where a table gives that and no factor."""
+    guesses: tuple[tuple[str, str], ...] = ()
+    """The meaning and heading of each column that counts only if the other table bears it out."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +71,8 @@ class Stop:
     altitude_m, hover_s, heading, gimbal_pitch : float, optional
         For a drone: its height over this site, its seconds there, and the degrees of its nose
         from north and of its camera above the horizon.
+    stated : Stated
+        Filled in by the readers of tables.
     """
 
     id: str
@@ -65,6 +94,7 @@ class Stop:
     hover_s: float | None = None
     heading: float | None = None
     gimbal_pitch: float | None = None
+    stated: Stated = field(default=Stated(), compare=False, repr=False)
 
     @property
     def point(self) -> tuple[float, float] | None:
@@ -114,6 +144,8 @@ class Agent:
         The file and row, for messages.
     aircraft : str
         For a drone: a preset's name, or a file that describes it.
+    stated : Stated
+        Filled in by the readers of tables.
     """
 
     name: str = ""
@@ -126,3 +158,4 @@ class Agent:
     skills: tuple[str, ...] = ()
     where: str = ""
     aircraft: str = ""
+    stated: Stated = field(default=Stated(), compare=False, repr=False)

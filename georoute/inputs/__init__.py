@@ -2,6 +2,7 @@
 
 from georoute.inputs.numbers import parse_number
 from georoute.inputs.reading import Reading
+from georoute.inputs.reconciling import reconcile
 from georoute.inputs.rows import Row
 from georoute.inputs.sources import read_rows, read_shapes
 from georoute.inputs.stops import read_point, read_stops
@@ -16,4 +17,5 @@ __all__ = [
     "read_rows",
     "read_shapes",
     "read_stops",
+    "reconcile",
 ]

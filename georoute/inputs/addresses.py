@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from georoute import report
+from georoute.inputs.columns import Table
+from georoute.inputs.headings import words_of
 from georoute.inputs.limits import MOST_ADDRESSES, require_within
 from georoute.inputs.numbers import as_text
 from georoute.inputs.rows import Row
@@ -12,17 +14,33 @@ from georoute.web import search_nominatim
 POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
 GEOCODE_REMEDY = f"--geocode looks addresses up. It sends them to Nominatim: see {POLICY}"
 _STREET_RANK = 26  # Nominatim ranks a street 26, a house 30, and districts and towns lower.
-_FURTHER_PARTS = (
-    ("postcode", "postal code", "zip", "plz", "индекс", "código postal"),
-    ("city", "town", "ort", "stadt", "город", "ciudad", "ville"),
-    ("country", "land", "страна", "país", "pays"),
-)
+_ASIDES = {"filler", "customer", "delivery"}
 
 
-def address_of(row: Row, heading: str) -> str:
+def address_columns(table: Table) -> list[list[str]]:
+    """Take the columns of an address, and return the headings of each of its parts."""
+    column = table.first("address")
+    if column is None:
+        return []
+    keys, parts = list(table.titles), [[column.key]]
+
+    def heads(key: str, *wanted: str) -> bool:
+        words = [w for w in words_of(table.titles[key]) if w.concepts.isdisjoint(_ASIDES)]
+        words = words or list(words_of(table.titles[key]))
+        return bool(words) and all(word.concepts.intersection(wanted) for word in words)
+
+    for key in keys[keys.index(column.key) + 1 :][:1]:
+        if heads(key, "house", "number") and heads(column.key, "street"):
+            parts[0].append(table.set_aside(key))
+    for concept in ("postcode", "city", "country"):
+        parts += [[key] for key in keys if heads(key, concept)][:1]
+    return parts
+
+
+def address_of(row: Row, parts: Sequence[Sequence[str]]) -> str:
     """Return a row's address, with the postcode, town and country from any columns of theirs."""
-    street = " ".join(as_text(row.cells.get(heading)).split())
-    further = (as_text(row.get(*headings)) for headings in _FURTHER_PARTS)
+    texts = (" ".join(as_text(row.cells.get(key)) for key in keys) for keys in parts)
+    street, *further = (" ".join(text.split()) for text in texts)
     said = [part.strip() for part in street.casefold().split(",")]
     return street and ", ".join([street, *(p for p in further if p and p.casefold() not in said)])
 

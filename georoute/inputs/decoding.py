@@ -25,6 +25,7 @@ _PAGES = {
     "cp850": _WESTERN,
     "mac-roman": _WESTERN,
 }
+_SAMPLE = 50_000
 _SIGNS = "°№€£§«»„“”‘’–—…·×´\xa0"
 _LETTER = rf"[^\x00-@\[-`{{-\x7f{_SIGNS}]"
 _WORD = re.compile(rf"{_LETTER}+(?:[£§«»]+{_LETTER}+)*")
@@ -90,15 +91,30 @@ def _is_damaged_utf8(data: bytes) -> bool:
 
 def _guess(data: bytes) -> str:
     """Statistical detectors need prose; a table has a few names, so judge by their spelling."""
-    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())[:50_000]
+    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE]
     fit = {page: _fit(lines.decode(page, "replace"), letters) for page, letters in _PAGES.items()}
     best = max(fit, key=lambda page: fit[page])
+    if fit[best] < 1 and _is_chinese(lines):
+        return "gb18030"
     if fit[best] >= 0.7:
         return best
     from charset_normalizer import from_bytes
 
     match = from_bytes(lines).best()
     return match.encoding if match else best
+
+
+def _is_chinese(data: bytes) -> bool:
+    """Whether text is GBK with nearly all its characters among the 3,755 everyday ones."""
+    text = data.rpartition(b"\n")[0] if len(data) >= _SAMPLE else data
+    codes = [
+        s.encode("gb2312", "replace") for s in text.decode("gbk", "replace") if not s.isascii()
+    ]
+    everyday = [code[0] for code in codes if 0xB0 <= code[0] <= 0xD7]
+    signs = sum(code[0] in (0xA1, 0xA3) for code in codes)
+    # Korean fills the first half of the same range, and leaves the second empty.
+    is_korean = len(everyday) > 12 and max(everyday) <= 0xC8
+    return len(everyday) >= max(0.85 * (len(codes) - signs), 2) and not is_korean
 
 
 def _fit(text: str, letters: str) -> float:

@@ -60,14 +60,24 @@ def opened_zip(data: bytes, label: object) -> Iterator[zipfile.ZipFile]:
 
 
 def choose(
-    names: Sequence[str], likely: Sequence[str], wanted: str | None, label: str, what: str
+    names: Sequence[str],
+    likely: Sequence[str],
+    wanted: str | None,
+    label: str,
+    what: str,
+    *,
+    insist: bool = False,
 ) -> str:
-    """Return the sheet or layer to read: the only one, the wanted one, or the only likely one."""
+    """Return the sheet or layer to read: the wanted one, the only one, or the only likely one.
+
+    What is wanted may be meant for another file of the run. Unless told to `insist`, a file with
+    one part is therefore read whatever its name.
+    """
     if not names:
         raise InputError(f"{label} has no {what} with anything in it.")
     if wanted is not None:
-        likely = [name for name in names if name.casefold() == wanted.casefold()]
-    if len(names) == 1 or len(likely) == 1:
+        likely = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+    if len(likely) == 1 or (len(names) == 1 and (wanted is None or not insist)):
         return (likely or names)[0]
     fault = f"several {what}s" if wanted is None else f"no {what} {wanted!r}"
     raise InputError(

@@ -1,88 +1,187 @@
 """A fleet file: a row for each agent."""
 
+import os
 import re
+from dataclasses import replace
 from typing import Any
 
-from georoute import report
 from georoute.errors import InputError
-from georoute.inputs.headings import plain
-from georoute.inputs.needs import amount, hours, skills
-from georoute.inputs.numbers import as_text
-from georoute.inputs.reading import Reading
-from georoute.inputs.rows import Row
-from georoute.inputs.sources import label_of, read_rows
+from georoute.inputs.account import give_account, require_named
+from georoute.inputs.columns import Column, OutOfRange, Table, sought_by
+from georoute.inputs.hours import on_one_clock, read_hours
+from georoute.inputs.limits import FASTEST, MOST_AGENTS, SLOWEST, require_within
+from georoute.inputs.links import is_link, linked_position
+from georoute.inputs.loads import read_loads
+from georoute.inputs.meanings import FLEET, Trust
+from georoute.inputs.needs import parse_count, parse_skills
+from georoute.inputs.numbers import as_text, parse_angle, parse_number
+from georoute.inputs.objects import checked_agent, objects_in
+from georoute.inputs.reading import DEFAULT, Reading
+from georoute.inputs.rows import refuse
+from georoute.inputs.sources import label_of, read_blocks
 from georoute.inputs.times import time_text
-from georoute.model import Agent
+from georoute.inputs.units import UNITS, converted, split_quantity, whole
+from georoute.inputs.vocabulary import said
+from georoute.inputs.windows import Window, WindowParser
+from georoute.model import NO_END, Agent, Stated
 
-_NAME = ("name", "agent", "vehicle", "id")
-_SPEED = ("speed_factor", "speed")
-_HEADINGS = (
-    *_NAME,
-    *_SPEED,
-    *("depot", "depot_lat", "depot_lon", "end", "end_lat", "end_lon", "capacity"),
-    *("shift", "shift_start", "shift_end", "skills", "skill"),
-)
-SLOWEST, FASTEST = 0.05, 5
+_CLOCK = re.compile(r"(^|[T ])\d\d?(:\d\d|\d*h\d*$| ?[ap]\.?m)", re.IGNORECASE)
+_LATE = re.compile(r"1\d|2[0-4]|\d\d?[.,]?[0-5]\d|0[.,]\d+")
 
 
 def fleet_row(agent: Agent) -> dict[str, Any]:
     """Return cells that `read_fleet` reads back as this agent."""
     times = {"shift_start": agent.shift_start, "shift_end": agent.shift_end}
-    cells = {key: value for key, value in vars(agent).items() if key not in ("where", "aircraft")}
+    cells = {key: value for key, value in vars(agent).items() if key not in ("where", "stated")}
     cells |= {key: None if at is None else time_text(at) for key, at in times.items()}
+    if not agent.aircraft:
+        del cells["aircraft"]
+    if agent.stated.loads and agent.stated.loads[0].unit:
+        cells["unit"] = agent.stated.loads[0].unit
+    if agent.stated.speed_ms:
+        cells["speed_factor"] = f"{agent.stated.speed_ms} m/s"
     return cells | {"skills": ";".join(agent.skills)}
 
 
-def read_fleet(source: object, encoding: str | None = None) -> list[Agent]:
-    """Return the agents in a table, a data frame or a list of dicts."""
-    rows, label = read_rows(source, Reading(encoding=encoding), _HEADINGS), label_of(source)
-    known = set(map(plain, _HEADINGS))
-    headings = dict.fromkeys(heading for row in rows for heading in row.cells)
-    unknown = [heading for heading in headings if plain(heading) not in known]
-    columns = "name, depot, end, capacity, shift, speed_factor and skills"
-    if len(unknown) == len(headings):
-        raise InputError(f"{label} lists no agents. Give a row for each, with any of {columns}.")
-    if unknown:
-        report.warn(f"{label}: {', '.join(unknown)} has no effect. A fleet has {columns}.")
-    # A rule or a fence under the table is no agent.
-    return [_agent(row) for row in rows if plain("".join(map(as_text, row.cells.values())))]
+def read_fleet(source: object, reading: Reading | str | None = DEFAULT) -> list[Agent]:
+    """Return the agents in a table, a data frame, or a list of dicts or of agents.
 
-
-def _agent(row: Row) -> Agent:
-    speed = row.number(*_SPEED)
-    if speed is not None and not SLOWEST <= speed <= FASTEST:
-        raise InputError(
-            f"{row.where}: the speed factor is {speed:g}. Give {SLOWEST} to {FASTEST}: "
-            "1 is the streets' own speed, and 0.8 is a fifth slower."
-        )
-    return Agent(
-        as_text(row.get(*_NAME)),
-        _place(row, "depot"),
-        _place(row, "end"),
-        amount(row, "capacity"),
-        *_shift(row),
-        speed or 1,
-        skills(row),
-        row.where,
+    Of `reading`, which may also be just an encoding, the sheet and the separator are the stops'.
+    """
+    source, given = objects_in(source, Agent)
+    if given:
+        require_within("The fleet", len(given), MOST_AGENTS, "agents", "Keep fewer.")
+        return [checked_agent(agent, number) for number, agent in enumerate(given, 1)]
+    if not isinstance(reading, Reading):
+        reading = Reading(encoding=reading)
+    reading = replace(
+        reading, sheet=None, layer=None, separator=None, is_secondary=False, needs=True
     )
-
-
-def _place(row: Row, heading: str) -> str:
-    pair = [row.number(f"{heading}_{axis}") for axis in ("lat", "lon")]
-    if pair.count(None) == 1:
-        raise InputError(f"{row.where}: give both {heading}_lat and {heading}_lon, or neither.")
-    value = row.get(heading) if None in pair else pair
-    return ",".join(map(str, value)) if isinstance(value, list) else as_text(value)
-
-
-def _shift(row: Row) -> tuple[float | None, float | None]:
-    text = as_text(row.get("shift"))
-    if not text:
-        return hours(row, row.get("shift_start"), row.get("shift_end"))
-    times = re.split(r"[-\u2010-\u2015]|\bto\b|\bbis\b", text)
-    if len(times) != 2 or row.get("shift_start", "shift_end") is not None:
+    blocks, label = read_blocks(source, reading, sought_by(reading, FLEET)), label_of(source)
+    tables = [Table(block, FLEET, reading.columns, reading.date) for block in blocks if block.rows]
+    listed = [pair for table in tables for pair in _agents(table)]
+    if not (listed and any(table.taken for table in tables)):
         raise InputError(
-            f"{row.where}: the shift is {text!r:.80}. Write it as 08:00-16:00, "
-            "or else use the columns shift_start and shift_end."
+            f"{label} lists no agents. Give a row for each, with any of name, depot, end, "
+            "capacity, shift, speed_factor and skills, or name them: --column capacity=HEADING."
         )
-    return hours(row, times[0].strip(), times[1].strip())
+    require_named(tables, reading)
+    give_account(tables, reading, is_file=isinstance(source, str | os.PathLike))
+    refuse([table.faults[at] for table in tables for at in sorted(table.faults)])
+    shifts = on_one_clock([shift for _, shift in listed], reading.date, label)
+    return [_on_shift(agent, shift) for (agent, _), shift in zip(listed, shifts, strict=True)]
+
+
+def _on_shift(agent: Agent, shift: Window | None) -> Agent:
+    if shift is None:
+        return agent
+    stated = agent.stated._replace(day=shift.day)
+    return replace(agent, shift_start=shift.opens, shift_end=shift.closes, stated=stated)
+
+
+def _agents(table: Table) -> list[tuple[Agent, Window | None]]:
+    """Return each agent, and its shift as typed."""
+    counts = table.read([table.first("count", parse_count)], lambda v, _: parse_count(v), "")
+    require_within(table.label, sum(count or 0 for count in counts), MOST_AGENTS, "agents")
+    names = _texts(table, table.first("name", is_text=True))
+    _settle_end(table)
+    shifts, loads = read_hours(table), read_loads(table, "capacity")
+    (depots, start), (ends, end) = _places(table, "depot"), _places(table, "end")
+    speeds, speed = _speeds(table)
+    skills = table.read([table.first("skills")], lambda cell, _: parse_skills(cell), "")
+    aircraft = table.read([table.first("aircraft")], lambda cell, _: as_text(cell), "")
+    guesses = tuple((c.meaning, c.title) for c in (start, end, speed) if c and c.is_guess)
+    agents = []
+    for at, row in enumerate(table.rows):
+        if not any(sign.isalnum() for cell in row.cells.values() for sign in as_text(cell)):
+            continue
+        factor, speed_ms = speeds[at] or (1, None)
+        agent = Agent(
+            names[at],
+            depots[at] or "",
+            ends[at] or "",
+            loads[at][0].amount if loads[at] else None,
+            speed_factor=factor,
+            skills=skills[at] or (),
+            where=row.where,
+            aircraft=aircraft[at] or "",
+            stated=Stated(loads[at], None, speed_ms, guesses),
+        )
+        count = counts[at]
+        if count is None or count == 1:
+            agents.append((agent, shifts[at]))
+        else:
+            titles = (agent.name and f"{agent.name} {n}" for n in range(1, count + 1))
+            agents += [(replace(agent, name=title), shifts[at]) for title in titles]
+    return agents
+
+
+def _texts(table: Table, column: Column | None) -> list[str]:
+    return [as_text(row.cells.get(column.key)) if column else "" for row in table.rows]
+
+
+def _settle_end(table: Table) -> None:
+    """A column headed "End" holds places, unless it holds times."""
+    for column in table.options("end"):
+        cells = [as_text(value) for value in table.sample(column)]
+        starts = [c for c in table.options("shift_start", WindowParser().moment) if table.sample(c)]
+        is_paired = any(other.key != column.key for other in table.options("shift_end"))
+        late = [cell for cell in cells if _LATE.fullmatch(cell) and not is_paired]
+        # Beside the standard shift_start, a whole number is a depot's id.
+        are_hours = any(start.is_guess or not cell.isdigit() for start in starts for cell in late)
+        if column.sense.trust != Trust.NAMED and (are_hours or any(map(_CLOCK.search, cells))):
+            table.deny(column.key, "end")
+        elif not column.is_guess:
+            table.deny(column.key, "shift_end")
+
+
+def _places(table: Table, meaning: str) -> tuple[list[str | None], Column | None]:
+    """Return where each agent starts or ends, and the column that names the place."""
+    axes = [table.first(f"{meaning}_{axis}", parse_angle) for axis in ("lat", "lon")]
+
+    def point(lat: Any, lon: Any, _: list[str]) -> str:
+        if lat is None or lon is None:
+            raise ValueError(
+                f"is half a place: give both {meaning}_lat and {meaning}_lon, or neither"
+            )
+        return f"{parse_angle(lat)[0]},{parse_angle(lon)[0]}"
+
+    def place(value: Any, _: list[str]) -> str:
+        text = as_text(value)
+        if is_link(text):
+            return ",".join(linked_position(text))
+        is_code = len(text) == 2 and text.isascii()  # "NO" and "NA" may be a depot's id.
+        words = frozenset() if is_code else said(text)
+        if meaning == "end" and "none" in words:
+            return NO_END
+        return "" if "blank" in words else text
+
+    points = table.read(axes, point, "")
+    column = table.first(meaning, is_text=True)
+    places = table.read([column], place, "", is_text=True)
+    return [point or place for point, place in zip(points, places, strict=True)], column
+
+
+def _speeds(table: Table) -> tuple[list[tuple[float, float | None] | None], Column | None]:
+    """Return each agent's speed factor, or else its speed in metres a second."""
+    column = table.first("speed_factor", split_quantity)
+
+    def speed(value: Any, doubts: list[str]) -> tuple[float, float | None]:
+        number, unit = split_quantity(re.sub(r"^[x×] ?| ?[x×]$", "", as_text(value)))
+        amount, unit = parse_number(number), unit or (column.sense.unit if column else "")
+        if unit and UNITS[unit].dimension != "share":
+            if not 0 < (metres := converted(amount, unit, "m/s")) < 1000:
+                raise OutOfRange("Give a speed above 0.")
+            return 1, metres
+        factor = amount / 100 if unit else amount
+        if SLOWEST <= factor <= FASTEST:
+            return whole(factor), None
+        if column and column.is_guess and factor > FASTEST:
+            doubts.append("is too much for a speed factor, and is not kept. Add its unit")
+            return 1, None
+        raise OutOfRange(
+            f"Give {SLOWEST} to {FASTEST}: 1 is the streets' own speed, and 0.8 is a fifth slower. "
+            "A speed needs its unit, as in 4.5 km/h."
+        )
+
+    return table.read([column], speed, "Write it as 0.8 or 4.5 km/h."), column

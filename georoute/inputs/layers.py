@@ -10,10 +10,10 @@ from georoute.errors import InputError
 from georoute.inputs.crs import in_degrees
 from georoute.inputs.decoding import encoding_of
 from georoute.inputs.files import choose
+from georoute.inputs.heading_rows import distinct
 from georoute.inputs.limits import MOST_ROWS, require_within
 from georoute.inputs.reading import Reading
 from georoute.inputs.rows import Row, cell
-from georoute.inputs.tables import distinct
 
 SIGNATURES = (b"SQLite format 3", b"\x00\x00\x27\x0a", b"fgb\x03")
 
@@ -29,7 +29,8 @@ def layer_rows(path: Path, label: str, kinds: Collection[str], reading: Reading)
             types = {name: kind or "" for name, kind in pyogrio.list_layers(path).tolist()}
             likely = [name for name in types if any(kind in types[name] for kind in kinds)]
             likely = likely or [name for name in types if types[name]]
-            name = choose(list(types), likely, reading.layer, label, "layer")
+            insist = not reading.is_secondary
+            name = choose(list(types), likely, reading.layer, label, "layer", insist=insist)
             if len(types) > 1 and reading.layer is None:
                 report.note(f"{label}: reading the layer {name!r}. --layer chooses another.")
             info = pyogrio.read_info(path, layer=name)

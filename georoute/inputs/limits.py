@@ -13,6 +13,9 @@ MOST_AGENTS = 2000
 MOST_STOPS = 1_000_000
 MOST_IN_A_MATRIX = 30_000
 MOST_ADDRESSES = 1_000
+LARGEST_AMOUNT = 10**10
+HIGHEST_M = 10_000
+SLOWEST, FASTEST = 0.05, 5
 
 
 def require_within(label: object, amount: float, most: int, what: str, remedy: str = "") -> None:

@@ -1,98 +1,191 @@
-"""What a stop asks for, from its columns: goods, time, opening hours, priority and skills."""
+"""What the stops of a table ask for: goods, time, hours, priority, skills and a drone's pose."""
 
 import re
-from dataclasses import replace
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from typing import Any
 
-from georoute.errors import InputError
-from georoute.inputs.limits import MOST_AGENTS
+from georoute import report
+from georoute.inputs.columns import Column, OutOfRange, Table
+from georoute.inputs.durations import parse_duration
+from georoute.inputs.hours import read_hours
+from georoute.inputs.limits import HIGHEST_M, MOST_AGENTS
+from georoute.inputs.loads import checked_amount, read_loads
 from georoute.inputs.numbers import as_text
-from georoute.inputs.rows import Row
-from georoute.inputs.times import parse_time
-from georoute.model import Stop
+from georoute.inputs.priorities import parse_priority, says_one_is_first
+from georoute.inputs.reading import Reading
+from georoute.inputs.times import HOUR
+from georoute.inputs.units import measure, whole
+from georoute.inputs.vocabulary import said
 
-LARGEST_AMOUNT = 10**10
-
-_PRIORITY_WORDS = {"low": -1, "normal": 0, "medium": 0, "high": 1, "urgent": 2}
-_OTHER_MEANING = "If the column means something else, rename it."
-
-
-def with_needs(stop: Stop) -> Stop:
-    """Return the stop with what its columns ask for."""
-    if not stop.columns:
-        return stop
-    row = Row(f"{stop.where}: {stop.label}".removeprefix(": "), stop.columns)
-    opens, closes = hours(row, row.get("open", "opens"), row.get("close", "closes"))
-    cluster = as_text(row.get("cluster")).removesuffix(".0")
-    stop = replace(stop, opens=opens, closes=closes, cluster=cluster)
-    if stop.role != "stop":
-        return replace(stop, agents=_agents(stop, row))
-    return replace(
-        stop,
-        demand=amount(row, "demand") or 0,
-        service_s=round(60 * (amount(row, "service_min", "service_minutes") or 0), 6),
-        priority=_priority(row),
-        skills=skills(row),
-    )
+_LONGEST_STAY = 6 * HOUR
+_COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
+_MOST_WORDS_IN_A_SKILL = 3
 
 
-def _agents(depot: Stop, row: Row) -> int | None:
-    text = as_text(row.get("agents"))
-    whole = text.replace(",", ".").removesuffix(".0")
-    if text and not (whole.isdecimal() and len(whole) < 9 and int(whole) <= MOST_AGENTS):
-        raise InputError(
-            f"Depot {depot.id} has {text!r} in the agents column. Give a whole number from 0 to "
-            f"{MOST_AGENTS:,}, or leave it empty for the solver to choose."
+def read_needs(table: Table, roles: Sequence[str], reading: Reading) -> dict[str, list[Any]]:
+    """Take the columns of needs, and return each row's value of each, or None.
+
+    The keys are fields of a stop, except "loads", "window" and "guesses".
+    """
+    others = {at for at, role in enumerate(roles) if role != "stop"}
+    centres = {at for at in others if roles[at] != "depot"}
+    needs: dict[str, list[Any]] = {
+        "loads": read_loads(table, "demand", others),
+        "service_s": _durations(table, "service", "min", others),
+        "hover_s": _durations(table, "hover", "s", others),
+        "window": read_hours(table, centres),
+        "priority": _priorities(table, others),
+        "agents": _agents(table, roles),
+    }
+    skills = table.first("skills", _are_skills)
+    needs["skills"] = table.read([skills], lambda cell, _: parse_skills(cell), "", excused=others)
+    guesses = (("skills", skills.title),) if skills and skills.is_guess else ()
+    needs["guesses"] = [guesses] * len(roles)
+    cluster = table.first("cluster", is_text=True)
+    needs["cluster"] = table.read([cluster], _cluster, "", excused=others, is_text=True)
+    return needs | {
+        "altitude_m": _pose(table, "altitude", _altitude, others, reading.is_flight),
+        "heading": _pose(table, "heading", _heading, others, reading.is_flight),
+        "gimbal_pitch": _pose(table, "gimbal_pitch", _pitch, others, reading.is_flight),
+    }
+
+
+def parse_skills(value: object) -> tuple[str, ...]:
+    """Return the names in a cell, in lower case."""
+    names = (name.strip().casefold() for name in re.split(r"[,;|+\n，；、]", as_text(value)))
+    return tuple(sorted({name for name in names if name}))
+
+
+def parse_count(value: object) -> int:
+    """Return a number of agents."""
+    text = as_text(value).replace(",", ".").removesuffix(".0")
+    if not (text.isdecimal() and len(text) < 9 and int(text) <= MOST_AGENTS):
+        raise ValueError(f"is not a whole number from 0 to {MOST_AGENTS:,}")
+    return int(text)
+
+
+def _are_skills(value: Any) -> None:
+    is_answer = said(as_text(value)) & {"yes", "no"}
+    if is_answer or any(len(s.split()) > _MOST_WORDS_IN_A_SKILL for s in parse_skills(value)):
+        raise ValueError("is a remark")
+
+
+def _cluster(value: Any, _: list[str]) -> str:
+    return as_text(value).removesuffix(".0")
+
+
+def _agents(table: Table, roles: Sequence[str]) -> list[Any]:
+    stops = {at for at, role in enumerate(roles) if role != "depot"}
+    for column in table.options("agents", parse_count):
+        # On a stop's row, such a column says which van is to go there.
+        values = table.values(column.key)
+        if not column.is_guess or all(values[at] is None for at in stops):
+            remedy = "Leave the agents column empty for the solver to choose."
+            return table.read(
+                [table.take(column)], lambda v, _: parse_count(v), remedy, excused=stops
+            )
+    return [None] * len(roles)
+
+
+def _durations(table: Table, meaning: str, usual: str, excused: Collection[int]) -> list[Any]:
+    for column in table.options(meaning):
+        parse = partial(_duration, column, usual)
+        if table.sample(column) and (not column.is_guess or table.fits(column, parse)):
+            if not column.sense.unit and _has_bare_numbers(table, column, usual):
+                column = column._replace(sense=column.sense._replace(unit=usual))
+            remedy = "Write it as 15 min or 00:15:00."
+            return table.read([table.take(column)], parse, remedy, excused=excused)
+    return [None] * len(table.rows)
+
+
+def _duration(column: Column, usual: str, value: Any, doubts: list[str] | None = None) -> float:
+    doubts, text = [] if doubts is None else doubts, as_text(value)
+    seconds = parse_duration(value, column.sense.unit or usual, doubts)
+    if seconds >= _LONGEST_STAY and re.search(r"\d:\d|\d ?- ?\d", text):
+        if column.sense.unit == "min" and re.fullmatch(r"\d\d?:\d\d(:00)?", text):
+            seconds /= 60
+            doubts.append("is read as minutes and seconds")
+        elif column.is_guess:
+            raise ValueError("is more like a time of day than a length of time")
+    checked_amount(seconds / 60)
+    return seconds
+
+
+def _has_bare_numbers(table: Table, column: Column, unit: str) -> bool:
+    """Whether a column has numbers with no unit. Warn if they are odd as minutes."""
+    cells = (as_text(value).replace(",", ".") for value in table.sample(column))
+    numbers = [float(cell) for cell in cells if re.fullmatch(r"\d+\.?\d*", cell)]
+    are_seconds = min(filter(None, numbers), default=0) >= 120
+    are_hours = any(number % 1 for number in numbers) and max(numbers) <= 2
+    if unit == "min" and column.is_guess and (are_seconds or are_hours):
+        report.warn(
+            f"{table.label}: {column.title!r} names no unit, and counts as minutes. If that is "
+            f'wrong, give one: --column "service_{"s" if are_seconds else "h"}={column.key}".'
         )
-    return int(whole) if text else None
+    return bool(numbers)
 
 
-def amount(row: Row, *headings: str) -> float | None:
-    """Return a number that is not negative, whole if it can be; None for a blank cell."""
-    value = row.number(*headings)
-    if value is not None and not 0 <= value <= LARGEST_AMOUNT:
-        raise InputError(
-            f"{row.where}: the {headings[0]} is {value:g}. Give 0 to {LARGEST_AMOUNT:,}."
-        )
-    return value if value is None or value % 1 else int(value)
+def _priorities(table: Table, excused: Collection[int]) -> list[Any]:
+    def is_priority(value: Any) -> None:
+        parse_priority(value, is_rank=False)
+
+    ranks, others = (table.options(meaning, is_priority) for meaning in ("rank", "priority"))
+    columns = sorted([*ranks, *others], key=lambda c: (not table.sample(c), c.sense.trust))
+    if not columns:
+        return [None] * len(table.rows)
+    column = columns[0]
+    is_rank = column.meaning == "rank" or says_one_is_first(column.title)
+    if is_rank:
+        column = column._replace(sense=column.sense._replace(meaning="rank"))
+
+    def parse(value: Any, _: list[str]) -> float:
+        return parse_priority(value, is_rank=is_rank)
+
+    return table.read([table.take(column)], parse, "", excused=excused)
 
 
-def hours(row: Row, start: object, end: object) -> tuple[float | None, float | None]:
-    """Return two times of a row, either of which may be blank."""
-    first, last = _time(row, start), _time(row, end)
-    if first is not None and last == 0:
-        last = parse_time("midnight")
-    if first is not None and last is not None and last < first:
-        raise InputError(
-            f"{row.where}: the hours end at {end}, before they start at {start}. "
-            "Write 5 pm as 17:00, and 2 am on the next day as 26:00."
-        )
-    return first, last
+def _pose(
+    table: Table,
+    meaning: str,
+    parse: Callable[[Any, str], float],
+    excused: Collection[int],
+    is_flight: bool,
+) -> list[Any]:
+    """Return a drone's altitude, heading or gimbal pitch."""
+    for column in table.options(meaning, lambda cell: parse(cell, "")):
+        if is_flight or not column.sense.is_vague:
+            unit = table.take(column).sense.unit
+            # A drone must not fly at another height than the one that was meant.
+            faults = table.faults if is_flight else None
+            return table.read(
+                [column],
+                lambda cell, _, unit=unit: parse(cell, unit),
+                "",
+                excused=excused,
+                faults=faults,
+            )
+    return [None] * len(table.rows)
 
 
-def skills(row: Row) -> tuple[str, ...]:
-    """Return the names in the skills column, in lower case."""
-    value = row.get("skills", "skill")
-    names = value if isinstance(value, list) else re.split(r"[,;|+]", as_text(value))
-    return tuple(sorted({as_text(name).strip().casefold() for name in names} - {""}))
+def _altitude(value: Any, unit: str) -> float:
+    metres = measure(value, unit or "m", "m")
+    if not 0 < metres <= HIGHEST_M:
+        raise OutOfRange(f"Give metres above the ground, over 0 and up to {HIGHEST_M:,}.")
+    return whole(metres)
 
 
-def _time(row: Row, value: object) -> float | None:
-    try:
-        return parse_time(value) if as_text(value) else None
-    except ValueError:
-        raise InputError(
-            f"{row.where}: {value!r:.80} is not a time of day. Write it as 08:30 or 5 pm. "
-            + _OTHER_MEANING
-        ) from None
+def _heading(value: Any, _: str) -> float:
+    if (word := as_text(value).lower()) in _COMPASS:
+        return 45 * _COMPASS.index(word)
+    degrees = measure(value, "deg", "deg")
+    if abs(degrees) > 360:
+        raise OutOfRange("Give degrees from north, 0 to 360.")
+    return whole(degrees % 360)
 
 
-def _priority(row: Row) -> float:
-    word = as_text(row.get("priority")).casefold()
-    try:
-        value = _PRIORITY_WORDS[word] if word in _PRIORITY_WORDS else row.number("priority") or 0
-    except InputError:
-        raise InputError(
-            f"{row.where}: the priority {word!r:.80} is neither a number nor one of "
-            f"{', '.join(_PRIORITY_WORDS)}. {_OTHER_MEANING}"
-        ) from None
-    return value if value % 1 else int(value)
+def _pitch(value: Any, _: str) -> float:
+    degrees = measure(value, "deg", "deg")
+    if abs(degrees) > 90:
+        raise OutOfRange("Give degrees above the horizon, from -90 (straight down) to 90.")
+    return whole(degrees)

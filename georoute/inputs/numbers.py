@@ -6,6 +6,7 @@ import unicodedata
 
 _LONGEST = 100
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_DECIMAL_DEGREES = re.compile(r"-?[0-9]{1,3}\.[0-9]{1,20}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ ',.])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _SIGNS = str.maketrans("−–—‒º˚′’‘´″”“", "----°°''''\"\"\"")
 _PART = r"(\d+(?:[.,]\d+)?)"
@@ -27,7 +28,7 @@ def as_text(value: object) -> str:
 
 def parse_number(value: object) -> float:
     """Return a number with a decimal point or comma, and any grouping. Raise ValueError if none."""
-    text = _tidy(value)
+    text = tidy(value)
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
         raise ValueError(f"could be {text.replace(',', '')} or {text.replace(',', '.')}")
     if not _PLAIN.fullmatch(text) and (grouped := _GROUPED.fullmatch(text)):
@@ -37,7 +38,11 @@ def parse_number(value: object) -> float:
 
 def parse_angle(value: object) -> tuple[float, str]:
     """Return degrees from a decimal or degrees-minutes-seconds, and N, S, E, W or "" if unsaid."""
-    text = _tidy(value).casefold()
+    if type(value) is float and math.isfinite(value):
+        return value, ""
+    if type(value) is str and _DECIMAL_DEGREES.fullmatch(value):
+        return float(value), ""
+    text = tidy(value).casefold()
     if _PLAIN.fullmatch(text.replace(",", ".")):
         return _plain(text), ""
     sided = _SIDED.fullmatch(text)
@@ -55,7 +60,7 @@ def parse_angle(value: object) -> tuple[float, str]:
 
 def split_pair(value: object) -> tuple[str, str]:
     """Return the two angles in one cell, as written. Raise ValueError unless one reading fits."""
-    text = _tidy(value).strip("()[] ").removeprefix("geo:")
+    text = tidy(value).strip("()[] ").removeprefix("geo:")
     for gap in (r" ?[;/|] ?", r" ?, ", " ", ",", r"(?<=[NSEWnsew])"):
         halves = [(text[: cut.start()], text[cut.end() :]) for cut in re.finditer(gap, text)]
         fits = [pair for pair in halves if _is_pair(*pair)]
@@ -71,7 +76,8 @@ def _is_pair(first: str, second: str) -> bool:
         return False
 
 
-def _tidy(value: object) -> str:
+def tidy(value: object) -> str:
+    """Return a short cell with plain signs and single spaces. Raise ValueError for a long one."""
     text = as_text(value)
     if len(text) > _LONGEST:
         raise ValueError("is too long")

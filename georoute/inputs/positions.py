@@ -1,19 +1,23 @@
-"""Where a table's row is: two columns, one cell with both, or WKT."""
+"""Where a table's row is: two columns, one cell with both, a link to a map, or WKT."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from georoute.errors import InputError
+from georoute.inputs.columns import Column, Table
 from georoute.inputs.crs import in_degrees, nowhere, require_in_area, transformer
+from georoute.inputs.headings import words_of
 from georoute.inputs.limits import MOST_NESTING, require_within
+from georoute.inputs.links import is_link, linked_position
+from georoute.inputs.meanings import FORMS, POSITIONS, Trust, may_be_a_size
 from georoute.inputs.numbers import as_text, parse_angle, parse_number, split_pair
-from georoute.inputs.rows import Row
+from georoute.inputs.rows import CELL_REMEDY, Row
 
 Point = tuple[float, float]
 """Latitude and longitude."""
 
-_FORMS = (("lat", "lon"), ("y", "x"), ("latlon",), ("lonlat",), ("wkt",))
 _WKT = re.compile(r"(?:SRID=(\d+);)?((?:MULTI|POINT|LINE|POLY|GEOM).*)", re.IGNORECASE | re.DOTALL)
 
 
@@ -21,11 +25,64 @@ class Misplaced(ValueError):
     """A row's position is unusable. The message goes on from its label: "has no latitude"."""
 
 
-def position_columns(columns: Mapping[str, str], named: Mapping[str, str]) -> dict[str, str]:
-    """Return those of a table's columns that give the position. The user's choice comes first."""
-    forms = [form for form in _FORMS if all(meaning in columns for meaning in form)]
-    forms.sort(key=lambda form: not any(meaning in named for meaning in form))
-    return {meaning: columns[meaning] for meaning in (forms[0] if forms else ())}
+def position_columns(table: Table) -> dict[str, str]:
+    """Take the columns that give the position, and return their headings by meaning."""
+    can_guess = all(row.shape is None for row in table.rows)
+    options = {
+        meaning: [
+            column
+            for column in table.options(meaning, _is_pair if meaning == "latlon" else parse_angle)
+            if can_guess or not column.is_guess
+        ]
+        for meaning in POSITIONS
+    }
+    forms = [[options[m][0] for m in form] for form in FORMS if all(options[m] for m in form)]
+    if not forms and can_guess:
+        forms = [[column] for column in table.unheaded("latlon", _is_map_link)]
+    if not forms:
+        return {}
+    form = min(forms, key=_preference)
+    for column in form:
+        rivals = [other.key for other in options[column.meaning] if other.sense == column.sense]
+        if len(form) == 2 and len(rivals) > 1:
+            raise InputError(
+                f"{table.label} has two columns for {column.meaning}: {rivals[0]!r} and "
+                f'{rivals[1]!r}. Choose one with --column "{column.meaning}={rivals[0]}".'
+            )
+    if len(form) == 1 and form[0].is_guess and _puts_longitude_first(table, form[0]):
+        form = [form[0]._replace(sense=form[0].sense._replace(meaning="lonlat"))]
+    return {column.meaning: table.take(column).key for column in form}
+
+
+def _preference(form: Sequence[Column]) -> tuple[bool, int, bool]:
+    """The user's choice comes first. "Länge" and "Breite" may be the size of a parcel."""
+    trusts = [column.sense.trust for column in form]
+    return Trust.NAMED not in trusts, max(trusts), all(may_be_a_size(c.title) for c in form)
+
+
+def _is_pair(value: object) -> None:
+    text = as_text(value)
+    if is_link(text):
+        if not re.search(r"map|goo\.gl|\+", text):
+            linked_position(text)
+    elif not (_WKT.fullmatch(text) or re.search(r"[.,°]", "".join(split_pair(text)))):
+        raise ValueError("is two whole numbers")
+
+
+def _is_map_link(value: object) -> None:
+    if not is_link(as_text(value)):
+        raise ValueError("is no link")
+    linked_position(as_text(value))
+
+
+def _puts_longitude_first(table: Table, column: Column) -> bool:
+    axes = [c for word in words_of(column.title) for c in ("lat", "lon") if c in word.concepts]
+    if axes:
+        return axes[0] == "lon"
+    # Only a longitude can be over 90.
+    with suppress(ValueError):
+        return all(abs(parse_angle(split_pair(v)[0])[0]) > 90 for v in table.sample(column))
+    return False
 
 
 def no_position_columns(row: Row, remedy: str = "") -> InputError:
@@ -39,11 +96,21 @@ def no_position_columns(row: Row, remedy: str = "") -> InputError:
 def locate(row: Row, columns: Mapping[str, str], crs: str | None) -> Any:
     """Return a row's shape, or its latitude and longitude, or None if its cells are blank."""
     values: list[Any] = [row.cells.get(heading) for heading in columns.values()]
-    if row.shape is not None or not any(map(as_text, values)):
+    if row.shape is not None:
         return row.shape
+    for heading, content in row.faults.items():
+        if heading in columns.values():
+            raise Misplaced(f"has no position: {content}. {CELL_REMEDY}")
+    if not any(type(value) is float or as_text(value) for value in values):
+        return None
     if len(values) == 1:
         if wkt := _WKT.fullmatch(as_text(values[0])):
             return _from_wkt(row, wkt[2], wkt[1], crs)
+        if is_link(link := as_text(values[0])):
+            try:
+                return degrees(*linked_position(link))
+            except ValueError as fault:
+                raise Misplaced(f"has the link {link!r:.80}, which {fault}.") from None
         try:
             values = list(split_pair(values[0]))[:: -1 if "lonlat" in columns else 1]
         except ValueError:

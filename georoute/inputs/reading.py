@@ -1,5 +1,6 @@
 """The user's answers to what a file leaves open."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -18,6 +19,16 @@ class Reading:
     geocode: bool = False
     needs: bool = True
     """Whether loads, time windows and the like are read, or only positions."""
+    skip_hidden: bool = False
+    """Whether a workbook's hidden and filtered rows are left out."""
+    date: datetime.date | None = None
+    """The day of the plan. Dated times count from it, and it chooses among weekdays' hours."""
+    is_flight: bool = False
+    """Whether the stops are flown to, so that a "height" is an altitude."""
+    has_fleet: bool = False
+    """Whether the run also has a fleet, which some of the answers may be meant for."""
+    is_secondary: bool = False
+    """Whether this is a file beside the stops, which need not have their sheet or columns."""
 
 
 DEFAULT = Reading()

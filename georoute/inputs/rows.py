@@ -1,13 +1,18 @@
 """What every reader gives: rows that know where they came from."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Integral, Real
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from georoute.errors import InputError
 from georoute.inputs.headings import plain
 from georoute.inputs.numbers import as_text, parse_number
+
+CELL_REMEDY = "Mend the cell, or have the spreadsheet calculate it, and save again."
+_MOST_FAULTS = 8
 
 
 class Row(NamedTuple):
@@ -17,6 +22,10 @@ class Row(NamedTuple):
     """The values by heading. All can be written as JSON."""
     shape: Any = None
     """A shapely geometry in longitude and latitude, if the source has one."""
+    faults: Mapping[str, str] = MappingProxyType({})
+    """By heading, each cell that looks blank but is not: "cell D3 holds #N/A"."""
+    copies: Collection[str] = ()
+    """The headings of the cells that have their value from a merged range."""
 
     def get(self, *headings: str) -> Any:
         """Return the first value that is not blank under these headings, however they are typed."""
@@ -29,12 +38,34 @@ class Row(NamedTuple):
     def number(self, *headings: str) -> float | None:
         """Return the number under these headings, or None if the cell is blank."""
         value = self.get(*headings)
+        for key, fault in self.faults.items():
+            if value is None and plain(key) in map(plain, headings):
+                raise InputError(f"{self.where}: {fault}. {CELL_REMEDY}")
         try:
             return None if value is None else parse_number(value)
         except ValueError as fault:
             raise InputError(
                 f"{self.where}: the {headings[0]} {value!r} {fault}. Write it as 1200 or 1.2."
             ) from None
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows under one set of headings."""
+
+    label: str
+    rows: list[Row]
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """A heading's whole text, where a row above or below it adds to it."""
+    depots: Collection[str] = ()
+    """Where each row is that stands above the headings and calls itself a depot."""
+
+
+def refuse(faults: Sequence[InputError | str]) -> None:
+    """Raise one error that names the first of some faults, if there are any."""
+    if faults:
+        more = [f"And {len(faults) - _MOST_FAULTS:,} more."] if len(faults) > _MOST_FAULTS else []
+        raise InputError("\n".join([*map(str, faults[:_MOST_FAULTS]), *more]))
 
 
 def cell(value: Any) -> Any:

@@ -12,18 +12,21 @@ from typing import Any
 
 from georoute.errors import InputError
 from georoute.inputs import layers
+from georoute.inputs.columns import Table
 from georoute.inputs.crs import in_degrees
 from georoute.inputs.decoding import decode
 from georoute.inputs.files import choose, opened_zip, read_bytes
 from georoute.inputs.geojson import json_rows
-from georoute.inputs.headings import KNOWN, find_columns, plain
+from georoute.inputs.grids import Sought
+from georoute.inputs.headings import plain
 from georoute.inputs.limits import MOST_ROWS, require_within
 from georoute.inputs.markup import declared_encoding, markup_rows
+from georoute.inputs.meanings import STOPS
 from georoute.inputs.positions import Misplaced, locate, no_position_columns, position_columns
 from georoute.inputs.reading import DEFAULT, Reading
-from georoute.inputs.rows import Row, cell
-from georoute.inputs.tables import text_rows
-from georoute.inputs.workbooks import require_compact, unindented, workbook_rows
+from georoute.inputs.rows import Block, Row, cell
+from georoute.inputs.tables import text_blocks
+from georoute.inputs.workbooks import compact, unindented, workbook_blocks
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PACKED = (".shp", ".gpkg", ".kml", ".geojson", ".gpx", ".csv")
@@ -41,11 +44,23 @@ def read_rows(
     The headings in `expect` help to find a table under its title, and `kinds` of shape to choose
     among a file's layers. "FILE#NAME" names a sheet or a layer.
     """
-    if isinstance(source, str | os.PathLike):
-        path, part = split_source(source)
-        reading = replace(reading, sheet=part, layer=part) if part else reading
-        words = {*KNOWN, *map(plain, (*expect, *reading.columns.values()))} - {""}
-        return _File(path, str(path), reading, words, kinds).rows(read_bytes(path))
+    sought = Sought(words=set(map(plain, (*expect, *reading.columns.values()))) - {""})
+    return [row for block in read_blocks(source, reading, sought, kinds) for row in block.rows]
+
+
+def read_blocks(
+    source: object, reading: Reading, sought: Sought, kinds: Collection[str] = ("Point",)
+) -> list[Block]:
+    """Return the rows of any source, table by table."""
+    if not isinstance(source, str | os.PathLike):
+        return [Block(label_of(source), _object_rows(source, reading))]
+    path, part = split_source(source)
+    if part:
+        reading = replace(reading, sheet=part, layer=part, is_secondary=False)
+    return _File(path, str(path), reading, sought, kinds).blocks(read_bytes(path))
+
+
+def _object_rows(source: object, reading: Reading) -> list[Row]:
     if hasattr(source, "to_json"):
         return layers.frame_rows(source, "The data frame", reading.crs)
     items = [source] if hasattr(source, "geom_type") else source
@@ -62,20 +77,27 @@ def read_shapes(
     """Return the rows of any source, each with a flat shape in longitude and latitude."""
     import shapely
 
-    rows, placed = read_rows(source, reading, kinds=kinds), []
-    headings = dict.fromkeys(key for row in rows if row.shape is None for key in row.cells)
-    columns = position_columns(find_columns(headings, {}, label_of(source)), {})
-    if headings and not columns and all(row.shape is None for row in rows):
-        raise no_position_columns(rows[0], "Give a GIS layer, or a table with a column of WKT.")
-    for row in rows:
-        try:
-            found = locate(row, columns, reading.crs)
-        except Misplaced as fault:
-            raise InputError(f"{row.where} {fault}") from None
-        if found is None:
-            raise InputError(f"{row.where} has no geometry. Draw it or remove it.")
-        shape = shapely.Point(found[::-1]) if isinstance(found, tuple) else found
-        placed.append(row._replace(shape=shape))
+    placed = []
+    for block in read_blocks(source, reading, Sought(), kinds):
+        table = Table(block, STOPS, {})
+        columns = position_columns(table)
+        if (
+            block.rows
+            and table.titles
+            and not columns
+            and all(row.shape is None for row in block.rows)
+        ):
+            remedy = "Give a GIS layer, or a table with a column of WKT."
+            raise no_position_columns(block.rows[0], remedy)
+        for row in block.rows:
+            try:
+                found = locate(row, columns, reading.crs)
+            except Misplaced as fault:
+                raise InputError(f"{row.where} {fault}") from None
+            if found is None:
+                raise InputError(f"{row.where} has no geometry. Draw it or remove it.")
+            shape = shapely.Point(found[::-1]) if isinstance(found, tuple) else found
+            placed.append(row._replace(shape=shape))
     return placed
 
 
@@ -97,36 +119,38 @@ class _File:
     path: Path
     label: str
     reading: Reading
-    words: Collection[str]
+    sought: Sought
     kinds: Collection[str]
 
-    def rows(self, data: bytes) -> list[Row]:
+    def blocks(self, data: bytes) -> list[Block]:
         if data.startswith(_ZIP):
             with opened_zip(data, self.label) as archive:
                 if "content.xml" in archive.namelist():
                     data = unindented(archive)
                 elif "[Content_Types].xml" in archive.namelist():
-                    require_compact(archive, self.label)
+                    data = compact(data, archive, self.label)
                 else:
-                    return self._packed_rows(archive)
+                    return self._packed_blocks(archive)
         if data.startswith((_ZIP, _OLD_EXCEL)):
-            return workbook_rows(data, self.label, self.words, self.reading.sheet)
-        return self._plain_rows(data)
+            return workbook_blocks(data, self.label, self.sought, self.reading)
+        return self._plain_blocks(data)
 
-    def _plain_rows(self, data: bytes) -> list[Row]:
+    def _plain_blocks(self, data: bytes) -> list[Block]:
         label, reading = self.label, self.reading
         if data.startswith(layers.SIGNATURES):
-            return layers.layer_rows(self.path.absolute(), label, self.kinds, reading)
+            return [
+                Block(label, layers.layer_rows(self.path.absolute(), label, self.kinds, reading))
+            ]
         text = decode(data, label, reading.encoding or declared_encoding(data))
         if not text.strip():
             raise InputError(f"{label} is empty. Save or export it again.")
         if self.path.suffix.endswith("json") or re.match(r"[\s\x1e]*(\{|\[\s*[\[\]{])", text):
-            return json_rows(text, label, reading.crs)
+            return [Block(label, json_rows(text, label, reading.crs))]
         if re.match(r"\s*<(\?xml|!|(\w+:)?(kml|gpx|html))", text):
-            return markup_rows(text, label, self.kinds, reading.layer)
-        return text_rows(text, label, self.words, reading.separator)
+            return [Block(label, markup_rows(text, label, self.kinds, reading.layer))]
+        return text_blocks(text, label, self.sought, reading.separator)
 
-    def _packed_rows(self, archive: zipfile.ZipFile) -> list[Row]:
+    def _packed_blocks(self, archive: zipfile.ZipFile) -> list[Block]:
         """Unpack the one file to read, with a Shapefile's other parts, under names of our own."""
         members = {PurePosixPath(name): name for name in archive.namelist()}
         usable = [path for path in members if not path.name.startswith(".")]
@@ -141,7 +165,9 @@ class _File:
                 if is_part and (path.parent, path.stem) == (main.parent, main.stem):
                     Path(folder, f"layer{path.suffix.lower()}").write_bytes(archive.read(name))
             unpacked = Path(folder, f"layer{main.suffix.lower()}")
-            return replace(self, path=unpacked)._plain_rows(unpacked.read_bytes())
+            # The layer's name may have been that of the member.
+            inner = replace(self, path=unpacked, reading=replace(self.reading, is_secondary=True))
+            return inner._plain_blocks(unpacked.read_bytes())
 
 
 def _item_row(item: Any, where: str) -> Row:

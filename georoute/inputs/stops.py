@@ -1,16 +1,25 @@
 """Stops, depots and a centre from a table, a GIS file or a data frame."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import gc
+import os
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count
 from typing import Any
 
 from georoute import report
 from georoute.errors import InputError
-from georoute.inputs.addresses import GEOCODE_REMEDY, address_of, geocode
-from georoute.inputs.headings import find_columns, plain
-from georoute.inputs.needs import with_needs
+from georoute.inputs.account import give_account, require_named
+from georoute.inputs.addresses import GEOCODE_REMEDY, address_columns, address_of, geocode
+from georoute.inputs.columns import Table, sought_by
+from georoute.inputs.hours import on_one_clock
+from georoute.inputs.identity import read_ids, read_names, read_roles
+from georoute.inputs.links import is_link, linked_position
+from georoute.inputs.meanings import STOPS
+from georoute.inputs.needs import read_needs
 from georoute.inputs.numbers import as_text, split_pair
+from georoute.inputs.objects import checked_stop, objects_in
 from georoute.inputs.positions import (
     Misplaced,
     degrees,
@@ -20,63 +29,84 @@ from georoute.inputs.positions import (
     position_columns,
 )
 from georoute.inputs.reading import DEFAULT, Reading
-from georoute.inputs.rows import Row
-from georoute.inputs.sources import label_of, read_rows
-from georoute.model import Stop
-
-_ROLE_WORDS = {
-    "stop": ("", "stop", "остановка", "точка", "stopp", "halt", "parada"),
-    "depot": ("depot", "депо", "склад", "lager", "deposito", "almacen"),
-    "centre": ("centre", "center", "центр", "zentrum", "zentrale", "centro"),
-}
-_ROLES = {word: role for role, words in _ROLE_WORDS.items() for word in words}
-# These may be house numbers, so they serve as ids only if each row has its own.
-_NUMBER_HEADINGS = ("no", "nr", "nummer", "number", "номер", "код", "code", "codigo", "numero")
-_MOST_FAULTS = 8
+from georoute.inputs.rows import refuse
+from georoute.inputs.sources import label_of, read_blocks
+from georoute.model import Stated, Stop
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Reading makes many objects and no cycles, and looking for cycles would double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_uncollected()
 def read_stops(
-    source: object, reading: Reading = DEFAULT, *, spare_ids: Iterable[str] | None = None
+    source: object,
+    reading: Reading = DEFAULT,
+    *,
+    spare_ids: Iterable[str] | None = None,
+    taken_ids: Collection[str] = (),
 ) -> list[Stop]:
-    """Return the rows of a file, a data frame or a list of points, in order, with unique ids.
+    """Return the rows of a file, a data frame or a list, in order, with unique ids.
 
-    A row without an id gets its number, or its turn of `spare_ids`. One error names the faulty
-    rows together.
+    A row without an id gets its number, or its turn of `spare_ids`. No column is guessed to hold
+    the ids if it repeats one of `taken_ids`. One error names the faulty rows together.
     """
-    rows, label = read_rows(source, reading), label_of(source)
-    headings = dict.fromkeys(heading for row in rows for heading in row.cells)
-    columns = find_columns(headings, reading.columns, label)
-    position = position_columns(columns, reading.columns)
-    can_geocode = reading.geocode and "address" in columns
-    if headings and not (position or can_geocode) and all(row.shape is None for row in rows):
-        raise no_position_columns(rows[0], GEOCODE_REMEDY if "address" in columns else "")
-    if "id" not in columns and "id" not in reading.columns:
-        columns |= _numbering(rows, headings)
-    ids = _ids(rows, columns.get("id"), spare_ids or map(str, count(1)))
-    used = {*position.values(), *(columns.get(meaning) for meaning in ("id", "name", "role"))}
+    source, given = objects_in(source, Stop)
+    if given:
+        return unique(map(checked_stop, given))
+    blocks = [b for b in read_blocks(source, reading, sought_by(reading, STOPS)) if b.rows]
+    if not blocks:
+        return []
+    tables = [Table(block, STOPS, reading.columns, reading.date) for block in blocks]
+    require_named(tables, reading)
+    places = [_places(table, reading) for table in tables]
+    roles = [read_roles(table, block.depots) for table, block in zip(tables, blocks, strict=True)]
+    ids = read_ids(tables, roles, spare_ids or map(str, count(1)), taken_ids)
+    fields = [
+        _fields(table, own_ids, own_roles, reading)
+        for table, own_ids, own_roles in zip(tables, ids, roles, strict=True)
+    ]
+    windows = [window for own in fields for window in own.pop("window", ())]
+    hours = iter(on_one_clock(windows, reading.date, label_of(source)))
+    give_account(tables, reading, is_file=isinstance(source, str | os.PathLike))
     stops: list[Stop] = []
     faults, pending = [], {}
-    for row, id in zip(rows, ids, strict=True):
-        others = {key: value for key, value in row.cells.items() if key not in used}
-        name, role = (as_text(row.cells.get(columns.get(key, ""))) for key in ("name", "role"))
-        stop = Stop(id, 0, 0, name, "stop", others, row.where)
-        try:
-            stop = replace(stop, role=_role(role, row))
-            stop = with_needs(stop) if reading.needs else stop
-            found = locate(row, position, reading.crs)
-            address = address_of(row, columns["address"]) if "address" in columns else ""
-            if found is None and address and reading.geocode:
-                pending[len(stops)] = address
-            elif found is None:
-                remedy = GEOCODE_REMEDY if address else "Place it or remove it."
-                raise Misplaced(f"has no position. {remedy}")
-            else:
-                stop = _placed(stop, found)
-        except (Misplaced, InputError) as fault:
-            faults.append(fault if isinstance(fault, InputError) else stop.error(str(fault)))
-        stops.append(stop)
-    _refuse([*faults, *_repeats(stops)])
-    return _geocoded(stops, pending, label) if pending else stops
+    for table, (position, address), own in zip(tables, places, fields, strict=True):
+        used = {*position.values(), *_own_columns(table)}
+        names = [name for name, values in own.items() if any(v is not None for v in values)]
+        for at, (row, *values) in enumerate(
+            zip(table.rows, *(own[name] for name in names), strict=True)
+        ):
+            keys = {n: value for n, value in zip(names, values, strict=True) if value is not None}
+            keys["columns"] = {key: cell for key, cell in row.cells.items() if key not in used}
+            if reading.needs:
+                _add_needs(keys, next(hours))
+            try:
+                found = locate(row, position, reading.crs)
+                text = address_of(row, address) if found is None and address else ""
+                if text and reading.geocode:
+                    pending[len(stops)] = text
+                elif found is None:
+                    remedy = GEOCODE_REMEDY if text else "Place it or remove it."
+                    raise Misplaced(f"has no position. {remedy}")
+                else:
+                    keys["lat"], keys["lon"] = _point(found, table, at)
+            except Misplaced as fault:
+                table.faults.setdefault(at, f"{table.subject(at)} {fault}")
+            except InputError as fault:
+                table.faults.setdefault(at, str(fault))
+            stops.append(Stop(where=row.where, **keys))
+        faults += [table.faults[at] for at in sorted(table.faults)]
+    refuse([*faults, *_repeats(stops)])
+    return _geocoded(stops, pending, label_of(source)) if pending else stops
 
 
 def read_point(point: object, id: str, role: str) -> Stop:
@@ -85,7 +115,9 @@ def read_point(point: object, id: str, role: str) -> Stop:
         point = point.y, point.x
     stop = Stop(id, 0, 0, role=role)
     try:
-        pair: Any = split_pair(point) if isinstance(point, str) else point
+        pair: Any = point
+        if isinstance(point, str):
+            pair = linked_position(point) if is_link(point) else split_pair(point)
         lat, lon = degrees(*pair)
     except Misplaced as fault:
         raise stop.error(str(fault)) from None
@@ -97,7 +129,7 @@ def read_point(point: object, id: str, role: str) -> Stop:
 def unique(stops: Iterable[Stop]) -> list[Stop]:
     """Return the stops, or refuse those that repeat an id."""
     stops = list(stops)
-    _refuse(list(_repeats(stops)))
+    refuse(list(_repeats(stops)))
     return stops
 
 
@@ -111,46 +143,54 @@ def _repeats(stops: Sequence[Stop]) -> Iterator[InputError]:
         first.setdefault(stop.id, stop)
 
 
-def _refuse(faults: Sequence[InputError]) -> None:
-    rest = [f"And {len(faults) - _MOST_FAULTS:,} more."] * (len(faults) > _MOST_FAULTS)
-    if faults:
-        raise InputError("\n".join([*map(str, faults[:_MOST_FAULTS]), *rest]))
+def _places(table: Table, reading: Reading) -> tuple[dict[str, str], list[list[str]]]:
+    """Take the columns of the position, and those of an address to look up."""
+    position = position_columns(table)
+    address = address_columns(table)
+    has_shapes = any(row.shape is not None for row in table.rows)
+    if table.titles and not (position or has_shapes or (address and reading.geocode)):
+        raise no_position_columns(table.rows[0], GEOCODE_REMEDY if address else "")
+    if address and not reading.geocode:
+        table.set_aside(address[0][0])
+    return position, address
 
 
-def _numbering(rows: Sequence[Row], headings: Iterable[str]) -> dict[str, str]:
-    for heading in headings:
-        if plain(heading) in _NUMBER_HEADINGS:
-            values = {as_text(row.cells.get(heading)) for row in rows} - {""}
-            if len(values) == len(rows):
-                return {"id": heading}
-    return {}
+def _fields(
+    table: Table, ids: list[str], roles: list[str], reading: Reading
+) -> dict[str, list[Any]]:
+    names = read_names(table)
+
+    def subject(at: int) -> str:
+        return f"{table.rows[at].where}: {Stop(ids[at], name=names[at], role=roles[at]).label}"
+
+    table.subject = subject
+    needs = read_needs(table, roles, reading) if reading.needs else {}
+    return {"id": ids, "name": names, "role": roles, **needs}
 
 
-def _ids(rows: Sequence[Row], heading: str | None, spares: Iterable[str]) -> Iterator[str]:
-    given = [as_text(row.cells.get(heading)) if heading else "" for row in rows]
-    taken = set(given)
-    for id, spare in zip(given, spares, strict=False):
-        while not id and spare in taken:
-            spare += "+"
-        yield id or spare
+def _own_columns(table: Table) -> list[str]:
+    """The columns that the outputs give as id, name and role. A guessed one is also carried."""
+    taken = (column for column in table.taken.values() if column and not column.is_guess)
+    return [column.key for column in taken if column.meaning in ("id", "name", "role")]
 
 
-def _role(text: str, row: Row) -> str:
-    if plain(text) not in _ROLES:
-        raise InputError(
-            f"{row.where}: the role {text!r:.80} is none of {', '.join(_ROLE_WORDS)}. "
-            "If the column means something else, give --column role=none."
-        )
-    return _ROLES[plain(text)]
+def _add_needs(keys: dict[str, Any], window: Any) -> None:
+    loads, guesses, day = keys.pop("loads"), keys.pop("guesses"), None
+    if window:
+        keys["opens"], keys["closes"], day = window
+    if loads:
+        keys["demand"] = loads[0].amount or 0
+    if loads or guesses or day:
+        keys["stated"] = Stated(loads, day, None, guesses)
 
 
-def _placed(stop: Stop, found: Any) -> Stop:
+def _point(found: Any, table: Table, at: int) -> tuple[float, float]:
     lat, lon = found if isinstance(found, tuple) else point_on(found)
     if lat == lon == 0:
         raise Misplaced("is at 0,0, which stands for a missing position. Place it or remove it.")
     if len(getattr(found, "geoms", ())) > 1 and not found.length:
-        report.warn(f"{stop.where}: {stop.label} is several points, and only one is visited.")
-    return replace(stop, lat=lat, lon=lon)
+        report.warn(f"{table.subject(at)} is several points, and only one is visited.")
+    return lat, lon
 
 
 def _geocoded(stops: list[Stop], addresses: Mapping[int, str], label: str) -> list[Stop]:
@@ -163,5 +203,5 @@ def _geocoded(stops: list[Stop], addresses: Mapping[int, str], label: str) -> li
         else:
             remedy = "Check it, add the town, or give lat and lon."
             faults.append(stop.error(f"has the address {address!r}, which was not found. {remedy}"))
-    _refuse(faults)
+    refuse(faults)
     return stops

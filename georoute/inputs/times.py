@@ -1,7 +1,6 @@
 """Times of day, as people type them."""
 
 import re
-from numbers import Real
 
 from georoute.inputs.numbers import as_text
 
@@ -25,8 +24,8 @@ def parse_time(value: object) -> float:
     It takes 8, 8:30, 08:30:15, 8.30, 8h30, 0830, 8:30 pm, and a spreadsheet's fraction of a day.
     Anything else raises ValueError.
     """
-    if isinstance(value, Real) and 0 < float(value) < 1:
-        return round(float(value) * DAY)
+    if isinstance(value, float) and 0 < value < 1:
+        return round(value * DAY)
     text = value.isoformat() if hasattr(value, "isoformat") else as_text(value)
     text = _NO_DATE.sub("", " ".join(text.lower().split()))
     if re.fullmatch(r"0[.,]\d{3,}", text, re.ASCII):

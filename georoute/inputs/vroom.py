@@ -137,16 +137,31 @@ def _beyond_reach(
     return faults
 
 
-def _converted(label: str, jobs: list[_Entry], vehicles: list[_Entry]) -> Vroom:
-    times = [time for entry in (*jobs, *vehicles) for time in entry.window() if time is not None]
-    earliest = min(times, default=0)
+def _midnight(label: str, windows: list[tuple[float | None, float | None]]) -> int:
+    """Return the time from which the plan counts: 0, or the midnight before the first timestamp."""
+    starts = [start for start, _ in windows if start is not None]
+    ends = [end for _, end in windows if end is not None]
+    # An end such as 999999999 stands for "never", and tells nothing of the clock.
+    ends = [end for end in ends if end <= MOST_DAYS * DAY or starts or _is_timestamp(end)]
+    earliest = min([*starts, *ends], default=0)
     midnight = int(earliest // DAY * DAY) if earliest > MOST_DAYS * DAY else 0
+    if max(starts, default=0) - midnight > MOST_DAYS * DAY:
+        raise InputError(f"{label} has windows over {MOST_DAYS} days apart. Give seconds in all.")
+    return midnight
+
+
+def _is_timestamp(time: float) -> bool:
+    return 10**9 < time < 2**31 - 1 and time % 10**8 not in (0, 10**8 - 1)
+
+
+def _converted(label: str, jobs: list[_Entry], vehicles: list[_Entry]) -> Vroom:
+    midnight = _midnight(label, [entry.window() for entry in (*jobs, *vehicles)])
 
     def clock(time: float | None) -> str | None:
-        return None if time is None else time_text(time - midnight)
-
-    if max(times, default=0) - midnight > MOST_DAYS * DAY:
-        raise InputError(f"{label} has windows over {MOST_DAYS} days apart. Give seconds in all.")
+        """A window that ends in the far future is one with no end."""
+        if time is None or time - midnight > MOST_DAYS * DAY:
+            return None
+        return time_text(time - midnight)
 
     def stop(job: _Entry) -> dict[str, Any]:
         lat, lon = job.position("location")

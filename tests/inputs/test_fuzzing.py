@@ -1,17 +1,26 @@
-"""Damaged files give stops or an InputError, and nothing else. FUZZ_ROUNDS makes a longer run."""
+"""Damaged input gives values or an InputError. FUZZ_ROUNDS makes a longer run."""
 
+import faulthandler
 import io
 import json
 import os
 import random
 import re
+import sys
 import zipfile
 from contextlib import suppress
 
 import pytest
+from table_samples import workbook
 
 from georoute import InputError
-from georoute.inputs import Reading, read_shapes, read_stops
+from georoute.inputs import Reading, read_shapes, read_stops, reconcile
+from georoute.inputs.durations import parse_duration
+from georoute.inputs.fleet import fleet_row, read_fleet
+from georoute.inputs.times import parse_time
+from georoute.inputs.vroom import read_vroom
+from georoute.inputs.windows import WindowParser
+from georoute.inputs.zones import read_zones
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 250))
 GEOJSON = """{"type":"FeatureCollection","crs":{"properties":{"name":"EPSG:4326"}},"features":[
@@ -32,6 +41,9 @@ def packed(text):
 
 SAMPLES = {
     "csv": 'Title\nid,name,lat,lon,role\n007,"Ялта, 1",44.5,34.1,depot\n2,b,44,34,\nTotal'.encode(),
+    "orders": "Depot,48.001,11.001\n\nKunde,Position,,Weight (kg),Mon,,Service,Priority (1 = top)\n"
+    ",lat,lon,,from,to,,\na,48.1,11.1,12 kg,9,5 pm,1h30,A\nb,48.2,11.2,1.250,22:00,2,00:15:00,2\n"
+    "Total,,,13\n\nname,Map,Окно,Qty,Unit,hover\nc,geo:48.3%2C11.3,с 9 до 12,3,t,5\n".encode(),
     "cp1251": "ид;координаты\n1;44°30'5\"N 34°7,5'E\n2;44,5, 34,1".encode("cp1251"),
     "grid": "x\ty\n649187,9\t5.318.235,6\n".encode("utf-16"),
     "wkt": b"wkt|id\nSRID=4326;POINT (1 2)|1\nPOLYGON ((1 1, 2 1, 2 2, 1 1))|2",
@@ -61,7 +73,17 @@ def damaged(data, chance):
     return data
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::georoute.GeorouteWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::georoute.GeorouteWarning")
+
+
+@pytest.fixture(autouse=True)
+def _end_a_hang():
+    """A pattern that backtracks for ever cannot be interrupted, so end the process."""
+    faulthandler.dump_traceback_later(300 + ROUNDS, exit=True, file=sys.__stderr__)
+    yield
+    faulthandler.cancel_dump_traceback_later()
+
+
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_damaged_files(tmp_path, kind):
     chance, path = random.Random(kind), tmp_path / "stops"
@@ -71,8 +93,116 @@ def test_damaged_files(tmp_path, kind):
     for _ in range(ROUNDS):
         path.write_bytes(damaged(SAMPLES[kind], chance))
         with suppress(InputError):
-            for stop in read_stops(path, reading):
+            for stop in reconcile(read_stops(path, reading), [], capacity=5)[0]:
                 assert abs(stop.lat) <= 90 and abs(stop.lon) <= 180
                 json.dumps(vars(stop), allow_nan=False, ensure_ascii=False).encode()
         with suppress(InputError):
             read_shapes(path, reading, ["LineString"])
+
+
+FLEETS = [
+    'name,depot,end,capacity,shift,speed_factor,skills\nA,"48.1,11.2",none,12.5,8-16,0.8,a;b\n',
+    "Машина;Кол-во машин;Вместимость;Ед.;Начало;Конец;Скорость, км/ч\nа;2;1,5;т;22:00;6;4,5\n"
+    "Итого;2",
+    '[{"Van":"a","Payload (t)":1,"Volume":"8 m3","start_lat":48,"start_lon":11,"Base":[48,11],'
+    '"Shift":"2026-05-01 22:00 - 2026-05-02 06:00","aircraft":"mini"}]',
+]
+
+
+@pytest.mark.parametrize("sample", FLEETS, ids=["standard", "guessed", "json"])
+def test_damaged_fleets(tmp_path, sample):
+    chance, path = random.Random(sample), tmp_path / "fleet"
+    stops = read_stops([{"lat": 48, "lon": 11, "Weight (kg)": 1, "Window": "01.05.2026 1:00-3:00"}])
+    path.write_text(sample, "utf-8")
+    assert read_fleet(path)
+    for _ in range(ROUNDS):
+        path.write_bytes(damaged(sample.encode(), chance))
+        with suppress(InputError):
+            for agent in reconcile(stops, read_fleet(path), usual_speed_ms=1.4)[1]:
+                assert 0.05 <= agent.speed_factor <= 5 and (agent.capacity or 0) >= 0
+                assert agent.shift_end is None or agent.shift_end >= (agent.shift_start or 0)
+                json.dumps(fleet_row(agent), allow_nan=False, ensure_ascii=False).encode()
+
+
+def test_damaged_workbooks(tmp_path):
+    rows = [
+        ["name", "lat", "lon", "demand", "open"],
+        ["a", 48, 11, "=1+1", 0.5],
+        ["b", 48, 11, "#N/A"],
+    ]
+    with zipfile.ZipFile(workbook(tmp_path / "a.xlsx", merge=["E2:E3"], S=rows)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    chance, parts = (
+        random.Random(1),
+        [name for name in members if re.search("sheet1|workbook", name)],
+    )
+    for _ in range(ROUNDS):
+        part = chance.choice(parts)
+        with zipfile.ZipFile(tmp_path / "b.xlsx", "w") as archive:
+            for name, data in members.items():
+                archive.writestr(name, damaged(data, chance) if name == part else data)
+        with suppress(InputError):
+            for stop in read_stops(tmp_path / "b.xlsx"):
+                assert abs(stop.lat) <= 90 and stop.demand >= 0
+
+
+VROOM = b"""{"vehicles":[{"id":1,"start":[11,48],"end":[11,48],"capacity":[5],"skills":[1],
+"time_window":[1700000000,1700030000],"speed_factor":0.8,"max_tasks":3,"description":"a"}],
+"jobs":[{"id":1,"location":[11.1,48.1],"service":300,"delivery":[2],"skills":[1],"priority":5,
+"time_windows":[[1700003600,1700007200]],"description":"b"}]}"""
+
+
+def test_damaged_vroom(tmp_path):
+    chance, path, read = random.Random(2), tmp_path / "problem.json", 0
+    for _ in range(4 * ROUNDS):
+        path.write_bytes(damaged(VROOM, chance))
+        with suppress(InputError):
+            if problem := read_vroom(path, "car"):
+                stops, agents = read_stops(problem.stops), read_fleet(problem.options["fleet"])
+                assert len(agents) == len(problem.vehicles) and abs(stops[0].lat) <= 90
+                read += 1
+    assert read
+
+
+ZONES = {
+    "geojson": b"""{"type":"FeatureCollection","features":[{"properties":{"name":"a"},"geometry":
+    {"type":"Polygon","coordinates":[[[11,48],[11.1,48],[11.1,48.1],[11,48]]]}}]}""",
+    "wkt": b"name|wkt\na|POLYGON ((11 48, 11.1 48, 11.1 48.1, 11 48))",
+    "kml": re.sub("<Point>.*</Point>", "", KML).encode(),
+}
+
+
+@pytest.mark.parametrize("kind", ZONES)
+def test_damaged_zones(tmp_path, kind):
+    chance, path = random.Random(kind), tmp_path / "zones"
+    for _ in range(ROUNDS):
+        path.write_bytes(damaged(ZONES[kind], chance))
+        with suppress(InputError):
+            assert all(shape.area > 0 for _, shape in read_zones(path))
+
+
+TIME_PIECES = (
+    "0 1 9 12 24 30 00 59 830 2026 46144.5 1e999 9999999999 ٣ ² : : . , - - / ; + ( ) h am pm "
+    "a T Z to from noon mo fr off с до утра bis Uhr 点 半 下午 前 2026-05-01 31.02.2026 "
+    "12/31/26 May min \n"
+)
+
+
+def test_strange_times():
+    chance, pieces, read = random.Random(3), [*TIME_PIECES.split(" "), " ", " "], 0
+    parser = WindowParser(takes_appointments=True)
+    for _ in range(40 * ROUNDS):
+        one, other = ("".join(chance.choices(pieces, k=chance.randint(1, 6))) for _ in range(2))
+        one *= chance.choice([1] * 20 + [40, 5000])
+        for parse in parse_time, lambda text: parse_duration(text, "min", []):
+            with suppress(ValueError):
+                assert parse(one) >= 0
+        for parse, cells in (parser.window, [one]), (parser.between, [one, other]):
+            with suppress(ValueError):
+                opens, closes, _ = parse(*cells, [])
+                assert 0 <= (opens or 0) <= (10**12 if closes is None else closes), cells
+                read += 1
+        if chance.random() < 0.05:
+            with suppress(InputError):
+                read_stops([{"lat": 48, "lon": 11, "open": one, "close": other, "Service": one}])
+    assert read > ROUNDS

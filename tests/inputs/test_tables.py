@@ -9,6 +9,7 @@ import pyproj
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from table_samples import workbook
 
 from georoute import GeorouteWarning, InputError
 from georoute.inputs import Reading, parse_number, read_point, read_rows, read_stops
@@ -122,16 +123,6 @@ def test_a_national_grid(read):
 def test_a_doubt_is_not_settled_silently(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def test_sheets(tmp_path):
