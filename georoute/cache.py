@@ -22,11 +22,11 @@ def cache_folder(*parts: str) -> Path:
 def replacing(path: Path) -> Iterator[Path]:
     """Give a file to write that then takes the place of `path`, whole or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    for left in path.parent.glob(".*.part"):
+    for left in path.parent.glob(f".georoute-{'[0-9a-f]' * 32}.part"):
         with suppress(OSError):
             if time.time() - left.stat().st_mtime > _ABANDONED_AFTER_S:
                 left.unlink()
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    draft = path.with_name(f".georoute-{uuid.uuid4().hex}.part")
     try:
         yield draft
         draft.replace(path)

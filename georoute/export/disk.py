@@ -1,11 +1,14 @@
 """The few things that safe writing asks of the operating system."""
 
 import ctypes
+import hashlib
 import os
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+from georoute.cache import cache_folder
 
 _RELATIVE_TO_CWD = -100
 _SWAP = 2  # RENAME_EXCHANGE on Linux, and RENAME_SWAP on macOS
@@ -39,13 +42,27 @@ def exchange(one: Path, other: Path) -> bool:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Wait for other runs to leave a folder, and keep them out, where the system has such locks."""
+    """Wait for other runs to leave a folder, and keep them out."""
     with ExitStack() as held:
-        if sys.platform != "win32":
-            import fcntl
+        try:
+            _lock_itself(folder, held)
+        except (ImportError, OSError):
+            # Windows cannot lock a folder, so a file in the cache stands for it.
+            from filelock import FileLock
 
-            with suppress(OSError):
-                handle = os.open(folder, os.O_RDONLY)
-                held.callback(os.close, handle)
-                fcntl.flock(handle, fcntl.LOCK_EX)
+            name = hashlib.sha256(os.fsencode(os.path.normcase(folder))).hexdigest()[:32]
+            with suppress(OSError, NotImplementedError):
+                cache_folder("locks").mkdir(parents=True, exist_ok=True)
+                held.enter_context(FileLock(cache_folder("locks", f"{name}.lock")))
         yield
+
+
+def _lock_itself(folder: Path, held: ExitStack) -> None:
+    """This lock also holds against runs that have another cache."""
+    if sys.platform == "win32":
+        raise OSError
+    import fcntl
+
+    handle = os.open(folder, os.O_RDONLY)
+    held.callback(os.close, handle)
+    fcntl.flock(handle, fcntl.LOCK_EX)

@@ -9,15 +9,18 @@ is undone by whoever next opens the folder.
 import hashlib
 import json
 import os
+import re
 import shutil
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from pathlib import Path, PureWindowsPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
 
 from georoute import report
 from georoute.errors import InputError
 from georoute.export import disk
-from georoute.export.document import DAMAGE
+from georoute.export.document import DAMAGE, encoded
+from georoute.export.outputs import kept_name
 
 PLAN = "plan.json"
 ROUTES = "routes.geojson"
@@ -30,10 +33,18 @@ BACKDROP_ID = "georoute-streets"
 """The element of map.html that holds the streets, which no other file of the folder has."""
 
 _ASIDE = ".georoute-saving"
+_SEAL = re.compile(rb'"sha256": "([0-9a-f]{64})"\n}\n\Z')
+_BLANK_SEAL = "0" * 64
 
 
 def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
+
+
+def sealed(document: Mapping[str, Any]) -> bytes:
+    """Return plan.json, ending in a digest of all before it, by which an edit shows."""
+    start, _, end = encoded({**document, "sha256": _BLANK_SEAL}).rpartition(_BLANK_SEAL.encode())
+    return start + digest(start).encode() + end
 
 
 def inner_path(name: str) -> str:
@@ -72,7 +83,9 @@ def write(folder: Path, contents: Mapping[str, bytes]) -> None:
     try:
         real.parent.mkdir(parents=True, exist_ok=True)
         with settled(real):
-            outgoing = _outgoing(real, contents)
+            outgoing, edited = _outgoing(real, contents)
+            kept = _kept_names(real, edited, contents)
+            contents = {**{kept[name]: (real / name).read_bytes() for name in kept}, **contents}
             if not (_may_change_places(real, outgoing) and _replace_folder(real, contents)):
                 _replace_files(real, contents, outgoing)
     except OSError as error:
@@ -80,6 +93,8 @@ def write(folder: Path, contents: Mapping[str, bytes]) -> None:
             f"The plan could not be written to {folder}: {error.strerror}. "
             "What was there is unchanged. Mend the cause, or give another folder."
         ) from error
+    for name, other in kept.items():
+        report.warn(f"{folder / name} was edited, so it is kept as {other}.")
 
 
 def _earlier_files(folder: Path) -> dict[str, str]:
@@ -91,10 +106,22 @@ def _earlier_files(folder: Path) -> dict[str, str]:
         document = json.loads(content)
         if document["generator"] != "georoute":
             return {}
-        return {PLAN: "", **{inner_path(name): sha for name, sha in document["files"].items()}}
+        return {
+            PLAN: _as_written(content),
+            **{inner_path(name): sha for name, sha in document["files"].items()},
+        }
     except DAMAGE:
         ours = b'"generator": "georoute"' in content[:100]
         return dict.fromkeys(STANDARD, "") if ours else {}
+
+
+def _as_written(content: bytes) -> str:
+    """Return plan.json's digest unless it was edited. One without a seal cannot be told apart."""
+    if b'"sha256"' not in content:
+        return digest(content)
+    seal = _SEAL.search(content, max(len(content) - 100, 0))
+    is_whole = seal and digest(content[: seal.start(1)]) == seal[1].decode()
+    return digest(content) if is_whole else ""
 
 
 def _refuse_clashes(folder: Path, names: Collection[str], earlier: Collection[str]) -> None:
@@ -113,18 +140,31 @@ def _behind_obstacle(folder: Path, name: str) -> bool:
     return any(step.is_symlink() or step.is_file() for step in steps)
 
 
-def _outgoing(folder: Path, contents: Collection[str]) -> list[str]:
-    """Return the files that the new plan replaces or outdates, plan.json first."""
-    names = []
+def _outgoing(folder: Path, contents: Mapping[str, bytes]) -> tuple[list[str], list[str]]:
+    """Return the files that the new plan replaces or outdates, plan.json first; and the edited."""
+    names, edited = [], []
     for name, written in _earlier_files(folder).items():
         path = folder / name
         if _behind_obstacle(folder, name) or not (path.is_file() or path.is_symlink()):
             continue
-        if name in contents or (path.is_file() and digest(path.read_bytes()) == written):
+        content = path.read_bytes() if path.is_file() else None
+        is_edited = content is not None and digest(content) != written
+        if name in contents or (content is not None and not is_edited):
             names.append(name)
         else:
             report.warn(f"{path} is of the earlier plan. It was edited, so it is kept.")
-    return names + [CHECKPOINT] * (folder / CHECKPOINT).is_file()
+        if is_edited and name in contents and content != contents[name]:
+            edited.append(name)
+    if (folder / CHECKPOINT).is_file():
+        names.append(CHECKPOINT)
+    return names, edited
+
+
+def _kept_names(folder: Path, edited: Collection[str], contents: Collection[str]) -> dict[str, str]:
+    def is_taken(name: PurePosixPath) -> bool:
+        return str(name) in contents or os.path.lexists(folder / name)
+
+    return {name: str(kept_name(PurePosixPath(name), is_taken)) for name in edited}
 
 
 def _may_change_places(folder: Path, outgoing: Collection[str]) -> bool:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from contextlib import ExitStack
+import zipfile
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from georoute.cache import replacing
 from georoute.errors import InputError
-from georoute.export import disk
+from georoute.export.outputs import put, withdraw
 
 if TYPE_CHECKING:
     from georoute.plans import Plan
@@ -21,7 +19,10 @@ ONE_FILE = ("gpkg", "kml", "xlsx")
 FILE_PER_AGENT = {"gpx": ".gpx", "sheets": ".html"}
 """The module of each has `render(plan, agent)`."""
 
-_OUR_MARK = re.compile(rb'(creator=|name="generator" content=)"georoute"')
+_OUR_MARK = re.compile(rb'(creator=|name="generator" content=)"georoute"|<Style id="agent-\d')
+_START = 2000
+_OUR_SHEETS = {b"Routes", b"Itinerary", b"Stops", b"Summary"}
+_OUR_LAYERS = {"routes", "legs", "stops", "areas"}
 
 
 def write(plan: Plan, format: str, out: Path) -> list[Path]:
@@ -34,32 +35,29 @@ def write(plan: Plan, format: str, out: Path) -> list[Path]:
     out = out.expanduser()
     if format in ONE_FILE:
         path = out if out.suffix.lower() == f".{format}" else out / f"plan.{format}"
-        return _put(path.parent, {path.name: render(plan)})
+        return put(path.parent, {path.name: render(plan)}, _is_an_export, plan.inputs)
     suffix = FILE_PER_AGENT[format]
     if out.suffix.lower() == suffix:
         raise InputError(f"{format} gives a file for each agent. Give a folder in place of {out}.")
     working = [agent for agent in plan.agents if plan.trips_of[agent.number]]
-    paths = _put(out, {f"agent-{a.number}{suffix}": render(plan, a) for a in working})
+    contents = {f"agent-{agent.number}{suffix}": render(plan, agent) for agent in working}
+    paths = put(out, contents, _is_an_export, plan.inputs)
     # A driver must not be handed the round of an agent that an earlier plan had.
-    for path in set(out.glob(f"agent-*{suffix}")) - set(paths):
-        if (
-            path.stem[6:].isdigit()
-            and path.is_file()
-            and _OUR_MARK.search(path.read_bytes(), 0, 300)
-        ):
-            path.unlink()
+    for path in sorted(set(out.glob(f"agent-*{suffix}")) - set(paths)):
+        if path.stem.removeprefix("agent-").isdigit():
+            withdraw(path, _is_an_export)
     return paths
 
 
-def _put(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
-    try:
-        with ExitStack() as drafts:  # None takes its place before all are written.
-            for name, content in contents.items():
-                draft = drafts.enter_context(replacing(folder / name))
-                disk.write_files(folder, {draft.name: content})
-    except OSError as error:
-        raise InputError(
-            f"The export could not be written to {folder}: {error.strerror}. "
-            "Mend the cause, or give another place with --out."
-        ) from error
-    return [folder / name for name in contents]
+def _is_an_export(path: Path) -> bool:
+    kind = path.suffix.lower()
+    if kind == ".xlsx":
+        with zipfile.ZipFile(path) as book:
+            sheets = re.findall(rb'<sheet [^>]*name="([^"]*)"', book.read("xl/workbook.xml"))
+        return set(sheets) >= _OUR_SHEETS
+    if kind == ".gpkg":
+        import pyogrio
+
+        return {name for name, _ in pyogrio.list_layers(path)} == _OUR_LAYERS
+    with path.open("rb") as file:
+        return bool(_OUR_MARK.search(file.read(_START)))

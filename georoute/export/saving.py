@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from georoute import report
 from georoute.export import folder, geojson
-from georoute.export.document import encoded, to_document
+from georoute.export.document import to_document
 from georoute.export.itinerary import itinerary
 from georoute.export.map import page
 
@@ -27,7 +27,7 @@ def save(plan: Plan, path: Path) -> list[str]:
         contents[folder.ITINERARY] = itinerary(plan)
         contents[folder.MAP] = page(plan).encode(errors="replace")
     digests = {name: folder.digest(content) for name, content in contents.items()}
-    folder.write(path, {**contents, folder.PLAN: encoded(to_document(plan, digests))})
+    folder.write(path, {**contents, folder.PLAN: folder.sealed(to_document(plan, digests))})
     if (path / EXPORTS).is_dir():
         report.warn(f"The files in {path / EXPORTS} are of the earlier plan. Export again.")
     return [*contents, folder.PLAN]

@@ -104,6 +104,45 @@ def test_files_of_agents_that_are_gone_go_too_but_not_a_users(tmp_path):
     assert sorted(contents(tmp_path)) == ["agent-1.gpx", "agent-1.html", "agent-9.gpx"]
 
 
+ONE_OF_EACH = {"xlsx": "plan.xlsx", "gpkg": "plan.gpkg", "kml": "plan.kml", "gpx": "agent-1.gpx"}
+
+
+@pytest.mark.parametrize(("format", "name"), ONE_OF_EACH.items())
+def test_a_users_file_is_not_replaced(format, name, tmp_path):
+    mine = {name: b"mine", ".thesis.docx.part": b"draft"}
+    for own, content in mine.items():
+        (tmp_path / own).write_bytes(content)
+        os.utime(tmp_path / own, (0, 0))
+    with pytest.raises(georoute.InputError, match="georoute did not write it"):
+        full_plan().export(format, tmp_path)
+    full_plan().export("sheets", tmp_path)
+    assert mine.items() <= contents(tmp_path).items()
+
+
+@pytest.mark.filterwarnings("error::georoute.GeorouteWarning")
+@pytest.mark.parametrize(("format", "name"), ONE_OF_EACH.items())
+def test_an_export_is_replaced_unless_it_may_have_been_edited(format, name, tmp_path, monkeypatch):
+    folder = tmp_path / "out"
+    for plan in full_plan(), street_plan():
+        plan.export(format, folder)
+    assert list(contents(folder)) == [name]
+    with (folder / name).open("ab") as file:
+        file.write(b" ")
+    for plan, mark in (full_plan(), "kept"), (street_plan(), "kept-2"):
+        before = (folder / name).read_bytes()
+        with pytest.warns(georoute.GeorouteWarning, match="is kept as"):
+            plan.export(format, folder)
+        assert contents(folder)[name.replace(".", f".{mark}.")] == before
+        # Another cache knows nothing of the file, which then only looks like an export.
+        monkeypatch.setenv("GEOROUTE_CACHE", str(tmp_path / "other"))
+
+
+def test_an_export_that_has_become_an_input_is_not_replaced(tmp_path):
+    [path] = full_plan().export("xlsx", tmp_path)
+    with pytest.raises(georoute.InputError, match="is an input"):
+        street_plan(inputs={"depot": [f"{path}#Stops"]}).export("xlsx", path)
+
+
 def test_a_new_plan_warns_of_old_exports(export):
     export("kml")
     with pytest.warns(georoute.GeorouteWarning, match="Export again"):

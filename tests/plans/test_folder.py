@@ -7,6 +7,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from sample_plans import contents, full_plan, matrix_plan, street_plan
@@ -75,6 +76,23 @@ def test_an_edited_file_of_the_earlier_plan_is_kept(tmp_path):
     assert (tmp_path / "missions/1-1.txt").read_text() == "edited"
 
 
+@pytest.mark.parametrize(
+    "name", ["itinerary.csv", "stops.geojson", "missions/1-1.txt", "plan.json"]
+)
+def test_an_edited_file_makes_way_under_another_name(name, earlier):
+    path, edits = earlier / name, []
+    for mark in ("kept", "kept-2"):
+        edits.append(path.read_bytes() + b" " * len(mark))
+        path.write_bytes(edits[-1])
+        with pytest.warns(georoute.GeorouteWarning, match=f"was edited, so it is kept as .*{mark}"):
+            full_plan().save(earlier)
+    before = contents(earlier)
+    assert georoute.check(full_plan().save(earlier))
+    assert contents(earlier) == before
+    assert [path.with_stem(f"{path.stem}.{m}").read_bytes() for m in ("kept", "kept-2")] == edits
+
+
+@pytest.mark.filterwarnings("ignore::georoute.GeorouteWarning")
 def test_a_cut_off_plan_is_replaced(tmp_path):
     path = street_plan().save(tmp_path) / "plan.json"
     path.write_bytes(path.read_bytes()[:200])
@@ -139,8 +157,11 @@ def test_a_kill_at_any_step_leaves_one_plan_whole(earlier, own, tmp_path):
     assert min(outcomes.count(0), outcomes.count(1)) >= 5
 
 
-@posix_only
-def test_saves_at_the_same_time_do_not_mix(earlier):
+@pytest.mark.parametrize("has_fcntl", [True, False])
+def test_saves_at_the_same_time_do_not_mix(earlier, has_fcntl, monkeypatch):
+    if not has_fcntl:  # As on Windows.
+        monkeypatch.setattr(disk, "sys", SimpleNamespace(platform="win32"))
+
     def save_and_check(plan):
         return georoute.check(plan.save(earlier)).faults
 
