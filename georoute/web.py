@@ -19,11 +19,13 @@ from georoute.errors import DownloadError, InputError
 Result = TypeVar("Result")
 
 RETRY_WAITS_S = (2.0, 6.0, 15.0)
-LONGEST_WAIT_S = 30.0
-LAST_RETRY_AFTER_S = 180.0
+LONGEST_WAIT_S = 120.0
+LAST_RETRY_AFTER_S = 300.0
+MISS_KEPT_S = 7 * 24 * 3600
 CONNECT_S = 5.0
 LARGEST_REPLY_MB = 500
-_BUSY = (408, 429, 500, 502, 503, 504)
+_TOO_MANY_REQUESTS = 429
+_BUSY = (408, _TOO_MANY_REQUESTS, 500, 502, 503, 504)
 
 
 @dataclass
@@ -33,6 +35,7 @@ class Server:
     default_url: str
     default_timeout_s: float  # for one whole exchange, from the name lookup to the last byte
     interval_s: float = 0.0  # the least time between two requests
+    cool_down_s: float = 0.0  # the least wait after "too many requests"
     _asked_at: float = -float("inf")
 
     @property
@@ -47,12 +50,23 @@ class Server:
                 return float(text)
         raise InputError(f"GEOROUTE_HTTP_TIMEOUT is {text!r}. Give seconds, up to 3600.")
 
+    def failure(self, fault: object) -> DownloadError:
+        """Return the error for a fault that trying again did not mend."""
+        host = urlsplit(self.url).netloc.rpartition("@")[2] or self.url
+        return DownloadError(
+            f"{self.name} at {host} {fault}. Try again later, name another server "
+            f"in {self.variable}, or work from a local file."
+        )
+
     def await_turn(self) -> None:
         time.sleep(max(0.0, self._asked_at + self.interval_s - time.monotonic()))
         self._asked_at = time.monotonic()
 
 
-OVERPASS = Server("Overpass", "GEOROUTE_OVERPASS_URL", "https://overpass-api.de/api", 140.0)
+# Overpass names no wait, and may block an address that asks again within 30 s.
+OVERPASS = Server(
+    "Overpass", "GEOROUTE_OVERPASS_URL", "https://overpass-api.de/api", 140.0, cool_down_s=30.0
+)
 NOMINATIM = Server(
     "Nominatim", "GEOROUTE_NOMINATIM_URL", "https://nominatim.openstreetmap.org", 10.0, 1.0
 )
@@ -84,11 +98,7 @@ def fetch(
         except BadReply as failure:
             wait_s = next(waits, None)
             if wait_s is None or not failure.may_pass or time.monotonic() > last_retry:
-                host = urlsplit(server.url).netloc.rpartition("@")[2] or server.url
-                raise DownloadError(
-                    f"{server.name} at {host} {failure}. Try again later, name another server "
-                    f"in {server.variable}, or work from a local file."
-                ) from None
+                raise server.failure(failure) from None
             wait_s = min(max(wait_s, failure.wait_s), LONGEST_WAIT_S)
             report.note(f"{server.name} {failure}. Trying again in {wait_s:g} s.")
             time.sleep(wait_s)
@@ -99,14 +109,18 @@ def search_nominatim(
 ) -> list[dict[str, Any]]:
     """Nominatim's matches for a name or an address, best first, each with its "lat" and "lon".
 
-    Requests keep to the public server's one a second, and a query that matched is never sent again.
-    With `keep_empty`, nor is one that did not.
+    Requests keep to the public server's one a second, and a query that matched is never sent to
+    the same server again. With `keep_empty`, one that did not is not sent again for a week.
     """
     fields = {"q": query, "format": "json", **fields}
-    key = hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:32]
+    server = "" if NOMINATIM.url == NOMINATIM.default_url else NOMINATIM.url
+    question = json.dumps(fields, sort_keys=True) + server
+    key = hashlib.sha256(question.encode(errors="replace")).hexdigest()[:32]
     path = cache_folder("geocoding", f"{key}.json")
     with suppress(OSError, BadReply):
-        return _parse(path.read_bytes(), _matches)
+        matches = _parse(path.read_bytes(), _matches)
+        if matches or time.time() - path.stat().st_mtime < MISS_KEPT_S:
+            return matches
     matches = fetch(NOMINATIM, "search", fields, _matches)
     if matches or keep_empty:
         with suppress(OSError), replacing(path) as draft:
@@ -167,7 +181,7 @@ def _exchange(server: Server, path: str, fields: Mapping[str, str], post: bool) 
             timeout=(CONNECT_S, server.timeout_s + 1),
             stream=True,
         ) as response:
-            _check_status(response.status_code, response.headers.get("Retry-After", ""))
+            _check_status(server, response.status_code, response.headers.get("Retry-After", ""))
             body = bytearray()
             for chunk in response.iter_content(1 << 16):
                 body += chunk
@@ -185,9 +199,11 @@ def _exchange(server: Server, path: str, fields: Mapping[str, str], post: bool) 
         raise BadReply("sent a cut-off reply") from None
 
 
-def _check_status(status: int, retry_after: str) -> None:
+def _check_status(server: Server, status: int, retry_after: str) -> None:
     if status in _BUSY:
         wait_s = float(retry_after) if retry_after.isdecimal() else 0.0
+        if status == _TOO_MANY_REQUESTS:
+            wait_s = max(wait_s, server.cool_down_s)
         raise BadReply(f"is busy (HTTP {status})", wait_s=wait_s)
     if status != 200:
         raise BadReply(f"refused the request (HTTP {status})", may_pass=False)

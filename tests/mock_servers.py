@@ -51,6 +51,7 @@ def servers(monkeypatch, empty_cache):
         monkeypatch.setenv("GEOROUTE_OVERPASS_URL", f"{url}/api")
         monkeypatch.setenv("GEOROUTE_NOMINATIM_URL", f"{url}/")
         monkeypatch.setattr(web, "RETRY_WAITS_S", (0.01,) * len(web.RETRY_WAITS_S))
+        monkeypatch.setattr(web.OVERPASS, "cool_down_s", 0)
         monkeypatch.setattr(web.NOMINATIM, "interval_s", 0)
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server

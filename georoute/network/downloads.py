@@ -5,8 +5,9 @@ import json
 import re
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
@@ -16,48 +17,59 @@ from osmium.osm.mutable import Node, Relation, Way
 from georoute import report
 from georoute.cache import cache_folder, replacing
 from georoute.errors import InputError
-from georoute.network.areas import Area
+from georoute.network.areas import Area, Box
 from georoute.web import OVERPASS, BadReply, fetch
 
 MARGIN_M = 500.0  # so that a stop near the border keeps the streets that lead to it
 OLD_AFTER_DAYS = 180
+MOST_SPLITS = 3
 
 _SETTINGS = "[out:json][timeout:120];"
 _KINDS = ("node", "way", "relation")
 _DIGEST_LENGTH = 12
+_OVERRUN = re.compile("timed out|out of memory", re.IGNORECASE)
+_Query = Callable[[str], str]
+"""Gives the query for the sides of a box."""
+
+
+class _TooLarge(Exception):
+    """A query ran out of time or memory. The same one would do so again."""
 
 
 def download_streets(area: Area) -> Path:
     """The file of an area's streets, ferries and turn restrictions, for every profile."""
-    queries = [
-        f'{_SETTINGS}(way["highway"]({box});way["route"="ferry"]({box});)->.w;'
-        'rel(bw.w)["type"~"^restriction"]->.r;(.w;node(w.w);.r;);out body;'
-        for box in _boxes(area, MARGIN_M)
-    ]
-    return _download(area.label, "streets", queries)
+
+    def query(box: str) -> str:
+        return (
+            f'{_SETTINGS}(way["highway"]({box});way["route"="ferry"]({box});)->.w;'
+            'rel(bw.w)["type"~"^restriction"]->.r;(.w;node(w.w);.r;);out body;'
+        )
+
+    return _download(area.label, "streets", query, area.pieces(MARGIN_M))
 
 
 def download_places(area: Area, key: str, values: Sequence[str]) -> Path:
     """The file of all that has the tag `key` in an area: with one of `values`, if any are given."""
     tests = [f"[{_quoted(key)}={_quoted(value)}]" for value in values] or [f"[{_quoted(key)}]"]
-    queries = [
-        f"{_SETTINGS}({''.join(f'nwr{test}({box});' for test in tests)});(._;>;);out body;"
-        for box in _boxes(area, 0.0)
-    ]
-    return _download(area.label, f"{key}={values[0]}" if values else key, queries)
+
+    def query(box: str) -> str:
+        return f"{_SETTINGS}({''.join(f'nwr{test}({box});' for test in tests)});(._;>;);out body;"
+
+    return _download(area.label, f"{key}={values[0]}" if values else key, query, area.pieces(0.0))
 
 
 def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)  # Overpass escapes its strings as JSON does.
 
 
-def _boxes(area: Area, margin_m: float) -> list[str]:
-    return [f"{s:.6f},{w:.6f},{n:.6f},{e:.6f}" for w, s, e, n in area.pieces(margin_m)]
+def _sides(box: Box) -> str:
+    west, south, east, north = box
+    return f"{south:.6f},{west:.6f},{north:.6f},{east:.6f}"
 
 
-def _download(label: str, subject: str, queries: list[str]) -> Path:
+def _download(label: str, subject: str, query: _Query, boxes: list[Box]) -> Path:
     title = re.sub(r"[^\w.,=]+", "-", f"{label} {subject}")[:50]
-    stem = f"{title}.{_digest(''.join(queries).encode())}"
+    stem = f"{title}.{_digest(''.join(query(_sides(box)) for box in boxes).encode())}"
     if path := _find_whole(stem):
         days = (time.time() - path.stat().st_mtime) / 86400
         if days > OLD_AFTER_DAYS:
@@ -69,17 +81,11 @@ def _download(label: str, subject: str, queries: list[str]) -> Path:
     # Whole pieces are kept until all have come, so that a run that fails can be taken up again.
     merged, pieces, size = osmium.MergeInputReader(), [], 0
     with report.stage(f"Downloading {subject}"):
-        for number, query in enumerate(queries, 1):
-            report.progress((number - 1) / len(queries), f"piece {number} of {len(queries)}")
-            piece_stem = f"{stem}-piece{number}"
-            piece, data = _find_whole(piece_stem), b""
-            with suppress(FileNotFoundError):  # Another run may have just finished with it.
-                data = piece.read_bytes() if piece else b""
-            if not (piece and data):
-                data = fetch(OVERPASS, "interpreter", {"data": query}, _as_pbf, post=True)
-                piece = _keep(piece_stem, data)
-            pieces.append(piece)
-            size += merged.add_buffer(data, "pbf")
+        for number, box in enumerate(boxes, 1):
+            report.progress((number - 1) / len(boxes), f"piece {number} of {len(boxes)}")
+            for piece, data in _pieces(f"{stem}-piece{number}", query, box, MOST_SPLITS):
+                pieces.append(piece)
+                size += merged.add_buffer(data, "pbf")
     with tempfile.TemporaryDirectory() as folder:
         whole = Path(folder, "whole.osm.pbf")
         with osmium.SimpleWriter(str(whole)) as writer:
@@ -93,6 +99,31 @@ def _download(label: str, subject: str, queries: list[str]) -> Path:
             "a box gives longitude first."
         )
     return path
+
+
+def _pieces(stem: str, query: _Query, box: Box, splits: int) -> Iterator[tuple[Path, bytes]]:
+    """Yield the file of a box, or those of its quarters if it is too much for the server."""
+    piece, data = _find_whole(stem), b""
+    with suppress(FileNotFoundError):  # Another run may have just finished with it.
+        data = piece.read_bytes() if piece else b""
+    if piece and data:
+        yield piece, data
+        return
+    was_split = splits and any(cache_folder("downloads").glob(f"{stem}-*.osm.pbf"))
+    if not was_split:
+        try:
+            data = fetch(OVERPASS, "interpreter", {"data": query(_sides(box))}, _as_pbf, post=True)
+        except _TooLarge as fault:
+            if not splits:
+                raise OVERPASS.failure(fault) from None
+            report.note(f"Overpass {fault}. Trying again in quarters.")
+        else:
+            yield _keep(stem, data), data
+            return
+    west, south, east, north = box
+    columns, rows = (pairwise((a, (a + b) / 2, b)) for a, b in ((west, east), (south, north)))
+    for number, ((w, e), (s, n)) in enumerate(product(columns, rows), 1):
+        yield from _pieces(f"{stem}-{number}", query, (w, s, e, n), splits - 1)
 
 
 def _digest(data: bytes) -> str:
@@ -119,7 +150,8 @@ def _find_whole(stem: str) -> Path | None:
 def _as_pbf(reply: Any) -> bytes:
     remark = str(reply.get("remark", ""))
     if "error" in remark.lower():
-        raise BadReply(f"stopped before the end ({remark[:200]!r})")
+        fault = f"stopped before the end ({remark[:200]!r})"
+        raise _TooLarge(fault) if _OVERRUN.search(remark) else BadReply(fault)
     elements = [element for element in reply["elements"] if element["type"] in _KINDS]
     elements.sort(key=lambda element: (_KINDS.index(element["type"]), element["id"]))
     nodes = {element["id"] for element in elements if element["type"] == "node"}

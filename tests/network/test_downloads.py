@@ -204,7 +204,7 @@ def test_waits_follow_the_server_up_to_a_bound_and_the_policy(servers, monkeypat
     monkeypatch.setattr(time, "sleep", waits.append)
     servers.overpass = [lambda h, s=s: h.send(b"", 429, Retry_After=s) for s in (7, 9999)] + [TOWN]
     load_network(BOX)
-    assert [wait for wait in waits if wait] == [7, 30]
+    assert [wait for wait in waits if wait] == [7, web.LONGEST_WAIT_S]
 
     monkeypatch.setattr(web.NOMINATIM, "interval_s", 1000.0)
     servers.nominatim = [[]]
@@ -212,6 +212,54 @@ def test_waits_follow_the_server_up_to_a_bound_and_the_policy(servers, monkeypat
         assert web.search_nominatim(name, keep_empty=True) == []
     assert waits[-1] > 900
     assert [request.get("q") for request in servers.requests[3:]] == ["a", "b"]
+
+
+OVERPASS_COOL_DOWN_S = web.OVERPASS.cool_down_s
+
+
+def test_overpass_gets_half_a_minute_after_too_many_requests(servers, monkeypatch):
+    waits = []
+    monkeypatch.setattr(time, "sleep", waits.append)
+    monkeypatch.setattr(web.OVERPASS, "cool_down_s", OVERPASS_COOL_DOWN_S)
+    servers.overpass = [FAULTS["HTTP 429"], lambda h: h.send(b"", 429, Retry_After=1), TOWN]
+    assert load_network(BOX).piece_count == 3
+    assert [wait for wait in waits if wait] == [30, 30]
+
+
+def asked_boxes(servers):
+    sides = (re.search(r"\(([\d.,]+)\)", request["data"])[1] for request in servers.requests)
+    return [shapely.box(w, s, e, n) for s, w, n, e in (map(float, x.split(",")) for x in sides)]
+
+
+@pytest.mark.parametrize("cause", ["Query timed out in", "Query run out of memory using 2048 MB"])
+def test_a_piece_that_is_too_much_comes_in_quarters(servers, empty_cache, cause):
+    overrun = {"elements": [], "remark": f"runtime error: {cause}"}
+    servers.overpass = [overrun, TOWN, overrun, TOWN, lambda handler: handler.send(b"", 400), TOWN]
+    with pytest.raises(DownloadError, match="HTTP 400"):
+        load_network(BOX)
+    assert load_network(BOX).piece_count == 3
+    whole, first, second, sixteenth, _, *rest = asked_boxes(servers)
+    assert [part.area / whole.area for part in (second, sixteenth)] == pytest.approx(
+        [1 / 4, 1 / 16], rel=1e-3
+    )
+    # The second run asks only for what is missing.
+    assert len(rest) == 5
+    assert shapely.union_all([first, sixteenth, *rest]).equals(whole)
+    assert cached(empty_cache) == ["downloads", "networks"]
+
+
+def test_each_geocoder_has_its_own_answers_and_a_miss_expires(servers, empty_cache, monkeypatch):
+    def age(days):
+        for path in empty_cache.rglob("*.json"):
+            os.utime(path, (time.time() - days * 86400,) * 2)
+
+    servers.nominatim = [[], [OUTLINE], []]
+    for days, found, asked in (0, False, 1), (6, False, 1), (8, True, 2), (999, True, 2):
+        age(days)
+        assert bool(web.search_nominatim("a", keep_empty=True)) == found
+        assert len(servers.requests) == asked
+    monkeypatch.setenv("GEOROUTE_NOMINATIM_URL", f"http://localhost:{servers.server_port}")
+    assert web.search_nominatim("a") == []
 
 
 def test_a_failed_download_is_taken_up_again_and_a_damaged_one_renewed(servers, empty_cache):
