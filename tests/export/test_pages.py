@@ -1,5 +1,6 @@
 """The map and the drivers' sheets in a real browser, with every request blocked."""
 
+import re
 import shutil
 from dataclasses import replace
 from itertools import pairwise
@@ -10,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 from sample_plans import CODE_LIKE_NAMES, ODD_NAMES, full_plan, lacking, leg, stop, street_plan
 from streets import latlon, streets_through
 
+from georoute import InputError
 from georoute.plans import Route
 
 STREETS_ARE_PAINTED = """() =>
@@ -87,6 +89,30 @@ def test_names_show_as_typed(names, by_folium, visit, tmp_path):
     assert page.locator(".itinerary .name").all_inner_texts()[1:-1] == names
     assert page.locator("h1").inner_text() == text
     assert text in page.locator(".leaflet-control-attribution").inner_text()
+
+
+@pytest.mark.parametrize("credit", [None, "<b>Ours</b>, from OpenStreetMap data"])
+def test_tiles_come_from_the_named_server_with_its_credit(credit, browser, tmp_path):
+    settings = {"tiles": "https://tiles.example.org/{z}/{x}/{y}.png", "tiles_credit": credit}
+    asked, page = [], browser.new_page()
+    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or asked.append(r.url))
+    page.route(re.compile("^http"), lambda route: route.abort())
+    page.goto((street_plan(settings=settings, attribution="").save(tmp_path) / "map.html").as_uri())
+    control = page.locator(".leaflet-control-attribution")
+    expect(control).to_contain_text(credit or "Tiles: tiles.example.org")
+    expect(control.locator("a[href$='openstreetmap.org/copyright']")).to_have_count(
+        1 if credit else 0
+    )
+    page.close()
+    assert asked and all(url.startswith("https://tiles.example.org/") for url in asked)
+
+
+@pytest.mark.parametrize(
+    "url", ["tiles.example.org/{z}/{x}/{y}", "https://a.example/{z}/{x}/{key}"]
+)
+def test_a_tile_server_that_a_page_could_not_use_is_refused(url):
+    with pytest.raises(InputError, match="tile server"):
+        street_plan().map(tiles=url)
 
 
 def test_levels_toggles_and_what_is_left_out(visit, tmp_path):

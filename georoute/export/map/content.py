@@ -12,13 +12,13 @@ from georoute.export import wording
 from georoute.export.colours import agent_colours
 from georoute.export.document import plain
 from georoute.export.map.packing import data_url, pack_points
+from georoute.export.map.tiles import tile_layer
 from georoute.export.tables import clock
 
 if TYPE_CHECKING:
     from georoute.plans import Plan, PlannedAgent, PlannedStop, Route
 from georoute.export.antimeridian import unwrapped
 
-_OPENSTREETMAP_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _PROFILES = {"car": "by car", "bike": "by bike", "foot": "on foot"}
 
 
@@ -44,7 +44,7 @@ def content(plan: Plan, tiles: str | None) -> dict[str, Any]:
         ],
         "notes": list(plan.notes),
         "attribution": plan.attribution,
-        "tiles": {"url": tiles or _OPENSTREETMAP_TILES, "shown": bool(tiles)},
+        "tiles": tile_layer(tiles or plan.settings.get("tiles"), plan.settings.get("tiles_credit")),
     }
 
 

@@ -64,10 +64,17 @@ function extraLayer({ name, features, colour, dashed, filled }) {
   });
 }
 
+// A credit as HTML. OpenStreetMap asks that its name link to its licence.
+function credit(text) {
+  const link = '<a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noopener">OpenStreetMap</a>';
+  return make("span", text).innerHTML.replace("OpenStreetMap", link);
+}
+
 function switchableLayers(map, plan) {
   const streets = readData("georoute-streets");
-  const attribution = "© OpenStreetMap contributors";
-  const tiles = L.tileLayer(plan.tiles.url, { maxNativeZoom: 19, maxZoom: 20, opacity: 0.6, attribution });
+  const attribution = credit(plan.tiles.credit);
+  const options = { maxNativeZoom: 19, maxZoom: 20, opacity: 0.6, referrerPolicy: "origin", attribution };
+  const tiles = L.tileLayer(plan.tiles.url, options);
   const layers = [
     ...plan.layers.map((layer) => ({ ...layer, layer: extraLayer(layer) })),
     ...(streets ? [{ name: "Streets", shown: true, layer: streetLayer(streets) }] : []),
@@ -133,7 +140,7 @@ function show(map) {
 
   L.control.zoom({ position: "topright" }).addTo(map);
   L.control.scale({ imperial: false, position: "topleft" }).addTo(map);
-  map.attributionControl.setPrefix("Leaflet").addAttribution(make("span", plan.attribution).innerHTML);
+  map.attributionControl.setPrefix("Leaflet").addAttribution(credit(plan.attribution));
   map.on("moveend", refresh);
   map.on("click", ({ latlng }) => stops.openAt(latlng) || (focus && setFocus(null)));
   setFocus(null);
