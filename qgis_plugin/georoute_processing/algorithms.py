@@ -7,11 +7,9 @@ from qgis.core import (
     QgsFeature,
     QgsField,
     QgsFields,
-    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingOutputHtml,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -20,13 +18,11 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
-    QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QVariant
 
+from . import versions
 from .job import Job
-
-POINTS, LINES = QgsProcessing.TypeVectorPoint, QgsProcessing.TypeVectorLine
+from .versions import LINES, POINTS
 
 
 def _layer(name, text, kind, optional=True):
@@ -34,8 +30,7 @@ def _layer(name, text, kind, optional=True):
 
 
 def _number(name, text, default, least=0):
-    kinds = QgsProcessingParameterNumber
-    kind = kinds.Integer if isinstance(default, int) else kinds.Double
+    kind = versions.INTEGER if isinstance(default, int) else versions.DOUBLE
     return QgsProcessingParameterNumber(name, text, kind, default, minValue=least)
 
 
@@ -81,9 +76,9 @@ class _Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration=None):
-        stops = _layer("STOPS", "Stops", QgsProcessing.TypeVectorAnyGeometry, optional=False)
+        stops = _layer("STOPS", "Stops", versions.ANY_GEOMETRY, optional=False)
         more = QgsProcessingParameterString("OPTIONS", "Further georoute options", optional=True)
-        more.setFlags(more.flags() | QgsProcessingParameterDefinition.FlagAdvanced)
+        more.setFlags(more.flags() | versions.ADVANCED)
         for parameter in (stops, *self.form(), more):
             self.addParameter(parameter)
         if self.parameterDefinition("FOLDER"):
@@ -123,7 +118,7 @@ class PlanFlights(_Algorithm):
             _number("SPEED", "Speed, in m/s", 10.0),
             _number("ENDURANCE", "Minutes on one battery", 25.0),
             _number("ALTITUDE", "Height above the ground, in metres", 60.0),
-            _layer("NO_FLY", "No-fly zones", QgsProcessing.TypeVectorPolygon),
+            _layer("NO_FLY", "No-fly zones", versions.POLYGONS),
             QgsProcessingParameterRasterLayer("TERRAIN", "Terrain", optional=True),
             *_fleet("Drones", "Launch sites"),
         ]
@@ -146,7 +141,7 @@ class CostMatrix(_Algorithm):
     title = "Cost matrix"
 
     def form(self):
-        table = QgsProcessingParameterFeatureSink("MATRIX", "Matrix", QgsProcessing.TypeVector)
+        table = QgsProcessingParameterFeatureSink("MATRIX", "Matrix", versions.TABLE)
         return [*_streets(), table]
 
     def work(self, job):
@@ -158,10 +153,10 @@ class CostMatrix(_Algorithm):
         named = stops[0].fields().lookupField("id")
         ids = [str(stop[named] if named >= 0 else number) for number, stop in enumerate(stops, 1)]
         fields = QgsFields()
-        fields.append(QgsField("from_id", QVariant.String))
-        fields.append(QgsField("to_id", QVariant.String))
-        fields.append(QgsField("cost", QVariant.Double))
-        sink, result = job.sink("MATRIX", fields, QgsWkbTypes.NoGeometry)
+        fields.append(QgsField("from_id", versions.TEXT_FIELD))
+        fields.append(QgsField("to_id", versions.TEXT_FIELD))
+        fields.append(QgsField("cost", versions.REAL_FIELD))
+        sink, result = job.sink("MATRIX", fields, versions.NO_GEOMETRY)
         with path.open(newline="") as file:
             for row, costs in enumerate(csv.reader(file)):
                 if len(costs) != len(ids):

@@ -58,7 +58,8 @@ class Job:
         options.driverName, options.fileEncoding = "GeoJSON", "UTF-8"
         shape = source.fields(), source.wkbType(), WGS84
         writer = QgsVectorFileWriter.create(path, *shape, self.context.transformContext(), options)
-        if not writer.addFeatures(self.features(name)) or writer.hasError():
+        is_written = writer.addFeatures(self.features(name))
+        if not is_written or writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             raise QgsProcessingException(f"{source.sourceName()}: {writer.errorMessage()}")
         del writer  # This closes the file.
         return path

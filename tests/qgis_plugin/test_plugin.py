@@ -1,13 +1,17 @@
 """The zipped plugin, headless in a real QGIS."""
 
+import enum
+import importlib
 import json
 import os
 import shlex
 import shutil
 import subprocess
 import sys
+import types
 import zipfile
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from sample_plans import lacking
@@ -32,6 +36,51 @@ def test_the_zip_holds_what_qgis_asks_for(plugins):
     folder = plugins / "georoute_processing"
     assert {"__init__.py", "LICENSE"} <= {path.name for path in folder.iterdir()}
     assert f"\nversion={georoute.__version__}\n" in (folder / "metadata.txt").read_text()
+
+
+def test_it_loads_with_only_the_scoped_names_of_qgis_4(plugins, monkeypatch):
+    """QGIS 4 is not to be had here. This stand-in has its enums, and none of the older names."""
+    metadata = (plugins / "georoute_processing/metadata.txt").read_text()
+    assert "\nqgisMaximumVersion=4.99\n" in metadata
+
+    class Plain:
+        def __init__(self, *arguments, **keywords):
+            self.arguments, self.parameters = arguments, []
+
+        def addParameter(self, parameter):
+            self.parameters.append(parameter)
+
+        def flags(self):
+            return flag(0)
+
+        setFlags = addOutput = parameterDefinition = lambda *_: None
+
+    flag = enum.Flag("ProcessingParameterFlag", "Advanced")
+    sources = enum.Enum("Source", "VectorPoint VectorLine VectorPolygon VectorAnyGeometry Vector")
+    core = types.ModuleType("qgis.core")
+    core.__getattr__ = lambda name: type(name, (Plain,), {})
+    core.Qgis = types.SimpleNamespace(
+        versionInt=lambda: 40000,
+        ProcessingSourceType=sources,
+        ProcessingParameterFlag=flag,
+        ProcessingNumberParameterType=enum.Enum("Number", "Integer Double"),
+        WkbType=enum.Enum("WkbType", "NoGeometry"),
+    )
+    qt = types.SimpleNamespace(
+        QMetaType=types.SimpleNamespace(Type=enum.Enum("T", "QString Double"))
+    )
+    modules = {
+        "qgis": types.SimpleNamespace(core=core),
+        "qgis.core": core,
+        "qgis.PyQt": types.SimpleNamespace(QtCore=qt),
+        "processing.core.ProcessingConfig": mock.Mock(),
+    }
+    monkeypatch.syspath_prepend(plugins)
+    with mock.patch.dict(sys.modules, modules):
+        provider = importlib.import_module("georoute_processing.provider")
+    for kind in provider.PlanRoutes, provider.PlanFlights, provider.CostMatrix:
+        (algorithm := kind()).initAlgorithm()
+        assert algorithm.parameters[0].arguments == ("STOPS", "Stops", [sources.VectorAnyGeometry])
 
 
 def run_in_qgis(plugins, folder):
