@@ -113,7 +113,7 @@ def _is_chinese(data: bytes) -> bool:
     everyday = [code[0] for code in codes if 0xB0 <= code[0] <= 0xD7]
     signs = sum(code[0] in (0xA1, 0xA3) for code in codes)
     # Korean fills the first half of the same range, and leaves the second empty.
-    is_korean = len(everyday) > 12 and max(everyday) <= 0xC8
+    is_korean = len(everyday) > 4 and max(everyday) <= 0xC8
     return len(everyday) >= max(0.85 * (len(codes) - signs), 2) and not is_korean
 
 

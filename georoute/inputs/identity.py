@@ -14,7 +14,7 @@ _ROLES = {"depot": "depot", "warehouse": "depot", "centre": "centre"}
 _ROLES |= {"stop": "stop", "pickup": "stop"}
 # These may be house numbers, so they serve as ids only if each row has its own.
 _NUMBER_HEADINGS = ("no", "nr", "nummer", "number", "номер", "код", "code", "codigo", "numero")
-_FRACTION = re.compile(r"[+-]?\d+[.,]\d+")
+_FRACTION = re.compile(r"[+-]?\d+[.,]\d*[1-9]\d*")
 
 
 def read_roles(table: Table, depots: Collection[str]) -> list[str]:

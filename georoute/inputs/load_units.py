@@ -46,6 +46,10 @@ def in_one_unit(
     if room:
         agents = [_with_room(agent, room, demand, used) for agent in agents]
         _tell_of_units(demand, room)
+        free = [agent.where for agent in agents if agent.capacity is None]
+        if capacity is None and 0 < len(free) < len(agents):
+            more = f" So for {len(free) - 1:,} more of the agents." if len(free) > 1 else ""
+            report.note(f"{free[0]} gives no capacity, so that agent carries any load.{more}")
     unused = [load.heading for load in (*demands, *rooms) if load.heading not in used]
     if unused and is_limited:
         against = f" against {room.heading!r}" if room else ""

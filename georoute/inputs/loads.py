@@ -16,6 +16,7 @@ from georoute.model import Load
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL_POINT = re.compile(r"\.(\d\d?|\d{4,})$|^0?\.\d|,\d{3}[,.]|\d{4}\.")
 _DECIMAL_COMMA = re.compile(r",(\d\d?|\d{4,})$|^0?,\d|\.\d{3}[,.]|\d{4},")
+_GROUPED_BY_POINTS = re.compile(r"\.\d{3}[,.]\d")
 _BASE_UNITS = {"mass": "kg", "volume": "m3"}
 
 
@@ -82,6 +83,7 @@ def _read(
     has_points, has_commas = (
         any(map(form.search, typed)) for form in (_DECIMAL_POINT, _DECIMAL_COMMA)
     )
+    groups_by_points = any(map(_GROUPED_BY_POINTS.search, typed))
 
     def parse(value: Any, own_unit: Any, doubts: list[str]) -> float | None:
         if value is None:
@@ -91,6 +93,8 @@ def _read(
         if isinstance(value, str) and (grouped := _THOUSANDS.fullmatch(number)):
             if grouped[1] == "," and has_points != has_commas:
                 number = number.replace(",", "" if has_points else ".")
+            elif grouped[1] == "." and groups_by_points and not has_points:
+                number = number.replace(".", "")
             elif grouped[1] == "." and not has_points:
                 doubts.append(
                     f"counts as {float(number):g}. If it means {number.replace('.', '')}, "
