@@ -25,7 +25,7 @@ class Load(NamedTuple):
     """The message for a cell that could not be read."""
 
 
-class Stated(NamedTuple):
+class AsStated(NamedTuple):
     """What a row says that can be settled only once the stops and the fleet are both known."""
 
     loads: tuple[Load, ...] = ()
@@ -71,7 +71,7 @@ class Stop:
     altitude_m, hover_s, heading, gimbal_pitch : float, optional
         For a drone: its height over this site, its seconds there, and the degrees of its nose
         from north and of its camera above the horizon.
-    stated : Stated
+    stated : AsStated
         Filled in by the readers of tables.
     """
 
@@ -94,7 +94,7 @@ class Stop:
     hover_s: float | None = None
     heading: float | None = None
     gimbal_pitch: float | None = None
-    stated: Stated = field(default=Stated(), compare=False, repr=False)
+    stated: AsStated = field(default=AsStated(), compare=False, repr=False)
 
     @property
     def point(self) -> tuple[float, float] | None:
@@ -144,7 +144,7 @@ class Agent:
         The file and row, for messages.
     aircraft : str
         For a drone: a preset's name, or a file that describes it.
-    stated : Stated
+    stated : AsStated
         Filled in by the readers of tables.
     """
 
@@ -158,4 +158,4 @@ class Agent:
     skills: tuple[str, ...] = ()
     where: str = ""
     aircraft: str = ""
-    stated: Stated = field(default=Stated(), compare=False, repr=False)
+    stated: AsStated = field(default=AsStated(), compare=False, repr=False)

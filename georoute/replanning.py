@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from itertools import count, groupby
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from georoute.costs import Costs
 from georoute.errors import InputError
 from georoute.evaluate import History
 from georoute.inputs import read_stops
-from georoute.inputs.needs import with_needs
+from georoute.inputs.stops import with_needs
 from georoute.model import NO_END, Stop
 from georoute.modes import coverage, instance, streets
 from georoute.modes.flights import sites
@@ -24,9 +25,15 @@ from georoute.options.table import checked, flag, options_of, several, tables
 from georoute.options.tasks import ChangeOptions
 from georoute.pipeline.bases import with_bases
 from georoute.pipeline.methods import numbered_clusters
-from georoute.pipeline.reading import fleet_of, reading_of, start_time_of, with_start_time
+from georoute.pipeline.reading import (
+    fleet_of,
+    reading_of,
+    reconciled,
+    start_time_of,
+    with_start_time,
+)
 from georoute.pipeline.running import require_ready, run
-from georoute.pipeline.settings import source_name
+from georoute.pipeline.settings import source_name, stated_in
 from georoute.pipeline.starts import Start, rows_in, start_from_plan
 from georoute.pipeline.support import supported_fleet, supported_stops
 from georoute.plans import Plan, PlannedStop
@@ -60,10 +67,16 @@ def plan_again(earlier: Plan, given: Mapping[str, Any]) -> Plan:
     if source is not None:
         inputs["network" if earlier.geographic else "instance"] = source_name(source)
     if earlier.geographic:
-        stops = [_stop(earlier, place) for place in places]
-        stops = supported_stops(mode, stops + _new_stops(earlier, add, options))
-        fleet = supported_fleet(mode, fleet_of(options))
-        stops = with_bases(stops, fleet, options)
+        stops = _stops(earlier, places) + _new_stops(earlier, add, options)
+        fleet = supported_fleet(mode, fleet_of(options, flies=earlier.travel == "air"))
+        stops, fleet = reconciled(
+            with_bases(stops, fleet, options),
+            fleet,
+            options,
+            start_s=earlier.clock_s,
+            moves_windows="vroom" not in inputs,
+        )
+        stops = supported_stops(mode, stops)
         fleet = _on_the_clock(earlier, fleet, stops, done, changes)
         network = _network(earlier, options) if source is None else source
         scenario = _READERS[earlier.kind].read_again(earlier, network, stops, fleet, options)
@@ -210,18 +223,25 @@ def _without_agents(place: PlannedStop) -> PlannedStop:
     return replace(place, columns=columns, extras=extras)
 
 
-def _stop(plan: Plan, place: PlannedStop) -> Stop:
-    assert place.point is not None
-    stop = Stop(place.id, place.point[1], place.point[0], place.name, place.role, place.columns)
+def _stops(plan: Plan, places: Sequence[PlannedStop]) -> list[Stop]:
+    stops = []
+    for place in places:
+        assert place.point is not None
+        lon, lat = place.point
+        stops.append(Stop(place.id, lat, lon, place.name, place.role, place.columns))
     if "fleet" not in plan.settings:  # Such a flight plan has its sites' needs only as columns.
-        stop = with_needs(stop)
+        stops = with_needs(stops, "The plan")
+    return [_with_extras(plan, *pair) for pair in zip(stops, places, strict=True)]
+
+
+def _with_extras(plan: Plan, stop: Stop, place: PlannedStop) -> Stop:
     extras, clock_s = place.extras, plan.clock_s or 0
     own = {key: extras[key] for key in (*NEED_KEYS, *OWN_KEYS) if key in extras}
     own |= {field: extras[key] + clock_s for field, key in _WINDOW.items() if key in extras}
     if isinstance(own.get("cluster"), int):  # A clusterer found it, and the user did not state it.
         own["cluster"] = ""
     own["skills"] = tuple(own.get("skills", stop.skills))
-    return replace(stop, **own)
+    return replace(stop, stated=stated_in(plan.settings, own.get("demand", stop.demand)), **own)
 
 
 def _new_stops(plan: Plan, source: object, options: Options) -> list[Stop]:
@@ -229,9 +249,12 @@ def _new_stops(plan: Plan, source: object, options: Options) -> list[Stop]:
     if source is not None and plan.kind == "coverage":
         raise InputError("--add gives stops, and this plan covers lines. Make a new plan for more.")
     taken, stops = set(plan.place), []
+    reading = reading_of(options, flies=plan.travel == "air")
+    if day := plan.settings.get("first_day"):
+        reading = replace(reading, date=date.fromisoformat(day))
     for table in tables(source):
         numbers = (str(n) for n in count(len(plan.served) + 1) if str(n) not in taken)
-        for stop in read_stops(table, reading_of(options), spare_ids=numbers):
+        for stop in read_stops(table, reading, spare_ids=numbers, taken_ids=taken):
             if stop.role != "stop":
                 raise stop.error(
                     "cannot be added: the depots stay. Make a new plan to change them."

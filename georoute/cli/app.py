@@ -2,6 +2,7 @@
 
 import gc
 import pkgutil
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -16,6 +17,8 @@ from georoute.cli.terminal import Terminal
 from georoute.errors import GeorouteError, InputError
 
 _LISTED_FIRST = ("demo", "plan", "replan", "solve", "fly", "cover", "matrix")
+_NO_MEMORY = re.compile(r"bad_alloc|out of memory|Cannot allocate memory|can't start new thread")
+_NO_SPACE = re.compile(r"No space left|disk is full|not enough space|quota exceeded")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -34,10 +37,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except GeorouteError as error:
         terminal.fail(str(error))
         return error.exit_status
-    except OSError as error:
-        terminal.fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except Exception as error:
+        message = _of_the_machine(error)
+        if message is None:
+            raise
+        terminal.fail(message)
         return InputError.exit_status
     return 0
+
+
+def _of_the_machine(error: Exception) -> str | None:
+    """Return the message for a fault that is no bug. Libraries tell of these in their own ways."""
+    if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
+        return "The memory ran out. Split the job, close other programs, or use a larger machine."
+    if _NO_SPACE.search(str(error)):
+        return (
+            "The disk is full. Free some space where the outputs, the cache "
+            "and temporary files go, and run again."
+        )
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}." if error.filename else str(error)
+    return None
 
 
 def _app() -> typer.Typer:

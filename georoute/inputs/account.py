@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from georoute import report
 from georoute.errors import InputError
-from georoute.inputs.columns import Column, Table
+from georoute.inputs.columns import TableColumn, TableReader
 from georoute.inputs.headings import plain, words_of
 from georoute.inputs.meanings import (
     FLEET,
@@ -24,11 +24,11 @@ _LIMIT_IN_A_CELL = re.compile(
 )
 _OF_EVERY_TABLE = ("id", "name", "role", "address", *POSITIONS)
 _OF_A_DATE = {"date", "delivery", "arrival", "service", "closes", "filler"}
-_MOST_NAMED = 12
-_MOST_SEEN = 1000
+_MAX_NAMED = 12
+_MAX_SEEN = 1000
 
 
-def give_account(tables: Sequence[Table], reading: Reading, *, is_file: bool) -> None:
+def give_account(tables: Sequence[TableReader], reading: Reading, *, is_file: bool) -> None:
     """Note what was read, and warn of what was guessed or left. Call it once all is taken."""
     notes, warnings = [], []
     for table in tables:
@@ -49,7 +49,7 @@ def give_account(tables: Sequence[Table], reading: Reading, *, is_file: bool) ->
         report.warn(warning)
 
 
-def _unused(table: Table) -> Iterator[str]:
+def _unused(table: TableReader) -> Iterator[str]:
     """Yield warnings of the columns with no meaning: in a fleet all, else those like a limit."""
     keys = [key for key in table.titles if key and key not in table.taken]
     keys = [key for key in keys if not any(map(table.is_barred, _likely(table, key)))]
@@ -64,8 +64,8 @@ def _unused(table: Table) -> Iterator[str]:
     keys = [key for key in keys if any(value is not None for value in table.values(key))]
     if not keys:
         return
-    titles = ", ".join(f"{table.titles[key]!r:.60}" for key in keys[:_MOST_NAMED])
-    titles += f" and {len(keys) - _MOST_NAMED} more" if len(keys) > _MOST_NAMED else ""
+    titles = ", ".join(f"{table.titles[key]!r:.60}" for key in keys[:_MAX_NAMED])
+    titles += f" and {len(keys) - _MAX_NAMED} more" if len(keys) > _MAX_NAMED else ""
     flags = (f'"{_flag(table, m)}={key}"' for key in keys for m in _likely(table, key)[:1])
     remedy = f"To give a column a meaning, use --column {next(flags, 'MEANING=HEADING')}"
     if not table.on and any(w.day is not None for k in keys for w in words_of(table.titles[k])):
@@ -75,7 +75,7 @@ def _unused(table: Table) -> Iterator[str]:
     yield f"{table.label}: {titles} {has} no effect{like}. {remedy}."
 
 
-def require_named(tables: Sequence[Table], reading: Reading) -> None:
+def require_named(tables: Sequence[TableReader], reading: Reading) -> None:
     """Tell of each heading that --column names and no table has. A limit must not go unread."""
     for name, heading in tables[0].absent.items():
         sense = meant_by(name, tables[0].schema)
@@ -91,7 +91,7 @@ def require_named(tables: Sequence[Table], reading: Reading) -> None:
             raise InputError(f"{fault} Its columns are {', '.join(tables[0].titles)[:300]}.")
 
 
-def _meanings(table: Table, columns: Sequence[Column]) -> str:
+def _meanings(table: TableReader, columns: Sequence[TableColumn]) -> str:
     by_meaning = defaultdict(list)
     for column in columns:
         by_meaning[column.meaning].append(column)
@@ -109,26 +109,26 @@ def _meanings(table: Table, columns: Sequence[Column]) -> str:
     return "; ".join(parts)
 
 
-def _flag(table: Table, meaning: str) -> str:
+def _flag(table: TableReader, meaning: str) -> str:
     is_shared = table.schema is FLEET and meaning in STOPS.meanings
     return f"fleet.{meaning}" if is_shared else meaning
 
 
-def _likely(table: Table, key: str) -> list[str]:
+def _likely(table: TableReader, key: str) -> list[str]:
     return [sense.meaning for sense in senses(table.titles[key], table.schema)]
 
 
-def _cells(table: Table, key: str) -> set[str]:
-    return {str(row.cells.get(key) or "") for row in table.rows[:_MOST_SEEN]} - {""}
+def _cells(table: TableReader, key: str) -> set[str]:
+    return {str(row.cells.get(key) or "") for row in table.rows[:_MAX_SEEN]} - {""}
 
 
-def _has_several_days(table: Table, key: str) -> bool:
+def _has_several_days(table: TableReader, key: str) -> bool:
     words = [word.concepts for word in words_of(table.titles[key])]
     is_date = any("date" in word for word in words) and all(word & _OF_A_DATE for word in words)
     return is_date and len(_cells(table, key)) > 1
 
 
-def _is_limit(table: Table, key: str) -> bool:
+def _is_limit(table: TableReader, key: str) -> bool:
     title, meanings = table.titles[key], _likely(table, key)
     if meanings and meanings[0] in _OF_EVERY_TABLE:
         return False

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from georoute import report
-from georoute.inputs.columns import Table
+from georoute.inputs.columns import TableReader
 from georoute.inputs.headings import words_of
 from georoute.inputs.limits import MOST_ADDRESSES, require_within
 from georoute.inputs.numbers import as_text
@@ -17,7 +17,7 @@ _STREET_RANK = 26  # Nominatim ranks a street 26, a house 30, and districts and 
 _ASIDES = {"filler", "customer", "delivery"}
 
 
-def address_columns(table: Table) -> list[list[str]]:
+def address_columns(table: TableReader) -> list[list[str]]:
     """Take the columns of an address, and return the headings of each of its parts."""
     column = table.first("address")
     if column is None:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from georoute import report
 from georoute.errors import InputError
-from georoute.inputs.grids import Grid, Line, Sought, filled, heading_row
-from georoute.inputs.heading_rows import Headings, distinct, headings_at
+from georoute.inputs.grids import CellGrid, GridRow, Sought, filled, heading_row
+from georoute.inputs.heading_rows import HeadingRows, distinct, headings_at
 from georoute.inputs.headings import plain
 from georoute.inputs.limits import MOST_CELLS, MOST_COLUMNS, require_within
 from georoute.inputs.meanings import FLEET, FORMS, STOPS, Schema, senses
@@ -30,19 +30,19 @@ class _Part(NamedTuple):
     columns: range
     heading: int
     """The row of its headings."""
-    above: Sequence[Line]
-    lines: Sequence[Line]
+    above: Sequence[GridRow]
+    lines: Sequence[GridRow]
     next_heading: int | None
     units: int | None = None
     """The row of its units."""
 
 
-def kinds_in(grid: Grid, sought: Sought) -> list[Schema | None]:
+def kinds_in(grid: CellGrid, sought: Sought) -> list[Schema | None]:
     """Return what each table of a grid lists."""
     return [part.kind for part in _parts(grid, sought)]
 
 
-def blocks_of(grid: Grid, sought: Sought) -> list[Block]:
+def blocks_of(grid: CellGrid, sought: Sought) -> list[Block]:
     """Return the tables that are sought. Vehicles among stops, or the reverse, are passed over."""
     parts, other = list(_parts(grid, sought)), STOPS if sought.schema is FLEET else FLEET
     own = [part for part in parts if part.kind is not other] or parts
@@ -68,7 +68,7 @@ def tell_of_vehicles(where: str, sought: Sought) -> None:
         report.warn(f"{where} lists vehicles, which are not used. Give this file as --fleet too.")
 
 
-def _parts(grid: Grid, sought: Sought) -> Iterator[_Part]:
+def _parts(grid: CellGrid, sought: Sought) -> Iterator[_Part]:
     lines = grid.lines
     if not lines:
         return
@@ -79,7 +79,7 @@ def _parts(grid: Grid, sought: Sought) -> Iterator[_Part]:
         numbers = [str(number) for number in range(1, min(len(top), MOST_COLUMNS) + 1)]
         yield _Part(None, numbers, numbers, range(len(top)), 0, (), lines[best:], None)
         return
-    found: list[Headings] = []
+    found: list[HeadingRows] = []
     for at, (_, cells) in enumerate(lines):
         floor = found[-1].last + 1 if found else 0
         if at >= floor and (cells == top or sought.is_heading(cells)):
@@ -120,11 +120,11 @@ def _is_whole(titles: Sequence[str], run: Sequence[int], sought: Sought) -> bool
     return sought.is_heading(own) and bool(has_name)
 
 
-def _cut(lines: Sequence[Line], columns: slice) -> list[Line]:
-    return [Line(number, cells[columns]) for number, cells in lines if filled(cells[columns])]
+def _cut(lines: Sequence[GridRow], columns: slice) -> list[GridRow]:
+    return [GridRow(number, cells[columns]) for number, cells in lines if filled(cells[columns])]
 
 
-def _block(grid: Grid, part: _Part, sought: Sought) -> Block:
+def _block(grid: CellGrid, part: _Part, sought: Sought) -> Block:
     if part.units:
         report.note(f"{grid.label}, row {part.units} is read as a row of units.")
     names = distinct(part.names)
@@ -166,7 +166,7 @@ def _anchors(part: _Part, sought: Sought) -> list[list[int]]:
 
 def _above(
     label: str, part: _Part, anchors: Sequence[Sequence[int]]
-) -> tuple[list[Line], list[str]]:
+) -> tuple[list[GridRow], list[str]]:
     """Return the places that are listed above the headings, and where the depots among them are."""
     lines, depots = [], []
     form = anchors[0] if anchors else ()
@@ -178,10 +178,10 @@ def _above(
         own = [len(_COORDINATE.findall("".join(texts[at : at + 1]))) for at in form]
         is_depot = any(said(word) & {"depot", "warehouse"} for t in texts for word in t.split()[:2])
         if own in ([1, 1], [2]) and not filled(cells[len(part.names) :]):
-            lines.append(Line(number, cells))
+            lines.append(GridRow(number, cells))
         elif is_depot and len(found) == 2:
             placed = dict(zip(form, found if len(form) == 2 else [" ".join(found)], strict=True))
-            lines.append(Line(number, [placed.get(at, "") for at in range(len(part.names))]))
+            lines.append(GridRow(number, [placed.get(at, "") for at in range(len(part.names))]))
         else:
             report.warn(
                 f"{where} has coordinates, but stands above the headings and is not read. "

@@ -29,12 +29,12 @@ from georoute.inputs.vocabulary import said
 Value = TypeVar("Value")
 
 _SAMPLE = 100
-_MOST_TOLD = 3
+_MAX_TOLD = 3
 _DASHES = re.compile(r"[-\u2010-\u2015−_./]*")
 _ERROR = re.compile(r"#(?:N/A|Н/Д|NV|N/D|[^\W\d]+(?:/0)?[!?]|[¡¿][^ ]+[!?])|Err:\d+", re.IGNORECASE)
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     key: str
     """Its heading in a row's cells."""
     title: str
@@ -59,7 +59,7 @@ class Broken(NamedTuple):
     fault: str
 
 
-class Table:
+class TableReader:
     """A block whose columns are given meanings one by one. No column takes two."""
 
     def __init__(
@@ -67,14 +67,14 @@ class Table:
     ) -> None:
         self.label, self.rows, self.schema, self.on = block.label, block.rows, schema, on
         self.titles = block.titles or {key: key for row in block.rows for key in row.cells}
-        self.taken: dict[str, Column | None] = {}
+        self.taken: dict[str, TableColumn | None] = {}
         self.faults: dict[int, str] = {}
         """The first fault of each row, by its index."""
         self.subject: Callable[[int], str] = lambda at: self.rows[at].where
         """Names a row in a message."""
         self.absent: dict[str, str] = {}
         """The headings that --column names in vain, by meaning."""
-        self._named: dict[str, Column | None] = {}
+        self._named: dict[str, TableColumn | None] = {}
         self._denied: set[tuple[str, str]] = set()
         self._values: dict[tuple[str, bool], list[Any]] = {}
         for name, heading in named.items():
@@ -96,7 +96,7 @@ class Table:
         title = self.titles[keys[0]]
         own = next((s for s in senses(title, self.schema) if s.meaning == sense.meaning), sense)
         sense = sense._replace(dimension=sense.dimension or own.dimension)
-        self._named[sense.meaning] = Column(keys[0], title, with_unit(sense, title))
+        self._named[sense.meaning] = TableColumn(keys[0], title, with_unit(sense, title))
 
     def is_barred(self, meaning: str) -> bool:
         """Whether --column says that no column has a meaning."""
@@ -104,7 +104,7 @@ class Table:
 
     def options(
         self, meaning: str, parse: Callable[[Any], object] | None = None, *, is_text: bool = False
-    ) -> list[Column]:
+    ) -> list[TableColumn]:
         """Return the free columns that may have a meaning, the likeliest first.
 
         A guess counts only if `parse` takes at least half of the column's different cells.
@@ -113,7 +113,7 @@ class Table:
             return [column for column in [self._named[meaning]] if column]
         named = {column.key for column in self._named.values() if column}
         columns = [
-            Column(key, title, sense)
+            TableColumn(key, title, sense)
             for key, title in self.titles.items()
             if key not in self.taken and key not in named
             for sense in senses(title, self.schema)
@@ -124,21 +124,21 @@ class Table:
 
     def first(
         self, meaning: str, parse: Callable[[Any], object] | None = None, *, is_text: bool = False
-    ) -> Column | None:
+    ) -> TableColumn | None:
         """Take the likeliest column for a meaning. An empty one gives way to one that is filled."""
         columns = self.options(meaning, parse, is_text=is_text)
         columns.sort(key=lambda column: not self.sample(column, is_text=is_text))
         return self.take(columns[0]) if columns else None
 
-    def unheaded(self, meaning: str, parse: Callable[[Any], object]) -> list[Column]:
+    def unheaded(self, meaning: str, parse: Callable[[Any], object]) -> list[TableColumn]:
         """Return the free columns whose cells alone show a meaning."""
         sense = Sense(Trust.GUESSED, 0, meaning)
         columns = [
-            Column(k, title, sense) for k, title in self.titles.items() if k not in self.taken
+            TableColumn(k, title, sense) for k, title in self.titles.items() if k not in self.taken
         ]
         return [c for c in columns if not self.is_barred(meaning) and self.fits(c, parse)]
 
-    def take(self, column: Column) -> Column:
+    def take(self, column: TableColumn) -> TableColumn:
         self.taken[column.key] = column
         return column
 
@@ -151,7 +151,7 @@ class Table:
         self.taken[key] = None
         return key
 
-    def is_off_day(self, column: Column) -> bool:
+    def is_off_day(self, column: TableColumn) -> bool:
         """Whether a heading names days of the week, and the plan is for another."""
         days = [word.day for word in words_of(column.title) if word.day is not None]
         if len(days) == 2:  # Mon-Fri
@@ -159,7 +159,7 @@ class Table:
         return bool(self.on and days and self.on.weekday() not in days)
 
     def fits(
-        self, column: Column, parse: Callable[[Any], object] | None, *, is_text: bool = False
+        self, column: TableColumn, parse: Callable[[Any], object] | None, *, is_text: bool = False
     ) -> bool:
         sample, misses = self.sample(column, is_text=is_text), 0
         for value in sample:
@@ -170,7 +170,7 @@ class Table:
                 misses += 1
         return bool(sample) and 2 * misses <= len(sample)
 
-    def sample(self, column: Column, *, is_text: bool = False) -> list[Any]:
+    def sample(self, column: TableColumn, *, is_text: bool = False) -> list[Any]:
         """Return the first of a column's different values."""
         values = dict.fromkeys(self.values(column.key, is_text=is_text))
         return list(islice((value for value in values if value is not None), _SAMPLE))
@@ -200,7 +200,7 @@ class Table:
 
     def read(
         self,
-        columns: Sequence[Column | None],
+        columns: Sequence[TableColumn | None],
         parse: Callable[..., Value],
         remedy: str,
         *,
@@ -234,7 +234,7 @@ class Table:
                 faults[at] = f"{self.subject(at)}: {fault}"
             elif fault and (is_broken or not is_lenient):
                 self.faults.setdefault(at, f"{self.subject(at)}: {fault}")
-            elif values in told or len(told) == _MOST_TOLD:
+            elif values in told or len(told) == _MAX_TOLD:
                 count += 1
             else:
                 told[values] = f"{self.subject(at)}: {fault or doubts[0]}"
@@ -255,7 +255,7 @@ def _value(text: str, is_text: bool) -> Any:
 
 
 def _parsed(
-    values: Sequence[Any], columns: Sequence[Column], parse: Callable[..., Value], remedy: str
+    values: Sequence[Any], columns: Sequence[TableColumn], parse: Callable[..., Value], remedy: str
 ) -> tuple[Value | None, str, list[str]]:
     """Return a result, a fault and doubts. The last two are sentences that follow a row's name."""
     for value in values:
@@ -278,7 +278,7 @@ def _shown(values: Iterable[Any]) -> str:
     return " to ".join(f"{value!r:.80}" for value in values if value is not None)
 
 
-def _titles(columns: Iterable[Column]) -> str:
+def _titles(columns: Iterable[TableColumn]) -> str:
     return " and ".join(f"{column.title!r:.60}" for column in columns)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from georoute.errors import InputError
 from georoute.inputs.account import give_account, require_named
-from georoute.inputs.columns import Column, OutOfRange, Table, sought_by
+from georoute.inputs.columns import OutOfRange, TableColumn, TableReader, sought_by
 from georoute.inputs.hours import on_one_clock, read_hours
 from georoute.inputs.limits import FASTEST, MOST_AGENTS, SLOWEST, require_within
 from georoute.inputs.links import is_link, linked_position
@@ -22,8 +22,8 @@ from georoute.inputs.sources import label_of, read_blocks
 from georoute.inputs.times import time_text
 from georoute.inputs.units import UNITS, converted, split_quantity, whole
 from georoute.inputs.vocabulary import said
-from georoute.inputs.windows import Window, WindowParser
-from georoute.model import NO_END, Agent, Stated
+from georoute.inputs.windows import TimeWindow, WindowParser
+from georoute.model import NO_END, Agent, AsStated
 
 _CLOCK = re.compile(r"(^|[T ])\d\d?(:\d\d|\d*h\d*$| ?[ap]\.?m)", re.IGNORECASE)
 _LATE = re.compile(r"1\d|2[0-4]|\d\d?[.,]?[0-5]\d|0[.,]\d+")
@@ -37,7 +37,7 @@ def fleet_row(agent: Agent) -> dict[str, Any]:
     if not agent.aircraft:
         del cells["aircraft"]
     if agent.stated.loads and agent.stated.loads[0].unit:
-        cells["unit"] = agent.stated.loads[0].unit
+        cells["capacity_unit"] = agent.stated.loads[0].unit
     if agent.stated.speed_ms:
         cells["speed_factor"] = f"{agent.stated.speed_ms} m/s"
     return cells | {"skills": ";".join(agent.skills)}
@@ -58,7 +58,9 @@ def read_fleet(source: object, reading: Reading | str | None = DEFAULT) -> list[
         reading, sheet=None, layer=None, separator=None, is_secondary=False, needs=True
     )
     blocks, label = read_blocks(source, reading, sought_by(reading, FLEET)), label_of(source)
-    tables = [Table(block, FLEET, reading.columns, reading.date) for block in blocks if block.rows]
+    tables = [
+        TableReader(block, FLEET, reading.columns, reading.date) for block in blocks if block.rows
+    ]
     listed = [pair for table in tables for pair in _agents(table)]
     if not (listed and any(table.taken for table in tables)):
         raise InputError(
@@ -72,14 +74,14 @@ def read_fleet(source: object, reading: Reading | str | None = DEFAULT) -> list[
     return [_on_shift(agent, shift) for (agent, _), shift in zip(listed, shifts, strict=True)]
 
 
-def _on_shift(agent: Agent, shift: Window | None) -> Agent:
+def _on_shift(agent: Agent, shift: TimeWindow | None) -> Agent:
     if shift is None:
         return agent
     stated = agent.stated._replace(day=shift.day)
     return replace(agent, shift_start=shift.opens, shift_end=shift.closes, stated=stated)
 
 
-def _agents(table: Table) -> list[tuple[Agent, Window | None]]:
+def _agents(table: TableReader) -> list[tuple[Agent, TimeWindow | None]]:
     """Return each agent, and its shift as typed."""
     counts = table.read([table.first("count", parse_count)], lambda v, _: parse_count(v), "")
     require_within(table.label, sum(count or 0 for count in counts), MOST_AGENTS, "agents")
@@ -105,7 +107,7 @@ def _agents(table: Table) -> list[tuple[Agent, Window | None]]:
             skills=skills[at] or (),
             where=row.where,
             aircraft=aircraft[at] or "",
-            stated=Stated(loads[at], None, speed_ms, guesses),
+            stated=AsStated(loads[at], None, speed_ms, guesses),
         )
         count = counts[at]
         if count is None or count == 1:
@@ -116,11 +118,11 @@ def _agents(table: Table) -> list[tuple[Agent, Window | None]]:
     return agents
 
 
-def _texts(table: Table, column: Column | None) -> list[str]:
+def _texts(table: TableReader, column: TableColumn | None) -> list[str]:
     return [as_text(row.cells.get(column.key)) if column else "" for row in table.rows]
 
 
-def _settle_end(table: Table) -> None:
+def _settle_end(table: TableReader) -> None:
     """A column headed "End" holds places, unless it holds times."""
     for column in table.options("end"):
         cells = [as_text(value) for value in table.sample(column)]
@@ -135,7 +137,7 @@ def _settle_end(table: Table) -> None:
             table.deny(column.key, "shift_end")
 
 
-def _places(table: Table, meaning: str) -> tuple[list[str | None], Column | None]:
+def _places(table: TableReader, meaning: str) -> tuple[list[str | None], TableColumn | None]:
     """Return where each agent starts or ends, and the column that names the place."""
     axes = [table.first(f"{meaning}_{axis}", parse_angle) for axis in ("lat", "lon")]
 
@@ -162,7 +164,9 @@ def _places(table: Table, meaning: str) -> tuple[list[str | None], Column | None
     return [point or place for point, place in zip(points, places, strict=True)], column
 
 
-def _speeds(table: Table) -> tuple[list[tuple[float, float | None] | None], Column | None]:
+def _speeds(
+    table: TableReader,
+) -> tuple[list[tuple[float, float | None] | None], TableColumn | None]:
     """Return each agent's speed factor, or else its speed in metres a second."""
     column = table.first("speed_factor", split_quantity)
 

@@ -12,23 +12,23 @@ from georoute.inputs.numbers import as_text
 
 TITLE_ROWS = 50
 
-_MOST_GUESSED = 200
+_MAX_GUESSED = 200
 _NUMBER = re.compile(r"^[+-]?\d|\d[.,]\d")
 _VALUE = re.compile(r"\d\D+\d|^#.*[!?]$|^#N/A")
 _DECIMAL = re.compile(r"\d[.,]\d{3}")
 _POSITIONS = [*map(set, FORMS), {"address"}]
 
 
-class Line(NamedTuple):
+class GridRow(NamedTuple):
     number: int
     """As a spreadsheet shows it."""
     cells: list[Any]
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     label: str
-    lines: list[Line]
+    lines: list[GridRow]
     """Those with anything in them."""
     faults: Mapping[int, Mapping[int, str]] = field(default_factory=dict)
     """By row number and column index, each cell that looks blank but is not."""
@@ -88,7 +88,7 @@ class Sought:
 def meanings_in(texts: Sequence[str], schema: Schema) -> set[str]:
     """Return the likeliest meaning of each heading that clearly has one."""
     guessed = (
-        text for at, text in enumerate(texts) if at < _MOST_GUESSED or is_standard(text, schema)
+        text for at, text in enumerate(texts) if at < _MAX_GUESSED or is_standard(text, schema)
     )
     likeliest = (senses(text, schema)[:1] for text in guessed)
     return {sense.meaning for first in likeliest for sense in first if sense.trust < Trust.DOUBTFUL}
@@ -103,7 +103,7 @@ def filled(cells: Sequence[Any]) -> list[int]:
     return [at for at, cell in enumerate(cells) if cell != ""]
 
 
-def heading_row(lines: Sequence[Line], sought: Sought, *, guess: bool = True) -> int:
+def heading_row(lines: Sequence[GridRow], sought: Sought, *, guess: bool = True) -> int:
     """Return the first line with the most known headings; failing any, the first after a title."""
     known = [sought.known(cells, guess=guess) for _, cells in lines[:TITLE_ROWS]]
     widths = [len(filled(cells)) for _, cells in lines[:TITLE_ROWS]]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from georoute.inputs.grids import Grid, Line, filled, has_number
+from georoute.inputs.grids import CellGrid, GridRow, filled, has_number
 from georoute.inputs.headings import words_of
 from georoute.inputs.meanings import Schema, Trust, senses, variant_of
 from georoute.inputs.numbers import as_text
@@ -15,7 +15,7 @@ _NO_NAME = re.compile(r"[(\[]?(-|°|deg|degrees|grad|град\.?|k?m|kg|min|s|h|
 _FORMAT = re.compile(r"[(\[]?(h?h|чч):(mm|мм)(:ss)?[)\]]?", re.I)
 
 
-class Headings(NamedTuple):
+class HeadingRows(NamedTuple):
     names: list[str]
     """For each column, its heading in the outputs; "" if it has none."""
     titles: list[str]
@@ -27,11 +27,11 @@ class Headings(NamedTuple):
     """The row of units, if there is one."""
 
 
-def headings_at(grid: Grid, at: int, schema: Schema, floor: int) -> Headings:
+def headings_at(grid: CellGrid, at: int, schema: Schema, floor: int) -> HeadingRows:
     """Return the headings round a line. Those before `floor` belong to an earlier table."""
     lines = grid.lines
     own = _texts(lines[at].cells)
-    best = Headings(own, own, at, at)
+    best = HeadingRows(own, own, at, at)
     for upper in (at, at - 1):
         if upper >= floor and upper + 1 < len(lines) and _may_join(*lines[upper : upper + 2]):
             names, titles = _joined(lines[upper].cells, lines[upper + 1].cells, schema)
@@ -39,7 +39,7 @@ def headings_at(grid: Grid, at: int, schema: Schema, floor: int) -> Headings:
                 set(grid.copies.get(lines[upper + 1].number, ())) & _alike(grid, upper)
             )
             if is_merged or _merit(titles, schema) > _merit(own, schema):
-                best = Headings(names, titles, upper, upper + 1)
+                best = HeadingRows(names, titles, upper, upper + 1)
                 break
     if best.last + 2 < len(lines) and _are_units(below := lines[best.last + 1].cells):
         units = zip_longest(best.titles, _texts(below)[: len(best.titles)], fillvalue="")
@@ -63,12 +63,12 @@ def _texts(cells: Sequence[Any]) -> list[str]:
     return [" ".join(as_text(cell).split()) for cell in cells]
 
 
-def _alike(grid: Grid, upper: int) -> set[int]:
+def _alike(grid: CellGrid, upper: int) -> set[int]:
     above, below = grid.lines[upper].cells, grid.lines[upper + 1].cells
     return {at for at, (one, other) in enumerate(zip(above, below, strict=False)) if one == other}
 
 
-def _may_join(upper: Line, lower: Line) -> bool:
+def _may_join(upper: GridRow, lower: GridRow) -> bool:
     if lower.number != upper.number + 1 or has_number(upper.cells) or has_number(lower.cells):
         return False
     is_title = filled(upper.cells) == filled(lower.cells)[:1]

@@ -7,21 +7,21 @@ from datetime import date
 from typing import Any
 
 from georoute import report
-from georoute.inputs.columns import Column, Table
+from georoute.inputs.columns import TableColumn, TableReader
 from georoute.inputs.dates import puts_day_first
 from georoute.inputs.headings import words_of
 from georoute.inputs.meanings import FLEET, Trust, variant_of
 from georoute.inputs.numbers import as_text
 from georoute.inputs.times import DAY, HOUR
-from georoute.inputs.windows import Window, WindowParser
+from georoute.inputs.windows import TimeWindow, WindowParser
 
-_Form = tuple[Column | None, ...]
+_Form = tuple[TableColumn | None, ...]
 """One column with both times, or one for each."""
 
 _BARE = re.compile(r"\d+")
 
 
-def read_hours(table: Table, excused: Collection[int] = ()) -> list[Window | None]:
+def read_hours(table: TableReader, excused: Collection[int] = ()) -> list[TimeWindow | None]:
     """Take the columns of hours, and return each row's. Two sets of them are never mixed."""
     is_fleet = table.schema is FLEET
     both, start, end = (
@@ -50,7 +50,9 @@ def read_hours(table: Table, excused: Collection[int] = ()) -> list[Window | Non
     return table.read(form, parser.between, "Write a time as 08:30 or 5 pm.", excused=excused)
 
 
-def on_one_clock(windows: list[Window | None], on: date | None, label: str) -> list[Window | None]:
+def on_one_clock(
+    windows: list[TimeWindow | None], on: date | None, label: str
+) -> list[TimeWindow | None]:
     """Return the windows with all dated times counted from one midnight."""
     days = {window.day for window in windows if window and window.day}
     if not days:
@@ -65,20 +67,20 @@ def on_one_clock(windows: list[Window | None], on: date | None, label: str) -> l
     return [window and on_day(window, first) for window in windows]
 
 
-def on_day(window: Window, day: int) -> Window:
+def on_day(window: TimeWindow, day: int) -> TimeWindow:
     """Return a dated window as counted from another day's midnight. None lies before that."""
     if window.day in (None, day):
         return window
     shift = ((window.day or day) - day) * DAY
     opens, closes = (None if time is None else max(time + shift, 0) for time in window[:2])
-    return Window(opens, closes, day)
+    return TimeWindow(opens, closes, day)
 
 
-def _times(table: Table, meaning: str) -> list[Column]:
+def _times(table: TableReader, meaning: str) -> list[TableColumn]:
     def is_time(value: Any) -> None:
         _either_order(WindowParser.moment, value)
 
-    def are_no_counts(column: Column) -> bool:
+    def are_no_counts(column: TableColumn) -> bool:
         """Bare numbers may be flags, or minutes of which a few look like 0830."""
         cells = [as_text(value) for value in table.sample(column)]
         if not all(map(_BARE.fullmatch, cells)):
@@ -99,26 +101,28 @@ def _either_order(method: Any, *arguments: Any, **options: Any) -> None:
         method(WindowParser(False, **options), *arguments)
 
 
-def _holds_windows(table: Table, column: Column) -> bool:
+def _holds_windows(table: TableReader, column: TableColumn) -> bool:
     takes = _takes_appointments(table, column)
     return table.fits(
         column, lambda cell: _either_order(WindowParser.window, cell, [], takes_appointments=takes)
     )
 
 
-def _takes_appointments(table: Table, column: Column) -> bool:
+def _takes_appointments(table: TableReader, column: TableColumn) -> bool:
     words = words_of(column.title)
     is_clear = any(word.concepts & {"window", "appointment"} for word in words)
     has_clock = any(":" in as_text(value) for value in table.sample(column))
     return table.schema is not FLEET and has_clock and (is_clear or not column.is_guess)
 
 
-def _partner(table: Table, column: Column, others: list[Column]) -> Column | None:
+def _partner(
+    table: TableReader, column: TableColumn, others: list[TableColumn]
+) -> TableColumn | None:
     """Return the column for the other end: of the same day or number, and the nearest."""
     keys = list(table.titles)
     is_start = column.meaning in ("open", "shift_start")
 
-    def distance(other: Column) -> tuple[bool, bool, int]:
+    def distance(other: TableColumn) -> tuple[bool, bool, int]:
         steps = keys.index(other.key) - keys.index(column.key)
         return other.is_guess and not column.is_guess, (steps > 0) != is_start, abs(steps)
 
@@ -130,17 +134,17 @@ def _partner(table: Table, column: Column, others: list[Column]) -> Column | Non
     return min((other for other in alike if other.key != column.key), key=distance, default=None)
 
 
-def _is_bare(table: Table, column: Column) -> bool:
+def _is_bare(table: TableReader, column: TableColumn) -> bool:
     cells = map(as_text, table.sample(column))
     return column.sense.is_vague and column.is_guess and all(map(_BARE.fullmatch, cells))
 
 
-def _is_convincing(table: Table, form: _Form) -> bool:
+def _is_convincing(table: TableReader, form: _Form) -> bool:
     """A lone column of small numbers under "From" or "End" may be anything."""
     return all(form) or not any(_is_bare(table, column) for column in form if column)
 
 
-def _judged(table: Table, column: Column) -> Column:
+def _judged(table: TableReader, column: TableColumn) -> TableColumn:
     # 540 may be 05:40, or minutes after midnight.
     are_long = any(re.fullmatch(r"[1-9]\d\d", as_text(cell)) for cell in table.sample(column))
     if _is_bare(table, column) or (column.is_guess and are_long):
@@ -148,7 +152,7 @@ def _judged(table: Table, column: Column) -> Column:
     return column
 
 
-def _preference(table: Table, form: _Form) -> tuple[object, ...]:
+def _preference(table: TableReader, form: _Form) -> tuple[object, ...]:
     columns, keys = [column for column in form if column], list(table.titles)
     named = sum(column.sense.trust == Trust.NAMED for column in columns)
     is_empty = not any(table.sample(column) for column in columns)
@@ -162,7 +166,7 @@ def _preference(table: Table, form: _Form) -> tuple[object, ...]:
     return -named, is_off, is_empty, trust, not is_delivery, is_vague, not all(form), place
 
 
-def _tell_of_days(table: Table, chosen: list[Column], all_: list[Column]) -> None:
+def _tell_of_days(table: TableReader, chosen: list[TableColumn], all_: list[TableColumn]) -> None:
     """Warn where the columns of one day of the week say nothing of a row."""
     titles = " and ".join(repr(column.title) for column in chosen)
     if any(map(table.is_off_day, chosen)):

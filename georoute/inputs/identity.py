@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from georoute import report
-from georoute.inputs.columns import Column, Table
+from georoute.inputs.columns import TableColumn, TableReader
 from georoute.inputs.headings import plain
 from georoute.inputs.meanings import Trust
 from georoute.inputs.numbers import as_text
@@ -17,7 +17,7 @@ _NUMBER_HEADINGS = ("no", "nr", "nummer", "number", "номер", "код", "cod
 _FRACTION = re.compile(r"[+-]?\d+[.,]\d*[1-9]\d*")
 
 
-def read_roles(table: Table, depots: Collection[str]) -> list[str]:
+def read_roles(table: TableReader, depots: Collection[str]) -> list[str]:
     """Take the column of roles, and return each row's. `depots` names the rows that are such."""
     roles = ["stop"] * len(table.rows)
     for column in table.options("role", is_text=True):
@@ -54,7 +54,7 @@ def _kind(text: str) -> str:
     return next((kind for kind in _ROLES if kind in said(plain(text))), "")
 
 
-def _tells_roles(table: Table, column: Column, kinds: dict[str, str]) -> bool:
+def _tells_roles(table: TableReader, column: TableColumn, kinds: dict[str, str]) -> bool:
     """Whether a column such as "Type" sets depots apart, and does not just sort the customers."""
     found = set(kinds.values())
     if "depot" in found or ("warehouse" in found and "stop" in found and "" not in found):
@@ -68,7 +68,7 @@ def _tells_roles(table: Table, column: Column, kinds: dict[str, str]) -> bool:
     return False
 
 
-def read_names(table: Table) -> list[str]:
+def read_names(table: TableReader) -> list[str]:
     """Take the column of names, and return each row's."""
     for column in table.options("name", is_text=True):
         names = [as_text(row.cells.get(column.key)) for row in table.rows]
@@ -79,7 +79,7 @@ def read_names(table: Table) -> list[str]:
 
 
 def read_ids(
-    tables: Sequence[Table],
+    tables: Sequence[TableReader],
     roles: Sequence[Sequence[str]],
     spares: Iterable[str],
     taken_ids: Collection[str],
@@ -99,7 +99,7 @@ def read_ids(
 
 
 def _given_ids(
-    table: Table, roles: Sequence[str], earlier: Collection[str], taken: Collection[str]
+    table: TableReader, roles: Sequence[str], earlier: Collection[str], taken: Collection[str]
 ) -> list[str]:
     columns = table.options("id", is_text=True)
     columns.sort(key=lambda c: (c.is_guess, c.is_guess and plain(c.key) not in _NUMBER_HEADINGS))

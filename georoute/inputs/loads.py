@@ -6,7 +6,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
-from georoute.inputs.columns import Column, OutOfRange, Table
+from georoute.inputs.columns import OutOfRange, TableColumn, TableReader
 from georoute.inputs.limits import LARGEST_AMOUNT
 from georoute.inputs.meanings import STOPS, Trust
 from georoute.inputs.numbers import as_text, parse_number
@@ -20,7 +20,9 @@ _GROUPED_BY_POINTS = re.compile(r"\.\d{3}[,.]\d")
 _BASE_UNITS = {"mass": "kg", "volume": "m3"}
 
 
-def read_loads(table: Table, meaning: str, excused: Collection[int] = ()) -> list[tuple[Load, ...]]:
+def read_loads(
+    table: TableReader, meaning: str, excused: Collection[int] = ()
+) -> list[tuple[Load, ...]]:
     """Take every column of a demand or a capacity, and return what each row has in them."""
     columns = table.options(meaning, _quantity)
     columns = [column for column in columns if table.sample(column)] or columns[:1]
@@ -60,7 +62,7 @@ def _unit(value: Any) -> str:
 
 
 def _read(
-    table: Table, column: Column, units: Column | None, excused: Collection[int]
+    table: TableReader, column: TableColumn, units: TableColumn | None, excused: Collection[int]
 ) -> list[Load]:
     typed, stated = [], Counter[str]()
     for value in dict.fromkeys(table.values(column.key)):

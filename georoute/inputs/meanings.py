@@ -177,6 +177,7 @@ FLEET = Schema(
         "end_lat": "end_lat",
         "end_lon": "end_lon",
         "capacity": "capacity",
+        "unit": "capacity_unit",
         "shift": "shift",
         "shift_start": "shift_start",
         "shift_end": "shift_end",

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from georoute import report
-from georoute.inputs.columns import Column, OutOfRange, Table
+from georoute.inputs.columns import OutOfRange, TableColumn, TableReader
 from georoute.inputs.durations import parse_duration
 from georoute.inputs.hours import read_hours
 from georoute.inputs.limits import HIGHEST_M, MOST_AGENTS
@@ -20,10 +20,10 @@ from georoute.inputs.vocabulary import said
 
 _LONGEST_STAY = 6 * HOUR
 _COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
-_MOST_WORDS_IN_A_SKILL = 3
+_MAX_WORDS_IN_A_SKILL = 3
 
 
-def read_needs(table: Table, roles: Sequence[str], reading: Reading) -> dict[str, list[Any]]:
+def read_needs(table: TableReader, roles: Sequence[str], reading: Reading) -> dict[str, list[Any]]:
     """Take the columns of needs, and return each row's value of each, or None.
 
     The keys are fields of a stop, except "loads", "window" and "guesses".
@@ -67,7 +67,7 @@ def parse_count(value: object) -> int:
 
 def _are_skills(value: Any) -> None:
     is_answer = said(as_text(value)) & {"yes", "no"}
-    if is_answer or any(len(s.split()) > _MOST_WORDS_IN_A_SKILL for s in parse_skills(value)):
+    if is_answer or any(len(s.split()) > _MAX_WORDS_IN_A_SKILL for s in parse_skills(value)):
         raise ValueError("is a remark")
 
 
@@ -75,7 +75,7 @@ def _cluster(value: Any, _: list[str]) -> str:
     return as_text(value).removesuffix(".0")
 
 
-def _agents(table: Table, roles: Sequence[str]) -> list[Any]:
+def _agents(table: TableReader, roles: Sequence[str]) -> list[Any]:
     stops = {at for at, role in enumerate(roles) if role != "depot"}
     for column in table.options("agents", parse_count):
         # On a stop's row, such a column says which van is to go there.
@@ -88,7 +88,7 @@ def _agents(table: Table, roles: Sequence[str]) -> list[Any]:
     return [None] * len(roles)
 
 
-def _durations(table: Table, meaning: str, usual: str, excused: Collection[int]) -> list[Any]:
+def _durations(table: TableReader, meaning: str, usual: str, excused: Collection[int]) -> list[Any]:
     for column in table.options(meaning):
         parse = partial(_duration, column, usual)
         if table.sample(column) and (not column.is_guess or table.fits(column, parse)):
@@ -99,7 +99,9 @@ def _durations(table: Table, meaning: str, usual: str, excused: Collection[int])
     return [None] * len(table.rows)
 
 
-def _duration(column: Column, usual: str, value: Any, doubts: list[str] | None = None) -> float:
+def _duration(
+    column: TableColumn, usual: str, value: Any, doubts: list[str] | None = None
+) -> float:
     doubts, text = [] if doubts is None else doubts, as_text(value)
     seconds = parse_duration(value, column.sense.unit or usual, doubts)
     if seconds >= _LONGEST_STAY and re.search(r"\d:\d|\d ?- ?\d", text):
@@ -112,7 +114,7 @@ def _duration(column: Column, usual: str, value: Any, doubts: list[str] | None =
     return seconds
 
 
-def _has_bare_numbers(table: Table, column: Column, unit: str) -> bool:
+def _has_bare_numbers(table: TableReader, column: TableColumn, unit: str) -> bool:
     """Whether a column has numbers with no unit. Warn if they are odd as minutes."""
     cells = (as_text(value).replace(",", ".") for value in table.sample(column))
     numbers = [float(cell) for cell in cells if re.fullmatch(r"\d+\.?\d*", cell)]
@@ -126,7 +128,7 @@ def _has_bare_numbers(table: Table, column: Column, unit: str) -> bool:
     return bool(numbers)
 
 
-def _priorities(table: Table, excused: Collection[int]) -> list[Any]:
+def _priorities(table: TableReader, excused: Collection[int]) -> list[Any]:
     def is_priority(value: Any) -> None:
         parse_priority(value, is_rank=False)
 
@@ -146,7 +148,7 @@ def _priorities(table: Table, excused: Collection[int]) -> list[Any]:
 
 
 def _pose(
-    table: Table,
+    table: TableReader,
     meaning: str,
     parse: Callable[[Any, str], float],
     excused: Collection[int],

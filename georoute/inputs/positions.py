@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from georoute.errors import InputError
-from georoute.inputs.columns import Column, Table
+from georoute.inputs.columns import TableColumn, TableReader
 from georoute.inputs.crs import in_degrees, nowhere, require_in_area, transformer
 from georoute.inputs.headings import words_of
 from georoute.inputs.limits import MOST_NESTING, require_within
@@ -25,7 +25,7 @@ class Misplaced(ValueError):
     """A row's position is unusable. The message goes on from its label: "has no latitude"."""
 
 
-def position_columns(table: Table) -> dict[str, str]:
+def position_columns(table: TableReader) -> dict[str, str]:
     """Take the columns that give the position, and return their headings by meaning."""
     can_guess = all(row.shape is None for row in table.rows)
     options = {
@@ -54,7 +54,7 @@ def position_columns(table: Table) -> dict[str, str]:
     return {column.meaning: table.take(column).key for column in form}
 
 
-def _preference(form: Sequence[Column]) -> tuple[bool, int, bool]:
+def _preference(form: Sequence[TableColumn]) -> tuple[bool, int, bool]:
     """The user's choice comes first. "Länge" and "Breite" may be the size of a parcel."""
     trusts = [column.sense.trust for column in form]
     return Trust.NAMED not in trusts, max(trusts), all(may_be_a_size(c.title) for c in form)
@@ -75,7 +75,7 @@ def _is_map_link(value: object) -> None:
     linked_position(as_text(value))
 
 
-def _puts_longitude_first(table: Table, column: Column) -> bool:
+def _puts_longitude_first(table: TableReader, column: TableColumn) -> bool:
     axes = [c for word in words_of(column.title) for c in ("lat", "lon") if c in word.concepts]
     if axes:
         return axes[0] == "lon"

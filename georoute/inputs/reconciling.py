@@ -12,7 +12,7 @@ from georoute.inputs.limits import FASTEST, SLOWEST
 from georoute.inputs.load_units import in_one_unit
 from georoute.inputs.numbers import split_pair
 from georoute.inputs.times import DAY, HOUR
-from georoute.inputs.windows import Window
+from georoute.inputs.windows import TimeWindow
 from georoute.model import NO_END, Agent, Stop
 
 # With no end to a shift, a start this late is a night's work of at most this length.
@@ -25,17 +25,18 @@ def reconcile(
     *,
     capacity: float | None = None,
     start_s: float | None = None,
-    usual_speed_ms: float | None = None,
+    moves_windows: bool = True,
 ) -> tuple[list[Stop], list[Agent]]:
     """Return the places and the agents with what they state in the same terms.
 
-    `capacity` and `start_s` are those of an agent that states none. `usual_speed_ms` is the speed
-    of a factor of 1, where there is one such speed.
+    `capacity` and `start_s` are those of an agent that states none. `moves_windows` is off
+    where times are not of the day, but count from one moment.
     """
     stops, agents = in_one_unit(stops, agents, capacity)
     stops, agents = _on_one_date(stops, agents)
-    stops = _with_known_skills(_in_the_shifts(stops, agents, start_s), agents)
-    return stops, _with_known_places(_with_factors(agents, usual_speed_ms), stops)
+    if moves_windows:
+        stops = _in_the_shifts(stops, agents, start_s)
+    return _with_known_skills(stops, agents), with_known_places(agents, stops)
 
 
 def _on_one_date(stops: list[Stop], agents: list[Agent]) -> tuple[list[Stop], list[Agent]]:
@@ -49,11 +50,11 @@ def _on_one_date(stops: list[Stop], agents: list[Agent]) -> tuple[list[Stop], li
         f"that begins {date.fromordinal(first)}."
     )
     for at, stop in enumerate(stops):
-        opens, closes, day = on_day(Window(stop.opens, stop.closes, stop.stated.day), first)
+        opens, closes, day = on_day(TimeWindow(stop.opens, stop.closes, stop.stated.day), first)
         stops[at] = replace(stop, opens=opens, closes=closes, stated=stop.stated._replace(day=day))
     for at, agent in enumerate(agents):
         start, end, day = on_day(
-            Window(agent.shift_start, agent.shift_end, agent.stated.day), first
+            TimeWindow(agent.shift_start, agent.shift_end, agent.stated.day), first
         )
         dated = agent.stated._replace(day=day)
         agents[at] = replace(agent, shift_start=start, shift_end=end, stated=dated)
@@ -98,7 +99,7 @@ def _in_the_shifts(stops: list[Stop], agents: list[Agent], start_s: float | None
         more = f", and likewise for {len(moved) - 1:,} more" if len(moved) > 1 else ""
         report.note(
             f"To meet a shift across midnight, the hours of {moved[0].label} count as "
-            f"{Window(moved[0].opens, moved[0].closes)}{more}."
+            f"{TimeWindow(moved[0].opens, moved[0].closes)}{more}."
         )
     return stops
 
@@ -117,8 +118,9 @@ def _with_known_skills(stops: list[Stop], agents: list[Agent]) -> list[Stop]:
     return stops
 
 
-def _with_factors(agents: list[Agent], usual_ms: float | None) -> list[Agent]:
-    unkept = []
+def with_factors(agents: Sequence[Agent], usual_ms: float | None) -> list[Agent]:
+    """Return the agents with each speed as a multiple of the usual one, where there is such."""
+    agents, unkept = list(agents), []
     for at, agent in enumerate(agents):
         if (speed := agent.stated.speed_ms) is None:
             continue
@@ -141,8 +143,9 @@ def _with_factors(agents: list[Agent], usual_ms: float | None) -> list[Agent]:
     return agents
 
 
-def _with_known_places(agents: list[Agent], stops: Sequence[Stop]) -> list[Agent]:
+def with_known_places(agents: Sequence[Agent], stops: Sequence[Stop]) -> list[Agent]:
     """A guessed column of places counts only where it names a depot or gives a position."""
+    agents = list(agents)
     if not any(agent.stated.guesses for agent in agents):
         return agents
     depots = [stop for stop in stops if stop.role == "depot"]

@@ -20,7 +20,7 @@ _SUSPECTS = (
     rb"f>\s*<(/(\w+:)?c>|(\w+:)?v ?/>|(\w+:)?v></)",
     rb"f [^<>]*/>\s*<(/(\w+:)?c>|(\w+:)?v ?/>|(\w+:)?v></)",
 )
-_MOST_REPEATED = 2000
+_MAX_REPEATED = 2000
 
 
 @dataclass
@@ -126,7 +126,7 @@ def _ods_marks(xml: bytes, sheet: str) -> Marks:
                 )
             is_missing = "formula" in keys and not len(cell) and "value" not in keys
             if is_missing or "error" in cell.attrib.values():
-                for at in columns[:_MOST_REPEATED]:
+                for at in columns[:_MAX_REPEATED]:
                     marks.faults[rows[0], at] = text or NO_RESULT
             column = columns.stop
     return Marks()

@@ -12,7 +12,7 @@ from typing import Any
 
 from georoute.errors import InputError
 from georoute.inputs import layers
-from georoute.inputs.columns import Table
+from georoute.inputs.columns import TableReader
 from georoute.inputs.crs import in_degrees
 from georoute.inputs.decoding import decode
 from georoute.inputs.files import choose, opened_zip, read_bytes
@@ -79,7 +79,7 @@ def read_shapes(
 
     placed = []
     for block in read_blocks(source, reading, Sought(), kinds):
-        table = Table(block, STOPS, {})
+        table = TableReader(block, STOPS, {})
         columns = position_columns(table)
         if (
             block.rows

@@ -12,7 +12,7 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.account import give_account, require_named
 from georoute.inputs.addresses import GEOCODE_REMEDY, address_columns, address_of, geocode
-from georoute.inputs.columns import Table, sought_by
+from georoute.inputs.columns import TableReader, sought_by
 from georoute.inputs.hours import on_one_clock
 from georoute.inputs.identity import read_ids, read_names, read_roles
 from georoute.inputs.links import is_link, linked_position
@@ -29,9 +29,9 @@ from georoute.inputs.positions import (
     position_columns,
 )
 from georoute.inputs.reading import DEFAULT, Reading
-from georoute.inputs.rows import refuse
+from georoute.inputs.rows import Block, Row, refuse
 from georoute.inputs.sources import label_of, read_blocks
-from georoute.model import Stated, Stop
+from georoute.model import AsStated, Stop
 
 
 @contextmanager
@@ -53,22 +53,26 @@ def read_stops(
     *,
     spare_ids: Iterable[str] | None = None,
     taken_ids: Collection[str] = (),
+    role: str | None = None,
 ) -> list[Stop]:
     """Return the rows of a file, a data frame or a list, in order, with unique ids.
 
     A row without an id gets its number, or its turn of `spare_ids`. No column is guessed to hold
-    the ids if it repeats one of `taken_ids`. One error names the faulty rows together.
+    the ids if it repeats one of `taken_ids`. With a `role`, all rows have that one. One error
+    names the faulty rows together.
     """
     source, given = objects_in(source, Stop)
     if given:
-        return unique(map(checked_stop, given))
+        return unique(checked_stop(replace(stop, role=role or stop.role)) for stop in given)
     blocks = [b for b in read_blocks(source, reading, sought_by(reading, STOPS)) if b.rows]
     if not blocks:
         return []
-    tables = [Table(block, STOPS, reading.columns, reading.date) for block in blocks]
+    tables = [TableReader(block, STOPS, reading.columns, reading.date) for block in blocks]
     require_named(tables, reading)
     places = [_places(table, reading) for table in tables]
     roles = [read_roles(table, block.depots) for table, block in zip(tables, blocks, strict=True)]
+    if role:
+        roles = [[role] * len(table.rows) for table in tables]
     ids = read_ids(tables, roles, spare_ids or map(str, count(1)), taken_ids)
     fields = [
         _fields(table, own_ids, own_roles, reading)
@@ -109,6 +113,27 @@ def read_stops(
     return _geocoded(stops, pending, label_of(source)) if pending else stops
 
 
+def with_needs(stops: Sequence[Stop], label: str, reading: Reading = DEFAULT) -> list[Stop]:
+    """Return places that came by another way, such as lines, with what their columns ask for.
+
+    A cell that cannot be read is warned of, and asks for nothing.
+    """
+    rows = [Row(stop.where or stop.label, stop.columns) for stop in stops]
+    table = TableReader(Block(label, rows), STOPS, reading.columns, reading.date)
+    needs = read_needs(table, [stop.role for stop in stops], reading)
+    windows = on_one_clock(needs.pop("window"), reading.date, label)
+    give_account([table], reading, is_file=bool(table.taken))
+    if table.faults:
+        more = f", nor {len(table.faults) - 1:,} more" if len(table.faults) > 1 else ""
+        report.warn(f"{table.faults[min(table.faults)]} It is not kept{more}.")
+    asked = []
+    for at, stop in enumerate(stops):
+        keys = {name: values[at] for name, values in needs.items() if values[at] is not None}
+        _add_needs(keys, windows[at])
+        asked.append(replace(stop, **keys))
+    return asked
+
+
 def read_point(point: object, id: str, role: str) -> Stop:
     """Return a place given as "LAT,LON", as a (lat, lon) pair or as a shapely point."""
     if hasattr(point, "x") and hasattr(point, "y"):
@@ -143,7 +168,7 @@ def _repeats(stops: Sequence[Stop]) -> Iterator[InputError]:
         first.setdefault(stop.id, stop)
 
 
-def _places(table: Table, reading: Reading) -> tuple[dict[str, str], list[list[str]]]:
+def _places(table: TableReader, reading: Reading) -> tuple[dict[str, str], list[list[str]]]:
     """Take the columns of the position, and those of an address to look up."""
     position = position_columns(table)
     address = address_columns(table)
@@ -156,7 +181,7 @@ def _places(table: Table, reading: Reading) -> tuple[dict[str, str], list[list[s
 
 
 def _fields(
-    table: Table, ids: list[str], roles: list[str], reading: Reading
+    table: TableReader, ids: list[str], roles: list[str], reading: Reading
 ) -> dict[str, list[Any]]:
     names = read_names(table)
 
@@ -165,10 +190,15 @@ def _fields(
 
     table.subject = subject
     needs = read_needs(table, roles, reading) if reading.needs else {}
+    if needs and not any(
+        c and c.meaning == "role" and not c.is_guess for c in table.taken.values()
+    ):
+        for at in (at for at, role in enumerate(roles) if role == "depot"):
+            needs["guesses"][at] += (("role", ""),)
     return {"id": ids, "name": names, "role": roles, **needs}
 
 
-def _own_columns(table: Table) -> list[str]:
+def _own_columns(table: TableReader) -> list[str]:
     """The columns that the outputs give as id, name and role. A guessed one is also carried."""
     taken = (column for column in table.taken.values() if column and not column.is_guess)
     return [column.key for column in taken if column.meaning in ("id", "name", "role")]
@@ -181,10 +211,10 @@ def _add_needs(keys: dict[str, Any], window: Any) -> None:
     if loads:
         keys["demand"] = loads[0].amount or 0
     if loads or guesses or day:
-        keys["stated"] = Stated(loads, day, None, guesses)
+        keys["stated"] = AsStated(loads, day, None, guesses)
 
 
-def _point(found: Any, table: Table, at: int) -> tuple[float, float]:
+def _point(found: Any, table: TableReader, at: int) -> tuple[float, float]:
     lat, lon = found if isinstance(found, tuple) else point_on(found)
     if lat == lon == 0:
         raise Misplaced("is at 0,0, which stands for a missing position. Place it or remove it.")

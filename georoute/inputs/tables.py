@@ -10,7 +10,7 @@ from itertools import islice
 from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.blocks import blocks_of
-from georoute.inputs.grids import TITLE_ROWS, Grid, Line, Sought, heading_row
+from georoute.inputs.grids import TITLE_ROWS, CellGrid, GridRow, Sought, heading_row
 from georoute.inputs.limits import MOST_CELLS, MOST_ROWS, require_within
 from georoute.inputs.rows import Block, Row
 
@@ -25,7 +25,7 @@ def text_blocks(text: str, label: str, sought: Sought, separator: str | None) ->
     start = text[:200_000]
     separator = separator or max(",;\t| ", key=lambda mark: _merit(start, mark, sought))
     _require_small(text, separator, label)
-    blocks = blocks_of(Grid(label, list(_lines(text, separator, label))), sought)
+    blocks = blocks_of(CellGrid(label, list(_lines(text, separator, label))), sought)
     # The readers of stops and fleets judge such points column by column.
     if sought.schema is None and separator != "," and _POINT_OF_THOUSANDS.search(text):
         _warn_of_points_among_commas([row for block in blocks for row in block.rows])
@@ -56,7 +56,7 @@ def _warn_of_points_among_commas(rows: Sequence[Row]) -> None:
             )
 
 
-def _lines(text: str, separator: str, label: str) -> Iterator[Line]:
+def _lines(text: str, separator: str, label: str) -> Iterator[GridRow]:
     # Spaces after a closing quote are harmless, but a strict reader stops at them.
     if separator != " ":
         text = re.sub(
@@ -71,7 +71,7 @@ def _lines(text: str, separator: str, label: str) -> Iterator[Line]:
     try:
         for number, cells in enumerate(reader, 1):
             if any(cells) and any(cells := list(map(tidied, cells))):
-                yield Line(number, cells)
+                yield GridRow(number, cells)
     except csv.Error as error:
         raise InputError(
             f"{label}, row {number + 1} cannot be read ({error}). Check its quotation marks, "
@@ -87,7 +87,7 @@ def _unwrapped(cell: str) -> str:
 
 def _merit(text: str, separator: str, sought: Sought) -> tuple[float, ...]:
     """Rate a separator: by the known headings that it sets apart, then by rows of even length."""
-    lines: list[Line] = []
+    lines: list[GridRow] = []
     with suppress(InputError):
         lines.extend(islice(_lines(text, separator, ""), TITLE_ROWS))
     if not lines:

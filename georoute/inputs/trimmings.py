@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from georoute import report
-from georoute.inputs.grids import Line, filled, has_number
+from georoute.inputs.grids import GridRow, filled, has_number
 from georoute.inputs.headings import words_of
 from georoute.inputs.numbers import as_text, parse_number
 from georoute.inputs.units import split_quantity
@@ -16,7 +16,7 @@ from georoute.inputs.vocabulary import CHINESE, concepts, said, squeeze
 
 _FEWEST_IN_A_SENTENCE = 5
 _WORD = re.compile(rf"[{CHINESE}]{{1,2}}|[^\W\d]+")
-_MOST_SUMMED = 50
+_MAX_SUMMED = 50
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Body:
     """The lines under a table's headings."""
 
     label: str
-    lines: Sequence[Line]
+    lines: Sequence[GridRow]
     width: int
     """How many columns have a heading."""
     anchors: Sequence[Sequence[int]]
@@ -32,9 +32,9 @@ class Body:
     next_heading: int | None
     """The row of the next table's headings."""
 
-    def data(self) -> list[Line]:
+    def data(self) -> list[GridRow]:
         """Return the lines that hold data."""
-        kept: list[Line] = []
+        kept: list[GridRow] = []
         since_sum = 0
         for at, line in enumerate(self.lines):
             is_last = at == len(self.lines) - 1
@@ -62,7 +62,7 @@ class Body:
         text = as_text(cells[form[0]])
         return _names_a_sum(text) or text.startswith("# ") or (":" in text and _is_footer(text))
 
-    def _is_sum(self, cells: Sequence[Any], rows: Sequence[Line], since: int) -> bool:
+    def _is_sum(self, cells: Sequence[Any], rows: Sequence[GridRow], since: int) -> bool:
         first, *others = own = filled(cells)
         if not rows:
             return False
@@ -75,10 +75,10 @@ class Body:
             return False
         # With no word for it, a sum lacks the name that every other row has.
         blank = [at for at in range(len(rows[0].cells)) if at not in own]
-        lacks_name = any(all(_has(row.cells, at) for row in rows[-_MOST_SUMMED:]) for at in blank)
+        lacks_name = any(all(_has(row.cells, at) for row in rows[-_MAX_SUMMED:]) for at in blank)
         return lacks_name and any(_add_up(cells, own, part) for part in (rows[since:], rows))
 
-    def _is_remark(self, at: int, kept: Sequence[Line]) -> bool:
+    def _is_remark(self, at: int, kept: Sequence[GridRow]) -> bool:
         """Whether a line is a comment, a title or a footer. If so, say that it is skipped."""
         number, cells = self.lines[at]
         own, where = filled(cells), f"{self.label}, row {number}"
@@ -109,8 +109,8 @@ class Body:
         report.note(f"{where} is skipped as {what}: {text!r:.60}.")
         return True
 
-    def _others_say_more(self, kept: Sequence[Line], at: int) -> bool:
-        others = kept[-_MOST_SUMMED:] or self.lines[at + 1 : at + 2]
+    def _others_say_more(self, kept: Sequence[GridRow], at: int) -> bool:
+        others = kept[-_MAX_SUMMED:] or self.lines[at + 1 : at + 2]
         return bool(others) and all(len(filled(cells)) > 1 for _, cells in others)
 
 
@@ -135,13 +135,13 @@ def _is_part_of_week(text: str) -> bool:
     return bool(is_day or concepts("clock", word) & {"am", "pm", "evening"})
 
 
-def _is_like(text: str, column: int, rows: Sequence[Line]) -> bool:
+def _is_like(text: str, column: int, rows: Sequence[GridRow]) -> bool:
     """Whether a name is built like those above it: "Van 3" under "Van 2"."""
 
     def form(name: str) -> str:
         return re.sub(r"\d+|\b\w\b", "0", name.casefold())
 
-    names = (as_text(cells[column]) for _, cells in rows[-_MOST_SUMMED:] if column < len(cells))
+    names = (as_text(cells[column]) for _, cells in rows[-_MAX_SUMMED:] if column < len(cells))
     return form(text) in map(form, names)
 
 
@@ -149,7 +149,7 @@ def _has(cells: Sequence[Any], at: int) -> bool:
     return at < len(cells) and cells[at] != ""
 
 
-def _add_up(cells: Sequence[Any], columns: Sequence[int], rows: Sequence[Line]) -> bool:
+def _add_up(cells: Sequence[Any], columns: Sequence[int], rows: Sequence[GridRow]) -> bool:
     for at in columns:
         value = _number(cells[at])
         if math.isnan(value) or len(rows) < 2:

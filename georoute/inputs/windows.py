@@ -24,7 +24,7 @@ _DASHED_TIME = re.compile(r"(?<![\d:.])(\d\d?)-(00|15|30|45)(?![\d:])")
 _COMMA_BETWEEN = re.compile(r"(?<=\d),(?=\d)")
 
 
-class Window(NamedTuple):
+class TimeWindow(NamedTuple):
     opens: float | None = None
     closes: float | None = None
     day: int | None = None
@@ -48,10 +48,10 @@ class WindowParser:
     takes_appointments: bool = False
     """Whether a single time is a window."""
 
-    def window(self, value: object, doubts: list[str]) -> Window:
+    def window(self, value: object, doubts: list[str]) -> TimeWindow:
         """Return the window in one cell, such as "9-12" or "before 5 pm"."""
         if "always" in concepts("clock", squeeze(str(value)[:40])):
-            return Window()
+            return TimeWindow()
         faults = []
         for text in _spellings(value):
             guesses: list[str] = []
@@ -74,7 +74,7 @@ class WindowParser:
             raise ValueError("is not a time of day")
         return tokens[shape.index("T")].moment
 
-    def between(self, start: object, end: object, doubts: list[str]) -> Window:
+    def between(self, start: object, end: object, doubts: list[str]) -> TimeWindow:
         """Return the window of two cells, either of which may be None."""
         if start is not None and end in (None, start):
             try:
@@ -82,11 +82,11 @@ class WindowParser:
             except ValueError:  # One cell, or two that are merged, may hold both times.
                 return self._window_for_time(start, doubts)
         if start is None and end is None:
-            return Window()
+            return TimeWindow()
         first, last = (self._bound(start), self._bound(end))
         return _joined(first, last, doubts, is_one_cell=False)
 
-    def _window_for_time(self, value: object, doubts: list[str]) -> Window:
+    def _window_for_time(self, value: object, doubts: list[str]) -> TimeWindow:
         try:
             return self.window(value, doubts)
         except ValueError:
@@ -104,7 +104,7 @@ class WindowParser:
         # A spreadsheet hands over a date alone for its midnight.
         return Moment(0, day=tokens[0].number)
 
-    def _chosen(self, tokens: list[Token], doubts: list[str]) -> Window:
+    def _chosen(self, tokens: list[Token], doubts: list[str]) -> TimeWindow:
         """A stop has one window, so of several take the longest of one day."""
         if [token.kind for token in tokens] == ["date"]:
             raise ValueError("is a date, not a window (a spreadsheet turns 9-12 into one)")
@@ -124,7 +124,7 @@ class WindowParser:
 
     def _periods(
         self, tokens: list[Token], doubts: list[str]
-    ) -> Iterator[tuple[frozenset[int], Window | None]]:
+    ) -> Iterator[tuple[frozenset[int], TimeWindow | None]]:
         shape, at, days = _shape(tokens), 0, frozenset(range(7))
         while at < len(shape):
             match = _PERIOD.match(shape, at)
@@ -142,7 +142,7 @@ class WindowParser:
             if match["part"]:
                 if half not in _PARTS_OF_DAY:
                     raise ValueError("is not a time window")
-                window = Window(*_PARTS_OF_DAY[half])
+                window = TimeWindow(*_PARTS_OF_DAY[half])
                 doubts.append(f"is read as {window}")
                 yield days, window
             elif times:
@@ -180,33 +180,35 @@ def _days(tokens: list[Token]) -> frozenset[int]:
 
 def _joined(
     first: Moment | None, last: Moment | None, doubts: list[str], *, is_one_cell: bool
-) -> Window:
+) -> TimeWindow:
     if any(moment.is_utc for moment in (first, last) if moment):
         doubts.append("is in UTC, but is read as the local time")
     if first and last:
         window, is_guess = _between(first, last, is_one_cell)
     elif first:
-        window, is_guess = Window(first.clock % DAY if first.half else first.clock), False
+        window, is_guess = TimeWindow(first.clock % DAY if first.half else first.clock), False
         window = window._replace(day=first.day)
     elif last:
         is_guess = is_one_cell and last.is_loose and not last.half and last.seconds <= 6 * HOUR
         closes = last.clock + NOON if is_guess else last.clock
-        window = Window(None, DAY if not closes and (is_one_cell or last.day) else closes, last.day)
+        window = TimeWindow(
+            None, DAY if not closes and (is_one_cell or last.day) else closes, last.day
+        )
     else:
-        return Window()
+        return TimeWindow()
     if is_guess:
         doubts.append(f"is read as {window}")
     return window
 
 
-def _between(first: Moment, last: Moment, is_one_cell: bool) -> tuple[Window, bool]:
+def _between(first: Moment, last: Moment, is_one_cell: bool) -> tuple[TimeWindow, bool]:
     """Return the window, and whether it is a guess."""
     opens, closes, is_guess = first.clock, last.clock, False
     if first.day is not None and last.day is not None and first.day != last.day:
         closes += (last.day - first.day) * DAY
         if closes < opens:
             raise ValueError("ends before it starts. Check the dates")
-        return Window(opens, closes, first.day), False
+        return TimeWindow(opens, closes, first.day), False
     if opens == DAY and closes < DAY:
         opens = 0
     is_first_loose, is_last_loose = (m.is_loose and not m.half for m in (first, last))
@@ -230,4 +232,4 @@ def _between(first: Moment, last: Moment, is_one_cell: bool) -> tuple[Window, bo
                 "ends before it starts. Write 5 pm as 17:00, and 2 am on the next day as 26:00"
             )
         closes, is_guess = closes + DAY, is_guess or is_long
-    return Window(opens, closes, first.day or last.day), is_guess
+    return TimeWindow(opens, closes, first.day or last.day), is_guess

@@ -13,7 +13,7 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.blocks import blocks_of, kinds_in, tell_of_vehicles
 from georoute.inputs.files import choose
-from georoute.inputs.grids import TITLE_ROWS, Grid, Line, Sought, filled
+from georoute.inputs.grids import TITLE_ROWS, CellGrid, GridRow, Sought, filled
 from georoute.inputs.limits import MOST_CELLS, MOST_ROWS, require_within
 from georoute.inputs.meanings import FLEET, STOPS
 from georoute.inputs.reading import Reading
@@ -26,7 +26,7 @@ _BLANK_CELL = re.compile(rb"<c [^<>/]*>(?:\s|<is/?>|</is>|<t\b[^<>]*>|</t>|<v ?/
 _SHARED_CELL = re.compile(rb'<c [^<>/]*t="s"[^<>/]*><v>(\d{1,9})</v></c>')
 # A time of 24 hours or more comes as a date just after the one from which a spreadsheet counts.
 _FIRST_DAYS = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
-_MOST_LISTED = 8
+_MAX_LISTED = 8
 
 
 def compact(data: bytes, archive: zipfile.ZipFile, label: str) -> bytes:
@@ -87,7 +87,7 @@ def workbook_blocks(data: bytes, label: str, sought: Sought, reading: Reading) -
     lines = [line for line in sheets[name] if line.number not in faults or filled(line.cells)]
     copies = _spread(lines, marks, faults)
     lines = _shown(lines, marks, label, reading.skip_hidden)
-    return blocks_of(Grid(label, lines, faults, copies), sought)
+    return blocks_of(CellGrid(label, lines, faults, copies), sought)
 
 
 @contextmanager
@@ -102,23 +102,23 @@ def _intact(label: str) -> Iterator[None]:
         ) from None
 
 
-def _sheets(data: bytes, wanted: str | None) -> dict[str, list[Line]]:
+def _sheets(data: bytes, wanted: str | None) -> dict[str, list[GridRow]]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}
     for sheet in book.sheets_metadata:
         if sheet.visible == SheetVisibleEnum.Visible or sheet.name == wanted:
             rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-            lines = (Line(number, list(map(_value, row))) for number, row in enumerate(rows, 1))
+            lines = (GridRow(number, list(map(_value, row))) for number, row in enumerate(rows, 1))
             sheets[sheet.name] = [line for line in lines if line.cells.count("") < len(line.cells)]
     return {name: lines for name, lines in sheets.items() if lines or name == wanted}
 
 
-def _likely(sheets: dict[str, list[Line]], label: str, sought: Sought) -> list[str]:
+def _likely(sheets: dict[str, list[GridRow]], label: str, sought: Sought) -> list[str]:
     kinds = {}
     for name, lines in sheets.items():
         with suppress(InputError):
-            kinds[name] = kinds_in(Grid(label, lines), sought)
+            kinds[name] = kinds_in(CellGrid(label, lines), sought)
     likely = [name for name in kinds if (sought.schema or STOPS) in kinds[name]]
     for name in kinds:
         if likely and FLEET in kinds[name] and name not in likely:
@@ -138,7 +138,7 @@ def _likely(sheets: dict[str, list[Line]], label: str, sought: Sought) -> list[s
     return [name for name in known if known[name] >= min(most, 2)]
 
 
-def _shown(lines: list[Line], marks: Marks, label: str, skip_hidden: bool) -> list[Line]:
+def _shown(lines: list[GridRow], marks: Marks, label: str, skip_hidden: bool) -> list[GridRow]:
     last = lines[-1].number if lines else 0
     numbers = {row + 1 for rows in marks.hidden for row in range(rows.start, min(rows.stop, last))}
     hidden = [number for number, _ in lines if number in numbers]
@@ -152,7 +152,7 @@ def _shown(lines: list[Line], marks: Marks, label: str, skip_hidden: bool) -> li
     return [line for line in lines if not (skip_hidden and line.number in numbers)]
 
 
-def _faults(lines: Sequence[Line], marks: Marks, label: str) -> dict[int, dict[int, str]]:
+def _faults(lines: Sequence[GridRow], marks: Marks, label: str) -> dict[int, dict[int, str]]:
     faults: dict[int, dict[int, str]] = defaultdict(dict)
     cells = dict(lines) if marks.faults else {}
     for (row, column), content in marks.faults.items():
@@ -168,7 +168,7 @@ def _faults(lines: Sequence[Line], marks: Marks, label: str) -> dict[int, dict[i
 
 
 def _spread(
-    lines: Sequence[Line], marks: Marks, faults: dict[int, dict[int, str]]
+    lines: Sequence[GridRow], marks: Marks, faults: dict[int, dict[int, str]]
 ) -> dict[int, set[int]]:
     """Give each merged cell its range's value, in the rows that have something of their own."""
     cells, copies = dict(lines) if marks.merges else {}, defaultdict(set)
@@ -188,8 +188,8 @@ def _spread(
 
 
 def _listed(numbers: Sequence[int]) -> str:
-    more = f" and {len(numbers) - _MOST_LISTED:,} more" if len(numbers) > _MOST_LISTED else ""
-    return ", ".join(map(str, numbers[:_MOST_LISTED])) + more
+    more = f" and {len(numbers) - _MAX_LISTED:,} more" if len(numbers) > _MAX_LISTED else ""
+    return ", ".join(map(str, numbers[:_MAX_LISTED])) + more
 
 
 def _value(value: Any) -> Any:

@@ -15,7 +15,6 @@ from georoute.errors import InputError
 from georoute.export.wording import count
 from georoute.inputs import Reading, Stop, read_point, read_stops
 from georoute.inputs.limits import MOST_STOPS
-from georoute.inputs.needs import with_needs
 from georoute.inputs.reading import DEFAULT
 from georoute.inputs.stops import unique
 from georoute.modes.extract import load_streets
@@ -137,8 +136,8 @@ def given_points(points: object, role: str, reading: Reading = DEFAULT) -> list[
         sources = [points]
     found = []
     for number, source in enumerate(sources, 1):
-        if hasattr(source, "to_json") or _is_path(source):
-            found += [with_needs(replace(stop, role=role)) for stop in read_stops(source, reading)]
+        if isinstance(source, Stop) or hasattr(source, "to_json") or _is_path(source):
+            found += read_stops(source, replace(reading, is_secondary=True), role=role)
         else:
             found.append(read_point(source, f"{role}-{number}" if len(sources) > 1 else role, role))
     return found
@@ -153,7 +152,11 @@ def _is_path(source: object) -> bool:
 def joined(more: Sequence[Stop], stops: Sequence[Stop]) -> list[Stop]:
     """Return both lists as one. An id in `more` gives way to the same in `stops`."""
     taken, renamed = {stop.id for stop in stops}, []
+    # A row that was only guessed to be a depot, at a point that was given as one, is that depot.
+    guessed = {s.point for s in stops if s.role == "depot" and "role" in dict(s.stated.guesses)}
     for stop in more:
+        if stop.role == "depot" and not stop.where and stop.point in guessed:
+            continue
         renamed.append(replace(stop, id=free_id(stop.id, taken)))
         taken.add(renamed[-1].id)
     return unique([*renamed, *stops])

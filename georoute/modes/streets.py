@@ -34,7 +34,7 @@ from georoute.options import Options, PlanOptions, completed, stated
 from georoute.options.table import flag
 from georoute.pipeline.bases import with_bases
 from georoute.pipeline.methods import holds_matrix
-from georoute.pipeline.reading import fleet_of, reading_of, with_start_time
+from georoute.pipeline.reading import fleet_of, reading_of, reconciled, with_start_time
 from georoute.pipeline.settings import source_name
 from georoute.pipeline.support import supported_fleet, supported_stops
 from georoute.plans import Leg, Plan, Route
@@ -75,6 +75,7 @@ def read(network: object, stops: object, options: Options) -> Scenario:
         lambda own: with_bases(own, fleet, options),
         margin=options["margin"],
     )
+    found, fleet = reconciled(found, fleet, options, moves_windows=not problem)
     found = supported_stops("streets", found)
     scenario = _timed(network, graph, found, with_start_time(fleet, found), options)
     return replace(scenario, inputs=inputs, title=title_of(network))

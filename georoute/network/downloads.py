@@ -22,7 +22,7 @@ from georoute.web import OVERPASS, BadReply, fetch
 
 MARGIN_M = 500.0  # so that a stop near the border keeps the streets that lead to it
 OLD_AFTER_DAYS = 180
-MOST_SPLITS = 3
+MAX_SPLITS = 3
 
 _SETTINGS = "[out:json][timeout:120];"
 _KINDS = ("node", "way", "relation")
@@ -83,7 +83,7 @@ def _download(label: str, subject: str, query: _Query, boxes: list[Box]) -> Path
     with report.stage(f"Downloading {subject}"):
         for number, box in enumerate(boxes, 1):
             report.progress((number - 1) / len(boxes), f"piece {number} of {len(boxes)}")
-            for piece, data in _pieces(f"{stem}-piece{number}", query, box, MOST_SPLITS):
+            for piece, data in _pieces(f"{stem}-piece{number}", query, box, MAX_SPLITS):
                 pieces.append(piece)
                 size += merged.add_buffer(data, "pbf")
     with tempfile.TemporaryDirectory() as folder:

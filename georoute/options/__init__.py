@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, cast
 
 from georoute.errors import InputError
-from georoute.options import drones, files, fleet, search, streets, tasks
+from georoute.options import drones, files, fleet, maps, search, streets, tasks
 from georoute.options.table import checked, options_of
 
 Mode = Literal["streets", "instance", "flights", "coverage", "air coverage"]
@@ -14,7 +14,9 @@ class _Routing(fleet.SizeOptions, fleet.LimitOptions, search.SearchOptions):
     pass
 
 
-class _OnTheMap(_Routing, fleet.DepotOptions, fleet.ShiftOptions, files.FileOptions):
+class _OnTheMap(
+    _Routing, fleet.DepotOptions, fleet.ShiftOptions, files.FileOptions, maps.MapOptions
+):
     pass
 
 
@@ -73,6 +75,7 @@ class ReplanOptions(
     search.SearchOptions,
     search.DaskOptions,
     files.FileOptions,
+    maps.MapOptions,
 ):
     """The keywords of `replan`."""
 

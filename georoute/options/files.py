@@ -20,13 +20,15 @@ class FileOptions(EncodingOptions, total=False):
     column: Annotated[
         Mapping[str, str] | Sequence[str] | None, _files("MEANING=HEADING", repeats=True)
     ]
-    """The column for id, name, role, lat, lon, x, y, latlon, lonlat, wkt or address, as in
-    lat=North.
+    """The column that has a meaning, of the stops or of the fleet, as in lat=North, demand=Peso or
+    capacity=Nutzlast. MEANING=none leaves a meaning unread.
     """
     separator: Annotated[str | None, _files("CHAR")]
     """What parts a table's cells: a character, or tab."""
     sheet: Annotated[str | None, _files("NAME")]
     """The workbook's sheet to read."""
+    skip_hidden: Annotated[bool, _files(default=False)]
+    """Leave out a workbook's hidden and filtered rows."""
     layer: Annotated[str | None, _files("NAME")]
     """The GIS file's layer to read."""
     geocode: Annotated[bool, _files(default=False)]

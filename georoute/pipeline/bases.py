@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from georoute import report
 from georoute.errors import InputError
 from georoute.inputs import read_point
+from georoute.inputs.reconciling import with_known_places
 from georoute.model import NO_END, Agent, Stop
 from georoute.options import Options
+from georoute.pipeline.reading import filled_in
 from georoute.scenario import Fleet
 from georoute.wording import free_id
 
@@ -14,8 +17,10 @@ from georoute.wording import free_id
 def with_bases(stops: Sequence[Stop], fleet: Fleet, options: Options) -> list[Stop]:
     """Return the stops, followed by each depot and end that an agent gives by its position."""
     stops, taken, bases = list(stops), {stop.id for stop in stops}, Bases(stops, options)
+    with report.withheld():  # `reconciled` tells of the guesses that name no place.
+        agents = filled_in(with_known_places(fleet.agents, stops), options)
     for role in ("depot", "end"):
-        for agent in fleet.agents:
+        for agent in agents:
             text = getattr(agent, role)
             if text and text.casefold() != NO_END and bases.row(agent, role) is None:
                 stops.append(replace(_point(agent, role), id=free_id(role, taken)))

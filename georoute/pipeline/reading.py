@@ -1,15 +1,19 @@
 """From the options to the model: how files are to be read, and the fleet."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 
 from georoute import report
 from georoute.errors import InputError
-from georoute.inputs import Reading, read_point
+from georoute.inputs import Reading, read_point, reconcile
+from georoute.inputs.columns import named_columns
 from georoute.inputs.fleet import read_fleet
-from georoute.inputs.headings import SPELLINGS
+from georoute.inputs.reconciling import with_factors
 from georoute.inputs.times import HOUR, parse_time, time_text
 from georoute.model import NO_END, Agent, Stop
+from georoute.network.profiles import PROFILES
 from georoute.options import Options
 from georoute.options.fleet import MAX_AGENTS
 from georoute.options.table import refusal
@@ -17,9 +21,11 @@ from georoute.scenario import Fleet
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _USUAL_START = 8 * HOUR
+# A car has no one speed: each street has its own.
+_USUAL_KMH = {name: PROFILES[name].invited_kmh for name in ("foot", "bike")}
 
 
-def reading_of(options: Options) -> Reading:
+def reading_of(options: Options, *, flies: bool = False) -> Reading:
     """Return the options for files, checked, as the readers take them."""
     separator = _SEPARATORS.get(options["separator"] or "", options["separator"])
     if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
@@ -30,8 +36,12 @@ def reading_of(options: Options) -> Reading:
         separator=separator,
         sheet=_text(options["sheet"]),
         layer=_text(options["layer"]),
-        columns=_columns(options["column"] or ()),
+        columns=named_columns(options["column"] or ()),
         geocode=options["geocode"],
+        skip_hidden=options["skip_hidden"],
+        date=_date(options.get("date")),
+        is_flight=flies,
+        has_fleet=options["fleet"] is not None,
     )
 
 
@@ -39,30 +49,19 @@ def _text(value: object) -> str | None:
     return None if value is None else str(value)
 
 
-def _columns(given: Mapping[str, str] | Sequence[str]) -> dict[str, str]:
-    if isinstance(given, Mapping):
-        given = [f"{meaning}={heading}" for meaning, heading in given.items()]
-    columns = {}
-    for text in [given] if isinstance(given, str) else given:
-        meaning, equals, heading = (part.strip() for part in str(text).partition("="))
-        if not equals or meaning.lower() not in SPELLINGS:
-            remedy = "Give MEANING=HEADING, such as lat=North. The meanings are "
-            raise refusal("column", text, remedy + ", ".join(SPELLINGS))
-        columns[meaning.lower()] = "" if heading.lower() == "none" else heading
-    return columns
+def _date(value: object) -> date | None:
+    """The option is checked by the mode that has it."""
+    with suppress(ValueError):
+        return date.fromisoformat(str(value)[:10])
+    return None
 
 
-def fleet_of(options: Options, minute: float = 60) -> Fleet:
+def fleet_of(options: Options, minute: float = 60, *, flies: bool = False) -> Fleet:
     """Return the listed agents, or one that all are like, with the options in their blanks."""
     is_listed, minutes = options["fleet"] is not None, options["max_duration"]
-    agents, size = _listed(options) if is_listed else [Agent()], options["agents"]
-    end = NO_END if options["no_return"] else end_text(options) or ""
-    capacity = options["capacity"]
+    agents, size = _listed(options, flies) if is_listed else [Agent()], options["agents"]
     return Fleet(
-        agents=[
-            replace(a, end=a.end or end, capacity=capacity if a.capacity is None else a.capacity)
-            for a in agents
-        ],
+        agents=filled_in(agents, options),
         is_listed=is_listed,
         size=len(agents) if is_listed and size != "auto" else size,
         max_stops=options["max_stops"],
@@ -70,6 +69,36 @@ def fleet_of(options: Options, minute: float = 60) -> Fleet:
         reload_s=(options["reload_min"] or 0) * minute if options["reload"] else None,
         start_time=start_time_of(options),
     )
+
+
+def filled_in(agents: Sequence[Agent], options: Options) -> list[Agent]:
+    """Return the agents with the options in their blanks."""
+    end = NO_END if options["no_return"] else end_text(options) or ""
+    capacity = options["capacity"]
+    return [
+        replace(a, end=a.end or end, capacity=capacity if a.capacity is None else a.capacity)
+        for a in agents
+    ]
+
+
+def reconciled(
+    stops: Sequence[Stop],
+    fleet: Fleet,
+    options: Options,
+    *,
+    start_s: float | None = None,
+    moves_windows: bool = True,
+) -> tuple[list[Stop], Fleet]:
+    """Return the places and the fleet in one unit of load and on one clock. Every mode calls it."""
+    capacity = options["heavy_capacity"] if options["capacity"] is None else options["capacity"]
+    stops, agents = reconcile(
+        stops,
+        fleet.agents,
+        capacity=capacity,
+        start_s=fleet.start_time if start_s is None else start_s,
+        moves_windows=moves_windows,
+    )
+    return stops, replace(fleet, agents=filled_in(agents, options))
 
 
 def end_text(options: Options) -> str | None:
@@ -87,10 +116,12 @@ def start_time_of(options: Options) -> float | None:
         raise refusal("start_time", options["start_time"], remedy) from None
 
 
-def _listed(options: Options) -> list[Agent]:
+def _listed(options: Options, flies: bool) -> list[Agent]:
     if options["place_depots"]:
         raise InputError("--fleet fixes the agents and their depots. Leave out --place-depots.")
-    agents, size = read_fleet(options["fleet"], options["encoding"]), options["agents"]
+    agents, size = read_fleet(options["fleet"], reading_of(options)), options["agents"]
+    kmh = _USUAL_KMH.get(options["profile"])
+    agents = with_factors(agents, options["speed"] if flies else kmh and kmh / 3.6)
     if len(agents) > MAX_AGENTS:
         raise InputError(f"The fleet has {len(agents):,} agents. Keep {MAX_AGENTS:,} at most.")
     if size == "auto":

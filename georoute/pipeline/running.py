@@ -12,6 +12,7 @@ from georoute.cores import cores
 from georoute.costs import Costs
 from georoute.errors import InputError
 from georoute.evaluate import NO_HISTORY
+from georoute.export.map.tiles import tile_layer
 from georoute.export.wording import count
 from georoute.options import Options
 from georoute.pipeline.formulation import Formulation
@@ -40,6 +41,7 @@ _RETRY_SHARE = 0.25
 def require_ready(options: Options) -> None:
     """Refuse a run whose method, cluster or earlier search will not do, before the work begins."""
     check_method(options)
+    tile_layer(options["tiles"], options["tiles_credit"])
     folder_of(options)
     with _executor(options["scheduler"], options):
         pass

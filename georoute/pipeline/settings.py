@@ -1,11 +1,15 @@
 """The options of a run, as plan.json keeps them."""
 
 import os
+from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from georoute.inputs.fleet import fleet_row
 from georoute.inputs.sources import split_source
 from georoute.inputs.times import time_text
+from georoute.inputs.units import UNITS
+from georoute.model import AsStated, Load, Stop
 from georoute.options import MODES, stated
 from georoute.options.search import MethodOptions
 from georoute.options.table import options_of, several
@@ -34,6 +38,25 @@ def saved_inputs(scenario: Scenario) -> dict[str, Any]:
     return names | dict(scenario.inputs)
 
 
+def saved_terms(stops: Sequence[Stop]) -> dict[str, str]:
+    """Return the unit of the demands and the date of the times, for tables that come later."""
+    terms = {"demand_unit": next((s.stated.loads[0].unit for s in stops if s.stated.loads), "")}
+    if day := next((stop.stated.day for stop in stops if stop.stated.day), None):
+        terms["first_day"] = date.fromordinal(day).isoformat()
+    return {key: value for key, value in terms.items() if value}
+
+
+def stated_in(settings: Mapping[str, Any], demand: float) -> AsStated:
+    """Return what `saved_terms` kept of a stop."""
+    unit, day = settings.get("demand_unit"), settings.get("first_day")
+    load = (
+        Load("the plan's demand", unit, UNITS[unit].dimension, False, demand)
+        if unit in UNITS
+        else None
+    )
+    return AsStated((load,) if load else (), date.fromisoformat(day).toordinal() if day else None)
+
+
 def saved_settings(scenario: Scenario) -> dict[str, Any]:
     """The fleet is kept whole, so that a plan can be changed without its file."""
     options, fleet = scenario.options, scenario.fleet
@@ -51,6 +74,7 @@ def saved_settings(scenario: Scenario) -> dict[str, Any]:
     table, method = options_of(MODES[scenario.mode]), options_of(MethodOptions)
     names = [name for name, option in table.items() if option.saved == "settings"]
     settings = {name: values[name] for name in names if name not in method}
+    settings |= saved_terms(scenario.stops)
     # The method has a key of its own, as planning again is the engine's work.
     if stated(options, MethodOptions):
         settings["method"] = {name: values[name] for name in method}

@@ -1,6 +1,7 @@
 """Make test data: stops in the plane, or along real streets."""
 
 import math
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -8,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute import report
-from georoute.cache import replacing
 from georoute.errors import InputError
+from georoute.export.outputs import put, require_replaceable
 from georoute.metric.lines import planar
 from georoute.metric.place_matrix import place_matrix
 from georoute.metric.streets import UNITS
@@ -32,6 +33,9 @@ MOST_MATRIX_ROWS = 5000
 _SIDE = 10_000
 _CANDIDATES_PER_STOP = 30
 _TSPLIB = (".tsp", ".atsp")
+_OUR_START = re.compile(
+    rb"\Aid,(x,y|lat,lon),role(,cluster)?\s+1,[-\d.,]+(depot|centre)|made by georoute generate"
+)
 
 
 def generate(kind: str, given: GenerateOptions) -> "pandas.DataFrame":
@@ -60,9 +64,13 @@ def generate(kind: str, given: GenerateOptions) -> "pandas.DataFrame":
     if path:
         is_csv = path.suffix.lower() == ".csv"
         text = table.to_csv(index=False) if is_csv else _tsplib(table, graph, kind, options)
-        with replacing(path) as draft:
-            draft.write_bytes(text.encode())
+        put(path.parent, {path.name: text.encode()}, _is_generated)
     return table
+
+
+def _is_generated(path: Path) -> bool:
+    with path.open("rb") as file:
+        return bool(_OUR_START.search(file.read(300)))
 
 
 def _check(kind: str, options: GenerateOptions, path: Path | None) -> None:
@@ -79,6 +87,8 @@ def _check(kind: str, options: GenerateOptions, path: Path | None) -> None:
         raise InputError("Stops along streets need --network: a file, a preset or place:NAME.")
     if path and (path.suffix.lower() not in (".csv", *_TSPLIB) or path.is_dir()):
         raise InputError(f"{path}: give a file whose name ends in .csv, .tsp or .atsp.")
+    if path:
+        require_replaceable(path, _is_generated, network)
     is_matrix = path and network is not None and path.suffix.lower() in _TSPLIB
     if is_matrix and options["stops"] > MOST_MATRIX_ROWS:
         raise InputError(f"A TSPLIB matrix takes at most {MOST_MATRIX_ROWS:,} stops. Write a .csv.")

@@ -17,6 +17,7 @@ from georoute import InputError
 from georoute.inputs import Reading, read_shapes, read_stops, reconcile
 from georoute.inputs.durations import parse_duration
 from georoute.inputs.fleet import fleet_row, read_fleet
+from georoute.inputs.reconciling import with_factors
 from georoute.inputs.times import parse_time
 from georoute.inputs.vroom import read_vroom
 from georoute.inputs.windows import WindowParser
@@ -118,7 +119,7 @@ def test_damaged_fleets(tmp_path, sample):
     for _ in range(ROUNDS):
         path.write_bytes(damaged(sample.encode(), chance))
         with suppress(InputError):
-            for agent in reconcile(stops, read_fleet(path), usual_speed_ms=1.4)[1]:
+            for agent in reconcile(stops, with_factors(read_fleet(path), 1.4))[1]:
                 assert 0.05 <= agent.speed_factor <= 5 and (agent.capacity or 0) >= 0
                 assert agent.shift_end is None or agent.shift_end >= (agent.shift_start or 0)
                 json.dumps(fleet_row(agent), allow_nan=False, ensure_ascii=False).encode()

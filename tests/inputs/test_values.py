@@ -9,6 +9,7 @@ from table_samples import both, hours, placed
 from georoute import InputError
 from georoute.inputs import Reading, read_point, read_stops, reconcile
 from georoute.inputs.fleet import fleet_row, read_fleet
+from georoute.inputs.reconciling import with_factors
 from georoute.inputs.vroom import read_vroom
 from georoute.model import Agent, Stop
 
@@ -194,11 +195,11 @@ def test_an_unreadable_weight_matters_only_with_a_capacity(heard):
 
 def test_a_speed_is_no_factor(heard):
     walkers = [{"Speed (km/h)": 4.5}, {"Speed (km/h)": "1.25 m/s"}]
-    _, agents = both(placed(name="a"), walkers, usual_speed_ms=5 / 3.6)
+    agents = with_factors(read_fleet(walkers), 5 / 3.6)
     assert [agent.speed_factor for agent in agents] == [0.9, 0.9]
     assert read_fleet([{"Speed (%)": 80}])[0].speed_factor == 0.8
     with pytest.raises(InputError, match=r"4\.5 km/h cannot be kept"):
-        both(placed(name="a"), walkers)
+        with_factors(read_fleet(walkers), None)
 
 
 def test_guesses_that_the_other_table_does_not_bear_out(heard):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.cache import replacing
+from georoute.export.outputs import put
 
 if TYPE_CHECKING:
     import pandas
@@ -76,11 +76,12 @@ class Comparison:
             "dendrogram.png": figures.tree(self),
             "cost-time.png": figures.cost_against_time(self),
         }
-        paths = [Path(folder, name).expanduser() for name in contents]
-        for path, content in zip(paths, contents.values(), strict=True):
-            with replacing(path) as draft:
-                draft.write_bytes(content)
-        return paths
+        return put(Path(folder).expanduser(), contents, _is_of_a_comparison)
 
     def __repr__(self) -> str:
         return str(self.table.drop(columns="remark").to_string(index=False))
+
+
+def _is_of_a_comparison(path: Path) -> bool:
+    with path.with_name("comparison.csv").open(encoding="utf-8") as table:
+        return table.readline(1000).startswith(",".join(_COLUMNS[:3]))

@@ -25,7 +25,7 @@ from georoute.options import MODES, CoverOptions, Mode, Options, stated
 from georoute.options.streets import StreetOptions
 from georoute.options.table import flag, options_of, tables, words
 from georoute.pipeline.bases import with_bases
-from georoute.pipeline.reading import fleet_of, reading_of, with_start_time
+from georoute.pipeline.reading import fleet_of, reading_of, reconciled, with_start_time
 from georoute.pipeline.settings import source_name
 from georoute.pipeline.support import supported_fleet, supported_stops
 from georoute.plans import Plan
@@ -35,15 +35,16 @@ from georoute.scenario import Fleet, Scenario
 def read(network: object, options: Options) -> Scenario:
     mode: Mode = "air coverage" if options["fly"] else "coverage"
     _check(mode, network, options)
-    reading, classes = reading_of(options), words(options["highway"])
-    fleet = supported_fleet(mode, fleet_of(options))
+    reading, classes = reading_of(options, flies=options["fly"]), words(options["highway"])
+    fleet = supported_fleet(mode, fleet_of(options, flies=options["fly"]))
     bases = with_bases(joined(given_points(options["depot"], "depot", reading), []), fleet, options)
     if bases and options["place_depots"]:
         raise InputError("--place-depots puts launch sites on the lines. Leave out --depot.")
     zones = [] if options["area"] is None else read_zones(options["area"])
     area = None if options["area"] is None else shapely.union_all([shape for _, shape in zones])
     lines = [line for table in tables(options["lines"]) for line in read_lines(table, reading)]
-    asked = supported_stops(mode, [*bases, *(line.asked for line in lines)])
+    asked, fleet = reconciled([*bases, *(line.asked for line in lines)], fleet, options)
+    asked = supported_stops(mode, asked)
     bases, fleet = asked[: len(bases)], with_start_time(fleet, asked)
     lines = [line._replace(asked=own) for line, own in zip(lines, asked[len(bases) :], strict=True)]
     graph = None if network is None else load_streets(network, options)

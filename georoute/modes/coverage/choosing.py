@@ -13,8 +13,8 @@ from georoute.errors import InputError
 from georoute.export.wording import distance
 from georoute.inputs import Reading, Row, read_shapes
 from georoute.inputs.limits import require_within
-from georoute.inputs.needs import with_needs
 from georoute.inputs.sources import label_of
+from georoute.inputs.stops import with_needs
 from georoute.model import Stop
 from georoute.modes.coverage.arcs import NOTHING, RequiredArc
 from georoute.network import StreetGraph
@@ -42,14 +42,14 @@ def metres(points: Floats) -> float:
 
 def read_lines(source: object, reading: Reading) -> list[NamedLine]:
     """Return the user's own lines. A polygon stands for its outline."""
-    lines = []
-    for number, row in enumerate(read_shapes(source, reading, kinds=("LineString",)), 1):
+    lines, rows = [], read_shapes(source, reading, kinds=("LineString",))
+    needs = _asked(rows, label_of(source), reading)
+    for number, (row, asked) in enumerate(zip(rows, needs, strict=True), 1):
         parts = shapely.get_parts(shapely.get_parts(row.shape))
         parts = np.concatenate([parts[shapely.get_dimensions(parts) < 2], shapely.get_rings(parts)])
         if not len(parts) or not shapely.length(parts).all():
             raise InputError(f"{row.where} has no length. Give --lines only lines.")
         name = str(row.get("name", "id") or f"Line {number}")
-        asked = _asked(row, f"{label_of(source)} {number}")
         lines += [NamedLine(name, shapely.get_coordinates(part), asked) for part in parts]
     if not lines:
         raise InputError(f"{label_of(source)} holds no lines. Give a file with at least one.")
@@ -58,14 +58,12 @@ def read_lines(source: object, reading: Reading) -> list[NamedLine]:
     return lines
 
 
-def _asked(row: Row, id: str) -> Stop:
-    plain = Stop(id, columns=row.cells, where=row.where)
-    try:
-        asked = with_needs(plain)
-    except InputError as error:
-        report.warn(f"{error} The line is covered with no demand, window or the like.")
-        return NOTHING
-    return NOTHING if asked == plain else replace(asked, columns={})
+def _asked(rows: Sequence[Row], label: str, reading: Reading) -> list[Stop]:
+    plain = [Stop(f"{label} {n}", columns=r.cells, where=r.where) for n, r in enumerate(rows, 1)]
+    return [
+        NOTHING if asked == bare and not any(asked.stated) else replace(asked, columns={})
+        for asked, bare in zip(with_needs(plain, label, reading), plain, strict=True)
+    ]
 
 
 def clipped(lines: Sequence[NamedLine], area: Any) -> list[NamedLine]:

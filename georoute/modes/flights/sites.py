@@ -35,7 +35,7 @@ from georoute.network import StreetGraph
 from georoute.options import Options
 from georoute.options.table import refusal
 from georoute.pipeline.bases import with_bases
-from georoute.pipeline.reading import fleet_of, reading_of, with_start_time
+from georoute.pipeline.reading import fleet_of, reading_of, reconciled, with_start_time
 from georoute.pipeline.reasons import nothing_served
 from georoute.pipeline.settings import source_name
 from georoute.pipeline.support import supported_fleet, supported_stops
@@ -49,11 +49,11 @@ MOST_SITES = 5000
 
 def read(stops: object, options: Options) -> Scenario:
     check_drone_options(options)
-    network, reading = options["network"], reading_of(options)
-    fleet = supported_fleet("flights", fleet_of(options))
+    network, reading = options["network"], reading_of(options, flies=True)
+    fleet = supported_fleet("flights", fleet_of(options, flies=True))
     depots = given_points(options["depot"], "depot", reading)
     if network is not None:
-        graph, sites = gather_stops(network, stops, options, depots)
+        graph, sites = gather_stops(network, stops, options, depots, reading=reading)
     elif isinstance(stops, str) and stops.startswith(("osm:", "random:")):
         raise InputError(f"{stops} takes its sites from streets. Name them with --network.")
     else:
@@ -63,7 +63,8 @@ def read(stops: object, options: Options) -> Scenario:
     for site in (site for site in sites if site.role == "centre"):
         report.warn(f"Drones are supplied from no centre, so {site.label} is a launch site.")
     sites = [replace(site, role="depot") if site.role == "centre" else site for site in sites]
-    sites = supported_stops("flights", with_bases(sites, fleet, options))
+    sites, fleet = reconciled(with_bases(sites, fleet, options), fleet, options)
+    sites = supported_stops("flights", sites)
     scenario = _scenario(graph, sites, with_start_time(fleet, sites), options)
     title = title_of(stops if network is None else network)
     return replace(scenario, title=title, inputs={"stops": source_name(stops)})
