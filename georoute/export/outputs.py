@@ -6,7 +6,7 @@ One that merely looks like georoute's is first kept under another name. Any othe
 
 import hashlib
 import os
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path, PurePath
@@ -21,14 +21,18 @@ from georoute.inputs.sources import split_source
 Name = TypeVar("Name", bound=PurePath)
 Resembles = Callable[[Path], bool]
 """Whether a file has the form in which georoute writes it. It may raise if it cannot read it."""
+Inputs = Mapping[str, object]
+"""The source or the sources of each thing that a run has read, such as "stops"."""
+_NONE: Inputs = {}
 
 
-def require_replaceable(path: Path, resembles: Resembles, inputs: object = ()) -> None:
-    """Refuse a path that holds a user's own file. `inputs` has the run's sources, at any depth."""
+def require_replaceable(path: Path, resembles: Resembles, inputs: Inputs = _NONE) -> None:
+    """Refuse a path that holds a user's own file."""
     if not os.path.lexists(path):
         return
-    if path.is_file() and any(path.samefile(source) for source in _files_in(inputs)):
-        raise InputError(f"{path} is an input, and would be destroyed. Give another --out.")
+    for name, sources in inputs.items():
+        if path.is_file() and any(map(path.samefile, _files_in(sources))):
+            raise InputError(f"{path} is an input: it holds the {name}. Give another --out.")
     if not path.is_file() or not (_is_expendable(path) or _was_ours(path, resembles)):
         raise InputError(
             f"{path} exists, and georoute did not write it. Move it away, or give another --out."
@@ -49,7 +53,7 @@ def writing(path: Path, resembles: Resembles) -> Iterator[Path]:
 
 
 def put(
-    folder: Path, contents: Mapping[str, bytes], resembles: Resembles, inputs: object = ()
+    folder: Path, contents: Mapping[str, bytes], resembles: Resembles, inputs: Inputs = _NONE
 ) -> list[Path]:
     """Write files into a folder. None takes its place before all are written."""
     for name in contents:
@@ -119,7 +123,6 @@ def _files_in(sources: object) -> Iterator[Path]:
     if isinstance(sources, str | os.PathLike):
         if os.path.isfile(path := split_source(sources)[0]):  # noqa: PTH113 (never raises)
             yield path
-    elif isinstance(sources, Mapping | list | tuple):
-        parts: Collection[object] = sources.values() if isinstance(sources, Mapping) else sources
-        for part in parts:
+    elif isinstance(sources, list | tuple):
+        for part in sources:
             yield from _files_in(part)

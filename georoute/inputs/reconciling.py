@@ -118,7 +118,7 @@ def _with_known_skills(stops: list[Stop], agents: list[Agent]) -> list[Stop]:
     return stops
 
 
-def with_factors(agents: Sequence[Agent], usual_ms: float | None) -> list[Agent]:
+def with_factors(agents: Sequence[Agent], usual_ms: float | None, remedy: str = "") -> list[Agent]:
     """Return the agents with each speed as a multiple of the usual one, where there is such."""
     agents, unkept = list(agents), []
     for at, agent in enumerate(agents):
@@ -126,11 +126,11 @@ def with_factors(agents: Sequence[Agent], usual_ms: float | None) -> list[Agent]
             continue
         factor = round(speed / usual_ms, 6) if usual_ms else math.nan
         if not SLOWEST <= factor <= FASTEST:
-            usual = f"the usual {usual_ms * 3.6:g} km/h" if usual_ms else "each street's own"
-            fault = (
-                f"{agent.where}: a speed of {speed * 3.6:g} km/h cannot be kept, as agents travel "
-                f"at a multiple of {usual}. Give a speed_factor, or --profile foot or bike."
-            )
+            fault = f"{agent.where}: a speed of {speed * 3.6:g} km/h cannot be kept"
+            if usual_ms:
+                fault += f". Give {SLOWEST} to {FASTEST} times the usual {usual_ms * 3.6:g} km/h."
+            else:
+                fault += f", as there is no one speed to compare it with. {remedy}"
             if "speed_factor" not in dict(agent.stated.guesses):
                 raise InputError(fault)
             unkept.append(fault)

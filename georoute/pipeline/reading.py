@@ -120,8 +120,14 @@ def _listed(options: Options, flies: bool) -> list[Agent]:
     if options["place_depots"]:
         raise InputError("--fleet fixes the agents and their depots. Leave out --place-depots.")
     agents, size = read_fleet(options["fleet"], reading_of(options)), options["agents"]
-    kmh = _USUAL_KMH.get(options["profile"])
-    agents = with_factors(agents, options["speed"] if flies else kmh and kmh / 3.6)
+    if flies:
+        agents = with_factors(agents, options["speed"], "Give a speed_factor, or --speed.")
+    else:
+        kmh, remedy = (
+            _USUAL_KMH.get(options["profile"]),
+            "Give a speed_factor, or --profile foot or bike.",
+        )
+        agents = with_factors(agents, kmh and kmh / 3.6, remedy)
     if len(agents) > MAX_AGENTS:
         raise InputError(f"The fleet has {len(agents):,} agents. Keep {MAX_AGENTS:,} at most.")
     if size == "auto":

@@ -88,7 +88,7 @@ def _check(kind: str, options: GenerateOptions, path: Path | None) -> None:
     if path and (path.suffix.lower() not in (".csv", *_TSPLIB) or path.is_dir()):
         raise InputError(f"{path}: give a file whose name ends in .csv, .tsp or .atsp.")
     if path:
-        require_replaceable(path, _is_generated, network)
+        require_replaceable(path, _is_generated, {"streets": network})
     is_matrix = path and network is not None and path.suffix.lower() in _TSPLIB
     if is_matrix and options["stops"] > MOST_MATRIX_ROWS:
         raise InputError(f"A TSPLIB matrix takes at most {MOST_MATRIX_ROWS:,} stops. Write a .csv.")

@@ -31,7 +31,8 @@ def save_matrix(network: object, stops: object, path: Path, options: Options) ->
     kind = path.suffix.lower()
     if kind not in (".npy", ".csv") or path.is_dir():
         raise InputError(f"{path}: a matrix goes to a file whose name ends in .npy or .csv.")
-    require_replaceable(path, _is_a_matrix, [network, stops, options["avoid"]])
+    inputs = {"streets": network, "stops": stops, "closed streets": options["avoid"]}
+    require_replaceable(path, _is_a_matrix, inputs)
     path.parent.mkdir(parents=True, exist_ok=True)
     units = _in_units(network, stops, options, bytes_a_pair=4)
     with writing(path, _is_a_matrix) as draft, draft.open("wb") as file:

@@ -48,7 +48,7 @@ def test_a_fleet_reads_back_as_it_was_saved(tmp_path):
     [
         ({"demand": -1}, {}, "stop a: the demand is -1"),
         ({"open": "soon"}, {}, "'soon' is not a time of day"),
-        ({"open": "9", "close": "5"}, {}, "Write 5 pm as 17:00"),
+        ({"open": "09:00", "close": "05:00"}, {}, "Write 5 pm as 17:00"),
         ({"priority": "red"}, {}, "neither a number nor"),
         ({}, {"start_time": "late"}, "--start-time is 'late'"),
         ({}, {"capacity": -1}, "--capacity is -1"),
