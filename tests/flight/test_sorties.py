@@ -110,6 +110,7 @@ def test_the_demo_flies_and_compares_with_the_streets(cli, tmp_path):
     routes = json.loads((tmp_path / "o/plan.json").read_text())["routes"]
     assert len({route["agent"] for route in routes}) == 4
     assert "the same order by street" in run.out
+    assert "Served 80 of 80" in run.out
     cli("check", "o")
 
 

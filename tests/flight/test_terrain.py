@@ -3,6 +3,7 @@ import warnings
 import mission_audit as audit
 import numpy as np
 import pytest
+import rasterio
 
 import georoute
 from georoute import InputError
@@ -169,3 +170,14 @@ def test_200_sites_in_andorra(shared_data):
         assert min(audit.nearest(points, zones) for points in flights) >= 30
     for points, trip in zip(flights, plan.trips, strict=True):
         assert audit.return_clearance(points, trip.extras["return_height_m"], audit.srtm(tile)) > 20
+
+
+def test_tiles_on_both_sides_of_longitude_180(tmp_path):
+    for name, west, height in (("w.tif", 179.9, 100), ("e.tif", -180, 105)):
+        grid = rasterio.Affine(0.001, 0, west, 0, -0.001, -16.75)
+        with rasterio.open(tmp_path / name, "w", "GTiff", 100, 100, 1, 4326, grid, "int16") as file:
+            file.write(np.full((100, 100), height), 1)
+    terrain = [tmp_path / "w.tif", tmp_path / "e.tif"]
+    plan = georoute.fly([(-16.8, -179.99)], depot=(-16.8, 179.99), terrain=terrain, iterations=10)
+    assert plan.trips[0].extras["greatest_height_m"] == pytest.approx(65)
+    assert georoute.check(plan.save(tmp_path / "plan")).faults == []

@@ -351,3 +351,24 @@ def test_every_published_file_plans_a_flight_by_one_of_its_zones(shared_data, tm
             assert plan.served, path.name
             assert {"No-fly zones", "Zones passed over"} & {layer.name for layer in plan.layers}
             assert georoute.check(plan.save(tmp_path / path.stem)).faults == []
+
+
+def test_a_link_to_other_zones_is_told_of(field):
+    path = kml(field, f"<LineString>{coordinates(field, *CORNERS)}</LineString>")
+    path.write_text(
+        path.read_text().replace("</Document>", "<NetworkLink></NetworkLink></Document>")
+    )
+    with pytest.warns(georoute.GeorouteWarning, match="links to other files"):
+        assert len(read_volumes(path)) == 1
+
+
+def test_dji_keeps_a_thin_margin_at_corners_too_close_for_two_waypoints(field):
+    spike = field.area(shapely.Polygon([(480, -300), (520, -300), (500, 100)]))
+    for margin in (0.3, 1):
+        plan = field.fly([(1000, 0)], no_fly=spike, margin=margin, format="dji")
+        points = field.points(plan, ".kmz")
+        assert audit.nearest(points, [spike]) >= margin
+        assert (
+            min(math.hypot(audit.metres(p), p[1].height - p[0].height) for p in pairwise(points))
+            >= 0.5
+        )

@@ -9,6 +9,7 @@ from georoute.flight.sorties import Waypoint
 
 EARTH = Geod(ellps="WGS84")
 LEAST_DJI_STEP_M = 0.6
+_SAME_M = 0.02
 
 
 def slant_m(a: Waypoint, b: Waypoint) -> float:
@@ -20,7 +21,12 @@ def spaced(waypoints: Sequence[Waypoint], least_m: float, most_m: float) -> list
     found = [waypoints[0]]
     for point in waypoints[1:]:
         last = found[-1]
-        if (slant := slant_m(last, point)) < least_m:
+        slant = slant_m(last, point)
+        if _SAME_M < slant < least_m and (last.is_tight or point.is_tight):
+            # Joining two corners would cut into a margin, so they are parted by height.
+            found.append(point._replace(height=round(last.height + least_m, 2)))
+            continue
+        if slant < least_m:
             is_tight, tasks = last.is_tight or point.is_tight, last.tasks + point.tasks
             place = {"lon": last.lon, "lat": last.lat, "height": last.height}
             found[-1] = point._replace(**place, is_tight=is_tight, tasks=tasks)

@@ -38,13 +38,15 @@ class Grid(NamedTuple):
     transform: Any
     project: Any
     """From longitude and latitude to the raster's system."""
+    middle: float
+    """The x of the file's middle."""
 
     def cells(self, lonlat: Points) -> Points:
         """Return two rows, of columns and of rows. A cell's centre has whole numbers."""
         x, y = self.project.transform(*lonlat.T)
         if self.crs.is_geographic:  # So that a grid may run on across longitude 180.
             x = x - 360 * np.round((x - x[0]) / 360)
-            x = x - 360 * np.round((x[0] - self.transform.c - 90) / 360)
+            x = x - 360 * np.round((x[0] - self.middle) / 360)
         a, b, c, d, e, f = (~self.transform)[:6]
         return np.array([a * x + b * y + c - 0.5, d * x + e * y + f - 0.5])
 
@@ -115,7 +117,8 @@ def _read(raster: Any, path: Path, lonlat: Points, unit: str | None) -> Tile | N
         raise InputError(f"{path} is a picture. Give a raster of heights.")
     crs = CRS(raster.crs.to_wkt())
     flat = crs.to_2d()
-    grid = Grid(flat, raster.transform, Transformer.from_crs(4326, flat, always_xy=True))
+    project = Transformer.from_crs(4326, flat, always_xy=True)
+    grid = Grid(flat, raster.transform, project, (raster.bounds.left + raster.bounds.right) / 2)
     cells, size = grid.cells(lonlat), np.array([raster.width, raster.height])
     if not np.isfinite(cells).all():
         return None

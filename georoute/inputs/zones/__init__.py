@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import groupby
 
+from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.decoding import decode
 from georoute.inputs.files import opened_zip, read_bytes
@@ -54,6 +55,8 @@ def _published(source: object) -> list[Volume] | None:
             data = _only_text(archive)
     if data.startswith((b"\xff\xfe", b"\xfe\xff")) or b"\x00" in data[:2]:
         data = decode(data, label).encode()
+    if re.search(rb"<(\w+:)?NetworkLink[\s>]", data):
+        report.warn(f"{label} links to other files, which are not read. Give each with --no-fly.")
     if re.match(rb"(\xef\xbb\xbf)?\s*[\[{]", data):
         return eurocae.volumes(decode(data, label), label)
     if _OPENAIR.search(data[:200_000].replace(b"\r", b"\n")):
@@ -63,6 +66,8 @@ def _published(source: object) -> list[Volume] | None:
 
 def _only_text(archive: zipfile.ZipFile) -> bytes:
     names = [name for name in archive.namelist() if not re.search(r"/$|(^|/)\.", name)]
+    if maps := [name for name in names if name.lower().endswith(".kml")]:
+        return archive.read(maps[0])
     if len(names) == 1 and names[0].lower().endswith((".json", ".geojson", ".txt", ".air")):
         return archive.read(names[0])
     return b""
