@@ -138,3 +138,12 @@ def test_the_command_flies_along_streets(cli, tmp_path):
     assert "Covered 1.8 km of 1.8 km (100.0%), with 0 m of empty travel" in result.out
     assert list((tmp_path / "plan" / "missions").glob("*.plan"))
     cli("check", "plan")
+
+
+def test_stretches_at_longitude_180_are_cut_there(tmp_path):
+    ends = [(179.995, 180), (-180, -179.995)]
+    lines = [shapely.LineString([(west, -16.8), (east, -16.8)]) for west, east in ends]
+    plan = georoute.cover(lines=lines, fly=True, iterations=100)
+    assert shapely.from_geojson(plan.files["coverage.geojson"]).length == pytest.approx(0.01)
+    assert georoute.check(plan.save(tmp_path)).faults == []
+    assert georoute.replan(tmp_path, iterations=10).summary["covered_share"] == 1

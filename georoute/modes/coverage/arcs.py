@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from georoute.errors import InputError
+from georoute.export.antimeridian import line_geometry, line_points
 from georoute.model import Stop
 from georoute.network.ruler import Floats
 from georoute.plans import Layer, Plan
@@ -74,7 +75,7 @@ def shared_out(
 def earlier_arcs(plan: Plan, stops: Sequence[Stop]) -> Iterator[RequiredArc]:
     """Yield a plan's arcs for these stops, each in the direction in which it was to be covered."""
     features = json.loads(plan.files[COVERAGE])["features"]
-    lines = {each["properties"]["id"]: each["geometry"]["coordinates"] for each in features}
+    lines = {each["properties"]["id"]: line_points(each["geometry"]) for each in features}
     for stop in (stop for stop in stops if stop.role == "stop"):
         place = plan.place[stop.id]
         line, length_m = np.array(lines[stop.id]), place.extras["length_m"]
@@ -127,5 +128,5 @@ def _feature(plan: Plan, id: str, arc: RequiredArc) -> dict[str, Any]:
     if id in plan.served:
         trip, order = plan.served[id]
         properties |= {"agent": trip.agent, "trip": trip.trip, "order": order}
-    geometry = {"type": "LineString", "coordinates": arc.line.round(8).tolist()}
+    geometry = line_geometry(arc.line.round(8))
     return {"type": "Feature", "geometry": geometry, "properties": properties}
