@@ -13,7 +13,7 @@ import shapely
 
 from georoute import report
 from georoute.inputs.zones import Volume
-from georoute.inputs.zones.model import Period
+from georoute.inputs.zones.model import ZonePeriod
 from georoute.metric.airspace import Frame, Points, Zone
 from georoute.wording import some
 
@@ -83,7 +83,7 @@ class Zoning:
         """Return the zones to fly round and those to pass, and tell of the latter."""
         barred: list[Zone] = []
         passed: list[PassedZone] = []
-        marks, doubtful = [], []
+        marks, doubtful, unread = [], [], []
         for volume, shape in self._within_range(volumes):
             if reason := self._waiver(volume):
                 passed.append(PassedZone(volume, shape, reason))
@@ -93,12 +93,19 @@ class Zoning:
                 solid, clear = self._by_height(volume, shape)
                 barred += [Zone(_label(volume), part, volume.heights) for part in _polygons(solid)]
                 passed += clear
+                if not solid.is_empty and volume.unread:
+                    unread.append(f"{volume.name} ({', '.join(volume.unread)[:80]})")
                 if not solid.is_empty and self._lacks_ground(volume):
                     doubtful.append(f"{volume.name} (from {volume.floor.text})")
         # A point inside a zone is its label.
         zones = shapely.STRtree([z.shape for z in barred] + [z.shape for z in passed])
         passed += [mark for mark in marks if not len(zones.query(mark.shape, "intersects"))]
         self._tell(volumes, barred, passed, doubtful)
+        if unread:
+            report.warn(
+                f"These zones' limits or dates cannot be used, so they bar more: {some(unread)}. "
+                "Write a floor and a ceiling as 120 m AGL, and a date as 2030-05-31."
+            )
         return barred, passed
 
     def in_frame(self, shape: Any) -> Any:
@@ -152,7 +159,7 @@ class Zoning:
             return _OTHER_DAYS if self.day else _ENDED
         return None
 
-    def _applies(self, period: Period) -> bool:
+    def _applies(self, period: ZonePeriod) -> bool:
         if self.day is None:  # The flight may be on any day from now on.
             return period.end is None or period.end > datetime.now(UTC) - timedelta(hours=14)
         midnight = datetime.combine(self.day, time(), UTC) - timedelta(hours=self.frame.lon / 15)

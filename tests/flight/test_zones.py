@@ -372,3 +372,11 @@ def test_dji_keeps_a_thin_margin_at_corners_too_close_for_two_waypoints(field):
             min(math.hypot(audit.metres(p), p[1].height - p[0].height) for p in pairwise(points))
             >= 0.5
         )
+
+
+@pytest.mark.parametrize("terms", [{"end": "1/2/2020"}, {"floor": "high"}, {"ceiling_m": 20}])
+def test_terms_that_cannot_be_used_are_told_of(field, terms):
+    plan = field.fly([(1000, 0)], no_fly=layer(field, name="Yard", **terms))
+    assert plan.trips[0].distance_m > 2010
+    assert any("cannot be used, so they bar more: Yard" in note for note in plan.notes)
+    assert not is_flown_round(field, layer(field, end="01.02.2020"))

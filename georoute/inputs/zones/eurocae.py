@@ -10,7 +10,7 @@ import shapely
 from georoute.errors import InputError
 from georoute.inputs.geojson import geometry
 from georoute.inputs.zones import dates, levels, outlines
-from georoute.inputs.zones.model import Kind, Level, Period, Volume
+from georoute.inputs.zones.model import Kind, Volume, ZoneLevel, ZonePeriod
 
 _MARKS = re.compile(r'"horizontalProjection"|"(lower|upper)Reference"|"subType"|"zoneAuthority"')
 _KINDS: dict[str, Kind] = {"PROHIBITED": "prohibited", "NO_RESTRICTION": "free"}
@@ -63,10 +63,10 @@ def _zone(zone: Member, where: str) -> list[Volume]:
     ]
 
 
-def _periods(entries: Any) -> Iterator[Period]:
+def _periods(entries: Any) -> Iterator[ZonePeriod]:
     for entry in entries if isinstance(entries, list) else [entries]:
         if str(entry.get("permanent")).upper() in ("YES", "TRUE"):
-            yield Period()
+            yield ZonePeriod()
             continue
         schedule = entry.get("schedule") or entry.get("dailyPeriod") or [{}]
         for part in schedule if isinstance(schedule, list) else [schedule]:
@@ -75,7 +75,9 @@ def _periods(entries: Any) -> Iterator[Period]:
             )
 
 
-def _layers(member: Any, outer: Member, where: str) -> Iterator[tuple[Any, tuple[Level, Level]]]:
+def _layers(
+    member: Any, outer: Member, where: str
+) -> Iterator[tuple[Any, tuple[ZoneLevel, ZoneLevel]]]:
     """Yield each outline with its limits. `outer` has the limits of a part that has none."""
     if isinstance(member, list):
         for part in member:
@@ -88,7 +90,7 @@ def _layers(member: Any, outer: Member, where: str) -> Iterator[tuple[Any, tuple
         yield _outline(member, where), _heights(member.get("layer") or outer)
 
 
-def _heights(layer: Member) -> tuple[Level, Level]:
+def _heights(layer: Member) -> tuple[ZoneLevel, ZoneLevel]:
     def words(side: str) -> tuple[object, ...]:
         value = layer.get(side, layer.get(f"{side}Limit"))
         datum = layer.get(f"{side}Reference", layer.get(f"{side}VerticalReference"))

@@ -16,7 +16,7 @@ from georoute.inputs.numbers import parse_number
 from georoute.inputs.rows import Row
 from georoute.inputs.sources import read_rows, read_shapes
 from georoute.inputs.zones import dates, levels, outlines
-from georoute.inputs.zones.model import GROUND, UNLIMITED, Kind, Level, Period, Volume
+from georoute.inputs.zones.model import GROUND, UNLIMITED, Kind, Volume, ZoneLevel, ZonePeriod
 
 _METRES = {"m": 1.0, "km": 1000.0, "ft": levels.FOOT_M, "nm": 1852.0, "mi": 1609.344}
 _LONG_UNITS = {"met(er|re)s?|м": "m", "kilomet(er|re)s?|км": "km", "feet": "ft", "miles?": "mi"}
@@ -31,7 +31,7 @@ _FREE = re.compile(r"no[ _]restrictions?|unrestricted")
 _NO = ("no", "nej", "nei", "nein", "non", "false", "0")
 # With no unit, so small a radius may be in kilometres or miles.
 _LEAST_BARE_RADIUS = 20
-_ENDED = Period(end=datetime.min.replace(tzinfo=UTC))
+_ENDED = ZonePeriod(end=datetime.min.replace(tzinfo=UTC))
 
 
 def volumes(source: object) -> list[Volume]:
@@ -67,10 +67,10 @@ def _volumes(row: Row) -> list[Volume]:
         any(re.fullmatch(r"(?i)controlled|[A-E]|TMA|CTA", str(value)) for _, value in classes),
     )
     if row.get("APT1_LAANC", "APT1_FAAID") is None:
-        return [volume]
+        return [replace(volume, unread=_unread(row))]
     # In the FAA's facility maps, the ceiling is the most that leave can be given for.
     feet = row.number("CEILING") or 0
-    limit = Level(feet * levels.FOOT_M, text=f"{feet:g} ft AGL")
+    limit = ZoneLevel(feet * levels.FOOT_M, text=f"{feet:g} ft AGL")
     above = replace(volume, kind="prohibited", floor=limit, ceiling=UNLIMITED, may_be_lifted=False)
     return [replace(volume, floor=GROUND, ceiling=limit), above] if feet else [above]
 
@@ -117,7 +117,7 @@ def _radius(row: Row) -> float | None:
     return outlines.require_radius(max(found), row.where) if found else None
 
 
-def _heights(row: Row) -> tuple[Level, Level]:
+def _heights(row: Row) -> tuple[ZoneLevel, ZoneLevel]:
     low, high = _level_words(row, _FLOOR, "lower"), _level_words(row, _CEILING, "upper")
     if not low:
         # A ceiling alone may be the top of the zone, or the most that may be flown in it.
@@ -137,9 +137,19 @@ def _level_words(row: Row, names: str, side: str) -> tuple[object, ...]:
     return ()
 
 
-def _periods(row: Row) -> tuple[Period, ...]:
+def _unread(row: Row) -> tuple[str, ...]:
+    low, high = _level_words(row, _FLOOR, "lower")[:1], _level_words(row, _CEILING, "upper")[:1]
+    heights = (
+        [f"a ceiling of {high[0]} with no floor"]
+        if high and not low
+        else levels.unread(*low, *high)
+    )
+    return *heights, *dates.unread(_first(row, _START), _first(row, _END))
+
+
+def _periods(row: Row) -> tuple[ZonePeriod, ...]:
     period = dates.period(_first(row, _START), _first(row, _END))
-    if period != Period():
+    if period != ZonePeriod():
         return (period,)
     return (_ENDED,) if str(_first(row, "active|aktiv")).casefold() in _NO else ()
 

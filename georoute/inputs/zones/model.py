@@ -9,7 +9,7 @@ Kind = Literal["prohibited", "restricted", "free"]
 """A restricted zone may be entered with leave, or on conditions."""
 
 
-class Level(NamedTuple):
+class ZoneLevel(NamedTuple):
     """A floor or a ceiling."""
 
     metres: float
@@ -18,11 +18,11 @@ class Level(NamedTuple):
     """As it was stated."""
 
 
-GROUND = Level(0.0, text="the ground")
-UNLIMITED = Level(math.inf, text="any height")
+GROUND = ZoneLevel(0.0, text="the ground")
+UNLIMITED = ZoneLevel(math.inf, text="any height")
 
 
-class Period(NamedTuple):
+class ZonePeriod(NamedTuple):
     """A time in which a zone applies. Its hours of the day are not read: it holds all day."""
 
     start: datetime | None = None
@@ -41,14 +41,16 @@ class Volume:
     where: str = ""
     """The file and row, for messages."""
     kind: Kind = "restricted"
-    floor: Level = GROUND
-    ceiling: Level = UNLIMITED
-    periods: tuple[Period, ...] = ()
+    floor: ZoneLevel = GROUND
+    ceiling: ZoneLevel = UNLIMITED
+    periods: tuple[ZonePeriod, ...] = ()
     """With none, it always applies."""
     aliases: tuple[str, ...] = ()
     is_controlled: bool = False
     """Whether it is controlled airspace, whose raised floors keep well above the ground."""
     may_be_lifted: bool = True
+    unread: tuple[str, ...] = ()
+    """The limits and dates that it states, and that could not be used."""
 
     @property
     def heights(self) -> str:

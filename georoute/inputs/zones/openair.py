@@ -76,6 +76,7 @@ def _volume(record: Mapping[str, Any], label: str) -> Volume:
         tuple(dates.period(str(a.get("start")), str(a.get("end"))) for a in record["activation"]),
         (record["ident"],) if record["ident"] else (),
         is_controlled=bool(classes & _CONTROLLED),
+        unread=tuple(levels.unread(floor, ceiling)),
     )
 
 

@@ -9,7 +9,7 @@ import shapely
 from georoute.export.antimeridian import unwrapped
 from georoute.flight.record import RECORD
 from georoute.flight.sky import Sky
-from georoute.inputs.zones.model import Level, Volume
+from georoute.inputs.zones.model import Volume, ZoneLevel
 from georoute.plans import Layer, Plan
 
 ZONES, PASSED, FENCE = "No-fly zones", "Zones passed over", "Fence"
@@ -47,7 +47,7 @@ def airspace_layers(sky: Sky, lon: float) -> list[Layer]:
 def _terms(volume: Volume) -> dict[str, Any]:
     """Return a zone's limits as the reader of zones takes them. Its periods become one."""
 
-    def text(level: Level) -> str:
+    def text(level: ZoneLevel) -> str:
         datum = "AGL" if level.above == "ground" else "AMSL"
         return "UNL" if math.isinf(level.metres) else f"{level.metres:.1f} m {datum}"
 
