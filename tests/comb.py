@@ -19,13 +19,14 @@ MODES = ("streets", "instance", "flights", "coverage", "air coverage")
 SITES = {"w3": -1500, "w2": -1000, "w1": -500, "e1": 500, "e2": 1000, "e3": 1500}
 HOME = "{},{}".format(*latlon(0, 0))
 _EIGHT = 8 * 3600
+_LIMITS = dict.fromkeys(("maxheight", "maxwidth", "maxlength", "maxweight"), "8")
 
 
 def town():
     streets = Streets()
     streets.way(*((x, 0) for x in range(-2000, 2001, 500)), name="Main")
     for name, x in SITES.items():
-        streets.way((x, 0), (x, 200), name=name)
+        streets.way((x, 0), (x, 200), name=name, **(_LIMITS if name == "e3" else {}))
     return streets
 
 
