@@ -42,20 +42,21 @@ def random_job(mode, draw):
     if mode in GROUND and maybe(0.3):
         speeds = [draw.choice([0.7, 1, 1.3]) for _ in range(options.pop("agents"))]
         drawn["fleet"] = [{"speed_factor": speed, "shift": "8:00-9:30"} for speed in speeds]
+    if mode in GROUND and maybe(0.3):
+        slots = (f"8:{minute:02}-8:{minute + 10}" for minute in range(0, 50, 10))
+        drawn["traffic"] = [{"hour": slot, "factor": draw.choice([1, 1.5, 2])} for slot in slots]
+        drawn["start_time"] = "08:00"
     if mode in ("flights", "air coverage"):
         drawn["endurance"] = draw.randint(14, 25)
     return columns, options | {name: value for name, value in drawn.items() if value}
 
 
 def prefixes(plan, draw):
-    """Return the first few stops of each agent. A drone with a deadline ends no sortie early."""
+    """Return the first few stops of each agent."""
     done = []
     for trips in plan.trips_of.values():
         stops = [id for trip in trips for id in trip.stops if id in plan.served]
-        cut = draw.randint(0, len(stops))
-        if plan.travel == "air" and (plan.clock_s is not None or plan.settings["max_duration"]):
-            cut = sum(len(trip.stops) - 2 for trip in trips[: draw.randint(0, len(trips))])
-        done += stops[:cut]
+        done += stops[: draw.randint(0, len(stops))]
     return done
 
 
@@ -71,6 +72,8 @@ def test_a_prefix_that_is_done_loses_no_stop_and_breaks_no_limit(mode, seed, com
         done = prefixes(plan, draw)
         earlier, plan = plan, quietly(georoute.replan, plan, done=done, **again)
         assert plan.served.keys() >= earlier.served.keys(), options
+        if plan.travel != "air" and "traffic" not in options:
+            assert not any("stay as they were" in note for note in plan.notes), options
         for id in done:
             (before, order), (after, new_order) = earlier.served[id], plan.served[id]
             assert (after.agent, new_order) == (before.agent, order)
@@ -125,6 +128,23 @@ def test_a_pilot_gets_missions_only_for_what_is_left(mode, comb_town, tmp_path):
     assert sum(name.startswith("missions/") for name in second.files) == len(ahead) > 0
     assert not any(shapely.LineString(trip.line).intersects(zone) for trip in ahead)
     assert not second.unserved and georoute.check(second.save(tmp_path / "second")).faults == []
+
+
+def test_a_sortie_stands_if_a_landing_would_lose_sites(comb_town, tmp_path):
+    zones = tmp_path / "zones.geojson"
+    zones.write_text(shapely.to_geojson(shapely.box(*lonlat(0, 900), *lonlat(50, 950))))
+    first = planned("flights", comb_town, max_duration=15, no_fly=zones)
+    done = list(first.served)[:2]
+    second = quietly(georoute.replan, first, done=done)
+    assert second.served.keys() == first.served.keys() and second.files == first.files
+    assert any("must finish its sortie" in note for note in second.notes)
+    assert [place.id for place in second.places if place.extras.get("done")] == sorted(
+        done, key=list(SITES).index
+    )
+    assert quietly(georoute.replan, first, done=done, start_time="09:00").unserved
+
+    zones.write_text(shapely.to_geojson(shapely.box(*lonlat(700, 150), *lonlat(800, 250))))
+    assert quietly(georoute.replan, first, done=done).unserved
 
 
 def test_an_option_of_another_mode_is_refused(comb_town):
