@@ -66,7 +66,12 @@ def _unused(table: TableReader) -> Iterator[str]:
         return
     titles = ", ".join(f"{table.titles[key]!r:.60}" for key in keys[:_MAX_NAMED])
     titles += f" and {len(keys) - _MAX_NAMED} more" if len(keys) > _MAX_NAMED else ""
-    flags = (f'"{_flag(table, m)}={key}"' for key in keys for m in _likely(table, key)[:1])
+    flags = (
+        f'"{_flag(table, m)}={key}"'
+        for key in keys
+        for m in _likely(table, key)[:1]
+        if m != "agents"
+    )
     remedy = f"To give a column a meaning, use --column {next(flags, 'MEANING=HEADING')}"
     if not table.on and any(w.day is not None for k in keys for w in words_of(table.titles[k])):
         remedy += ", or choose the day with --date"

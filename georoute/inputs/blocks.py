@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from georoute import report
 from georoute.errors import InputError
-from georoute.inputs.grids import CellGrid, GridRow, Sought, filled, heading_row
+from georoute.inputs.grids import CellGrid, GridRow, Sought, filled, has_number, heading_row
 from georoute.inputs.heading_rows import HeadingRows, distinct, headings_at
 from georoute.inputs.headings import plain
 from georoute.inputs.limits import MOST_CELLS, MOST_COLUMNS, require_within
@@ -82,7 +82,7 @@ def _parts(grid: CellGrid, sought: Sought) -> Iterator[_Part]:
     found: list[HeadingRows] = []
     for at, (_, cells) in enumerate(lines):
         floor = found[-1].last + 1 if found else 0
-        if at >= floor and (cells == top or sought.is_heading(cells)):
+        if at >= floor and (cells == top or _heads(lines, at, sought)):
             found.append(headings_at(grid, at, sought.kind(cells) or sought.schema or STOPS, floor))
     for headings, following in pairwise([*found, None]):
         assert headings is not None
@@ -97,6 +97,16 @@ def _parts(grid: CellGrid, sought: Sought) -> Iterator[_Part]:
                 number = lines[headings.first].number
                 table = headings.names[cut], titles, columns, number, above if is_all else (), own
                 yield _Part(sought.kind(titles), *table, next_heading, headings.units)
+
+
+def _heads(lines: Sequence[GridRow], at: int, sought: Sought) -> bool:
+    """Whether a line begins a table. Within a fleet, "Van, Depot, Equipment" is a row of data."""
+    number, cells = lines[at]
+    if not sought.is_heading(cells):
+        return False
+    before = lines[at - 1]
+    is_set_off = not at or before.number < number - 1 or len(filled(before.cells)) == 1
+    return is_set_off or sought.kind(cells) is STOPS or has_number(before.cells)
 
 
 def _is_data(cells: Sequence[Any], sought: Sought) -> bool:

@@ -211,14 +211,14 @@ class TableReader:
         """Return what `parse` makes of each row's cells in some columns; None where all are blank.
 
         `parse` also gets a list for its doubts. A row's fault goes to `faults` if that is given.
-        Otherwise it refuses the table, or is only warned of if the stops' column was a guess.
+        Otherwise it refuses the table, or is only warned of if the column was a guess.
         """
         used = [column for column in columns if column]
         if not used:
             return [None] * len(self.rows)
         blank = [None] * len(self.rows)
         cells = [self.values(c.key, is_text=is_text) if c else blank for c in columns]
-        is_lenient = self.schema is STOPS and all(column.is_guess for column in used)
+        is_lenient = all(column.is_guess and column.meaning != "capacity" for column in used)
         known: dict[Any, tuple[Value | None, str, list[str]]] = {}
         known[(None,) * len(columns)] = None, "", []
         results, told, count = [], dict[Any, str](), 0

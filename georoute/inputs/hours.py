@@ -141,13 +141,18 @@ def _is_bare(table: TableReader, column: TableColumn) -> bool:
 
 def _is_convincing(table: TableReader, form: _Form) -> bool:
     """A lone column of small numbers under "From" or "End" may be anything."""
-    return all(form) or not any(_is_bare(table, column) for column in form if column)
+    lone = [] if all(form) else [column for column in form if column]
+    return not any(_is_bare(table, column) or _may_be_minutes(table, column) for column in lone)
+
+
+def _may_be_minutes(table: TableReader, column: TableColumn) -> bool:
+    """540 may be 05:40, or minutes after midnight."""
+    cells = map(as_text, table.sample(column))
+    return column.is_guess and any(re.fullmatch(r"[1-9]\d\d", cell) for cell in cells)
 
 
 def _judged(table: TableReader, column: TableColumn) -> TableColumn:
-    # 540 may be 05:40, or minutes after midnight.
-    are_long = any(re.fullmatch(r"[1-9]\d\d", as_text(cell)) for cell in table.sample(column))
-    if _is_bare(table, column) or (column.is_guess and are_long):
+    if _is_bare(table, column) or _may_be_minutes(table, column):
         return column._replace(sense=column.sense._replace(trust=Trust.DOUBTFUL))
     return column
 

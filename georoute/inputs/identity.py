@@ -116,7 +116,7 @@ def _given_ids(
                 continue
             if is_number:
                 column = column._replace(sense=column.sense._replace(trust=Trust.STANDARD))
-            elif any(id in taken or _FRACTION.fullmatch(id) for id in own):
+            elif any(id in taken or _FRACTION.fullmatch(id) or id.isalpha() for id in own):
                 continue
         table.take(column)
         return ids

@@ -10,7 +10,7 @@ from georoute.inputs.columns import OutOfRange, TableColumn, TableReader
 from georoute.inputs.limits import LARGEST_AMOUNT
 from georoute.inputs.meanings import STOPS, Trust
 from georoute.inputs.numbers import as_text, parse_number
-from georoute.inputs.units import LOADS, UNITS, converted, split_quantity, whole
+from georoute.inputs.units import COUNTED, LOADS, UNITS, converted, split_quantity, whole
 from georoute.model import Load
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
@@ -93,7 +93,9 @@ def _read(
         number, own = _quantity(value)
         own = own or (_unit(own_unit) if own_unit else "")
         if isinstance(value, str) and (grouped := _THOUSANDS.fullmatch(number)):
-            if grouped[1] == "," and has_points != has_commas:
+            if grouped[1] == "," and sense.dimension in (*COUNTED, "count") and not has_commas:
+                number = number.replace(",", "")
+            elif grouped[1] == "," and has_points != has_commas:
                 number = number.replace(",", "" if has_points else ".")
             elif grouped[1] == "." and groups_by_points and not has_points:
                 number = number.replace(".", "")

@@ -66,7 +66,9 @@ POSITIONS = tuple(meaning for form in FORMS for meaning in form)
 
 _WHO = "customer place order delivery"
 _LOAD = f"{_WHO} goods demand load_unit quantity number requirement day ordinal"
-_WHEN = f"{_WHO} time hours window appointment work service day ordinal date pickup arrival"
+_WHEN = (
+    f"{_WHO} time hours window appointment work service day ordinal date pickup arrival requirement"
+)
 _SPAN = f"{_WHO} time duration time_unit hours each requirement"
 _AXIS = f"{_WHO} position address angle_unit ordinal pickup start end"
 
@@ -226,7 +228,7 @@ FLEET = Schema(
 _LIMITS = frozenset(
     "demand weight volume quantity load_unit hours window appointment duration service opens "  # noqa: SIM905
     "closes priority urgent rank skills requirement vehicle driver altitude height hover capacity "
-    "payload max shift limit time pickup".split()
+    "payload max shift limit time pickup day".split()
 )
 _UNIT_CONCEPTS = {
     "demand": {"load_unit"},

@@ -159,7 +159,7 @@ def _pose(
         if is_flight or not column.sense.is_vague:
             unit = table.take(column).sense.unit
             # A drone must not fly at another height than the one that was meant.
-            faults = table.faults if is_flight else None
+            faults = table.faults if is_flight else {}
             return table.read(
                 [column],
                 lambda cell, _, unit=unit: parse(cell, unit),

@@ -31,6 +31,8 @@ class Marks:
     """What each cell holds that looks blank but is not."""
     merges: list[tuple[range, range]] = field(default_factory=list)
     hidden: list[range] = field(default_factory=list)
+    links: dict[tuple[int, int], str] = field(default_factory=dict)
+    """Where each cell leads that shows other text than its link. Only xlsx has these."""
 
 
 def marks_of(data: bytes, sheet: str) -> Marks:
@@ -77,8 +79,9 @@ def _xlsx_marks(archive: zipfile.ZipFile, sheet: str) -> Marks:
     book, relations = archive.read("xl/workbook.xml"), archive.read("xl/_rels/workbook.xml.rels")
     ids = {each.get("name"): _attributes(each).get("id") for each in _elements(book, "sheet")}
     paths = {e.get("Id"): e.get("Target", "") for e in _elements(relations, "Relationship")}
-    xml = archive.read(posixpath.normpath(posixpath.join("/xl", paths[ids[sheet]]))[1:])
-    marks = Marks()
+    path = posixpath.normpath(posixpath.join("/xl", paths[ids[sheet]]))[1:]
+    xml = archive.read(path)
+    marks = Marks(links=_xlsx_links(archive, path, xml) if b"hyperlink " in xml else {})
     for left, top, right, bottom in _MERGE.findall(xml):
         columns = range(column_index(left.decode()), column_index(right.decode()) + 1)
         marks.merges.append((range(int(top) - 1, int(bottom)), columns))
@@ -101,6 +104,22 @@ def _xlsx_marks(archive: zipfile.ZipFile, sheet: str) -> Marks:
             elif cell.find("f") is not None and not is_text and (is_uncalculated or not result):
                 marks.faults[row, column] = NO_RESULT
     return marks
+
+
+def _xlsx_links(archive: zipfile.ZipFile, path: str, xml: bytes) -> dict[tuple[int, int], str]:
+    folder, name = posixpath.split(path)
+    if (relations := f"{folder}/_rels/{name}.rels") not in archive.namelist():
+        return {}
+    targets = {
+        e.get("Id"): e.get("Target") for e in _elements(archive.read(relations), "Relationship")
+    }
+    links = {}
+    for keys in map(_attributes, _elements(xml, "hyperlink")):
+        cell, target = re.match(r"([A-Z]+)(\d+)", keys["ref"]), targets.get(keys.get("id"))
+        if cell and target:
+            fragment = f"#{keys['location']}" if "location" in keys else ""
+            links[int(cell[2]) - 1, column_index(cell[1])] = target + fragment
+    return links
 
 
 def _ods_marks(xml: bytes, sheet: str) -> Marks:

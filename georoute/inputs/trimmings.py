@@ -90,7 +90,10 @@ class Body:
             return True
         is_apart = at > 0 and self.lines[at - 1].number < number - 1
         follows_remark = bool(kept) and at > 0 and self.lines[at - 1] is not kept[-1]
-        is_footer = _is_footer(text) or text.startswith("*")
+        # Someone may be called Page, and a van "Stand 2".
+        is_name = text.isalpha() and text.isascii() and not is_apart
+        is_footer = text.startswith("*") or (_is_footer(text) and not is_name)
+        is_footer = is_footer and not _is_like(text, own[0], kept)
         if len(own) == 1 and self.next_heading == number + 1:
             what = "a title"
         elif kept and is_footer and (len(own) == 1 or is_apart or follows_remark or ":" in text):
@@ -104,10 +107,17 @@ class Body:
                 f"{where} holds only {text!r:.60}, and is skipped. If it is data, fill it in."
             )
             return True
+        elif self.anchors and kept and (is_apart or follows_remark) and self._is_past_the_end(at):
+            report.warn(f"{where} stands below the table with no position, and is skipped.")
+            return True
         else:
             return False
         report.note(f"{where} is skipped as {what}: {text!r:.60}.")
         return True
+
+    def _is_past_the_end(self, at: int) -> bool:
+        rest = self.lines[at:]
+        return len(rest) <= _MAX_SUMMED and not any(self._is_placed(cells) for _, cells in rest)
 
     def _others_say_more(self, kept: Sequence[GridRow], at: int) -> bool:
         others = kept[-_MAX_SUMMED:] or self.lines[at + 1 : at + 2]

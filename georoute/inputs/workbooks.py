@@ -13,7 +13,15 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.blocks import blocks_of, kinds_in, tell_of_vehicles
 from georoute.inputs.files import choose
-from georoute.inputs.grids import TITLE_ROWS, CellGrid, GridRow, Sought, filled
+from georoute.inputs.grids import (
+    TITLE_ROWS,
+    CellGrid,
+    GridRow,
+    Sought,
+    filled,
+    has_number,
+    meanings_in,
+)
 from georoute.inputs.limits import MOST_CELLS, MOST_ROWS, require_within
 from georoute.inputs.meanings import FLEET, STOPS
 from georoute.inputs.reading import Reading
@@ -85,6 +93,7 @@ def workbook_blocks(data: bytes, label: str, sought: Sought, reading: Reading) -
         marks = Marks()
     faults = _faults(sheets[name], marks, label)
     lines = [line for line in sheets[name] if line.number not in faults or filled(line.cells)]
+    _show_links(lines, marks)
     copies = _spread(lines, marks, faults)
     lines = _shown(lines, marks, label, reading.skip_hidden)
     return blocks_of(CellGrid(label, lines, faults, copies), sought)
@@ -165,6 +174,22 @@ def _faults(lines: Sequence[GridRow], marks: Marks, label: str) -> dict[int, dic
             f"({_listed(lost)}). They are left out. If they are data, calculate and save again."
         )
     return dict(faults)
+
+
+def _show_links(lines: Sequence[GridRow], marks: Marks) -> None:
+    """Under a heading such as "Map", a cell that says "open" stands for the link behind it."""
+    cells = dict(lines) if marks.links else {}
+    tops = [line for line in lines[:TITLE_ROWS] if cells and not has_number(line.cells)]
+    headed = {
+        column
+        for number, texts in tops
+        for column, text in enumerate(texts)
+        if (number - 1, column) not in marks.links and "latlon" in meanings_in([text], STOPS)
+    }
+    for (row, column), link in marks.links.items():
+        own = cells.get(row + 1, [])
+        if column in headed and column < len(own) and not re.search(r"\d[.,]\d", str(own[column])):
+            own[column] = link
 
 
 def _spread(

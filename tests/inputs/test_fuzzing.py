@@ -21,7 +21,7 @@ from georoute.inputs.reconciling import with_factors
 from georoute.inputs.times import parse_time
 from georoute.inputs.vroom import read_vroom
 from georoute.inputs.windows import WindowParser
-from georoute.inputs.zones import read_zones
+from georoute.inputs.zones import read_volumes, read_zones
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 250))
 GEOJSON = """{"type":"FeatureCollection","crs":{"properties":{"name":"EPSG:4326"}},"features":[
@@ -169,6 +169,15 @@ ZONES = {
     "geojson": b"""{"type":"FeatureCollection","features":[{"properties":{"name":"a"},"geometry":
     {"type":"Polygon","coordinates":[[[11,48],[11.1,48],[11.1,48.1],[11,48]]]}}]}""",
     "wkt": b"name|wkt\na|POLYGON ((11 48, 11.1 48, 11.1 48.1, 11 48))",
+    "circles": b"name,lat,lon,radius_m,floor,ceiling,from\na,48,11,150,0 m AGL,FL95,2026-05-01",
+    "openair": b"AC R\nAN a\nAL GND\nAH 2500ft MSL\nV X=48:00:00 N 011:00:00 E\nDC 1.5\n"
+    b"AC P\nAN b\nAL 100m AGL\nAH FL65\nDP 48:00:00 N 011:00:00 E\nV D=-\n"
+    b"V X=48:01:00 N 011:00:00 E\nDA 1,10,170\nDB 48:02:00 N 011:00:00 E,48:01:00 N 011:01:30 E\n",
+    "ed269": b"""{"features":[{"identifier":"a","name":"a","restriction":"PROHIBITED",
+    "applicability":[{"permanent":"NO","startDateTime":"2026-05-01T08:00:00Z",
+    "endDateTime":"2036-05-02T08:00:00Z"}],"geometry":[{"uomDimensions":"M","lowerLimit":0,
+    "lowerVerticalReference":"AGL","upperLimit":120,"upperVerticalReference":"AGL",
+    "horizontalProjection":{"type":"Circle","center":[11,48],"radius":500}}]}]}""",
     "kml": re.sub("<Point>.*</Point>", "", KML).encode(),
 }
 
@@ -176,10 +185,14 @@ ZONES = {
 @pytest.mark.parametrize("kind", ZONES)
 def test_damaged_zones(tmp_path, kind):
     chance, path = random.Random(kind), tmp_path / "zones"
+    path.write_bytes(ZONES[kind])
+    assert read_volumes(path)
     for _ in range(ROUNDS):
         path.write_bytes(damaged(ZONES[kind], chance))
         with suppress(InputError):
             assert all(shape.area > 0 for _, shape in read_zones(path))
+        with suppress(InputError):
+            assert all(volume.shape.is_valid for volume in read_volumes(path))
 
 
 TIME_PIECES = (

@@ -178,6 +178,8 @@ def test_a_named_column_wins_and_none_silences(heard):
         {"Type": ["Warehouse", "Bakery"]},
         {"Priorität": ["rot", "grün"]},
         {"Vehicle": [1, 2]},
+        {"Mon": ["x", ""]},
+        {"Ready time": [0, 825]},
     ],
 )
 def test_a_guess_that_the_cells_do_not_bear_out_is_dropped_aloud(columns, heard):
@@ -216,8 +218,8 @@ def test_an_order_number_is_the_id_only_if_each_row_has_its_own():
     def ids(orders, **options):
         return [stop.id for stop in read_stops(placed(Order=orders), **options)]
 
-    assert ids(["a", "b"]) == ["a", "b"]
-    assert ids(["a", "a"]) == ids(["a", "b"], taken_ids={"b"}) == ["1", "2"]
+    assert ids(["a7", "b7"]) == ["a7", "b7"]
+    assert ids([7, 7]) == ids([7, 8], taken_ids={"8"}) == ids(["First", "Last"]) == ["1", "2"]
 
 
 def test_a_depots_row_is_never_refused_over_what_it_does_not_use():

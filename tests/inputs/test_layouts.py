@@ -125,6 +125,29 @@ def test_merged_cells(tmp_path):
     assert [(stop.id, hours(stop)) for stop in read_stops(path)] == [("7", (9, 12)), ("2", (9, 12))]
 
 
+def test_a_link_behind_a_cells_text(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["name", "Map"])
+        for column, text in enumerate(["A", "show"]):
+            sheet.write_url(
+                1, column, "https://www.openstreetmap.org/#map=19/48.1/11.2", string=text
+            )
+    [stop] = read_stops(tmp_path / "book.xlsx")
+    assert (stop.name, stop.lat, stop.lon) == ("A", 48.1, 11.2)
+
+
+def test_a_summary_below_the_stops(table, heard):
+    path = table("name,lat,lon,kg", "A,48.1,11.1,1", "B,48.2,11.2,2", "", "Orders,2", "Mean,,,1.5")
+    assert names(read_stops(path)) == ["A", "B"]
+    assert "row 5 stands below" in heard.warnings and "row 6 stands below" in heard.warnings
+
+
+def test_vehicles_whose_cells_are_words_of_headings(table):
+    path = table("name,depot,skills", "Van,Depot,Equipment", "Car,Base,Speed", "Page,,")
+    assert names(read_fleet(path)) == ["Van", "Car", "Page"]
+
+
 def test_formulas_that_no_spreadsheet_has_calculated(tmp_path):
     def written(**result):
         with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:

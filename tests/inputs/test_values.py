@@ -163,6 +163,7 @@ def test_units_in_cells_are_brought_to_one(heard):
     assert demands(Menge=[2, 500], Einheit=["t", "kg"]) == [2000, 500]
     assert demands(demand=["1,200", "80.5"]) == [1200, 80.5]
     assert demands(demand=["2.400", "1.400,5"]) == [2400, 1400.5]
+    assert demands(Boxes=["1,200"]) == [1200]
     assert not heard.warnings
     with pytest.raises(InputError, match="'2 m³' is in m3, which cannot be turned into kg"):
         demands(**{"Demand (kg)": [1, "2 m³"]})
