@@ -156,7 +156,7 @@ STOPS = Schema(
         Rule("agents", "vehicle|driver", "quantity number hours"),
         Rule("altitude", "altitude", "flight height place length_unit"),
         Rule("altitude", "height flight|hover", "place length_unit"),
-        Rule("altitude", "height", "length_unit", is_vague=True, trust=Trust.DOUBTFUL),
+        Rule("altitude", "height", "length_unit", is_vague=True),
         Rule("hover", "hover", _SPAN),
         Rule("heading", "heading", "flight vehicle aircraft gimbal angle_unit"),
         Rule("gimbal_pitch", "pitch|gimbal", "gimbal pitch angle_unit"),

@@ -156,7 +156,8 @@ def _pose(
 ) -> list[Any]:
     """Return a drone's altitude, heading or gimbal pitch."""
     for column in table.options(meaning, lambda cell: parse(cell, "")):
-        if is_flight or not column.sense.is_vague:
+        # A bare "height" may be that of a mast, and a drone must not be sent into its top.
+        if not column.sense.is_vague:
             unit = table.take(column).sense.unit
             # A drone must not fly at another height than the one that was meant.
             faults = table.faults if is_flight else {}

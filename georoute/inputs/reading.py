@@ -24,7 +24,7 @@ class Reading:
     date: datetime.date | None = None
     """The day of the plan. Dated times count from it, and it chooses among weekdays' hours."""
     is_flight: bool = False
-    """Whether the stops are flown to, so that a "height" is an altitude."""
+    """Whether the stops are flown to, so that an altitude that cannot be read is refused."""
     has_fleet: bool = False
     """Whether the run also has a fleet, which some of the answers may be meant for."""
     is_secondary: bool = False

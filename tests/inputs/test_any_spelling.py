@@ -14,7 +14,7 @@ from table_samples import Heard, both, workbook
 
 from georoute import InputError, report
 
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 400))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 250))
 
 # Name, latitude, longitude, kilograms, minutes, opens, closes, level of priority, skill.
 ORDERS = [

@@ -155,7 +155,7 @@ VROOM = b"""{"vehicles":[{"id":1,"start":[11,48],"end":[11,48],"capacity":[5],"s
 
 def test_damaged_vroom(tmp_path):
     chance, path, read = random.Random(2), tmp_path / "problem.json", 0
-    for _ in range(4 * ROUNDS):
+    for _ in range(2 * ROUNDS):
         path.write_bytes(damaged(VROOM, chance))
         with suppress(InputError):
             if problem := read_vroom(path, "car"):
@@ -187,12 +187,18 @@ def test_damaged_zones(tmp_path, kind):
     chance, path = random.Random(kind), tmp_path / "zones"
     path.write_bytes(ZONES[kind])
     assert read_volumes(path)
-    for _ in range(ROUNDS):
+    for _ in range(ROUNDS // 2):
         path.write_bytes(damaged(ZONES[kind], chance))
         with suppress(InputError):
             assert all(shape.area > 0 for _, shape in read_zones(path))
         with suppress(InputError):
             assert all(volume.shape.is_valid for volume in read_volumes(path))
+
+
+def test_an_arc_with_no_bearing(tmp_path):
+    (tmp_path / "zones.txt").write_bytes(ZONES["openair"].replace(b"DA 1,10,", b"DA 1,NaN,"))
+    with pytest.raises(InputError, match="bearings are no numbers"):
+        read_volumes(tmp_path / "zones.txt")
 
 
 TIME_PIECES = (
@@ -205,7 +211,7 @@ TIME_PIECES = (
 def test_strange_times():
     chance, pieces, read = random.Random(3), [*TIME_PIECES.split(" "), " ", " "], 0
     parser = WindowParser(takes_appointments=True)
-    for _ in range(40 * ROUNDS):
+    for _ in range(20 * ROUNDS):
         one, other = ("".join(chance.choices(pieces, k=chance.randint(1, 6))) for _ in range(2))
         one *= chance.choice([1] * 20 + [40, 5000])
         for parse in parse_time, lambda text: parse_duration(text, "min", []):

@@ -229,11 +229,11 @@ def test_a_depots_row_is_never_refused_over_what_it_does_not_use():
     assert read_stops(placed(demand=["lots"]), Reading(needs=False))[0].demand == 0
 
 
-def test_a_height_is_an_altitude_only_in_a_flight(heard):
+def test_a_height_is_an_altitude_only_if_the_user_says_so(heard):
     rows = placed(**{"Height (ft)": [100, 200]})
-    assert read_stops(rows)[0].altitude_m is None
-    assert read_stops(rows, Reading(is_flight=True))[0].altitude_m == 30.48
-    assert "--column altitude=none" in heard.warnings
+    assert read_stops(rows, Reading(is_flight=True))[0].altitude_m is None
+    assert '--column "altitude=Height (ft)"' in heard.warnings
+    assert read_stops(rows, Reading(columns={"altitude": "height"}))[0].altitude_m == 30.48
     with pytest.raises(InputError, match="Item 2: stop 2: the altitude is -5"):
         read_stops(placed(altitude=[60, -5]), Reading(is_flight=True))
 

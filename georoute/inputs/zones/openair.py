@@ -1,5 +1,6 @@
 """OpenAir, the format of gliders' airspace files."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -100,5 +101,7 @@ def _points(part: Mapping[str, Any], where: str) -> list[Sequence[float]]:
         end, _, other_m = outlines.EARTH.inv(*centre, *last[0])
         radius_m = max(radius_m, other_m)
     sweep = ((end - start) % 360 or 360) if part["clockwise"] else -((start - end) % 360 or 360)
+    if not math.isfinite(sweep):
+        raise InputError(f"{where} has an arc whose bearings are no numbers. Mend it.")
     points = outlines.arc(centre, outlines.require_radius(radius_m, where), start, sweep)
     return [*first, *points, *last]
