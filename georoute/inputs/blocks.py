@@ -80,9 +80,10 @@ def _parts(grid: CellGrid, sought: Sought) -> Iterator[_Part]:
         yield _Part(None, numbers, numbers, range(len(top)), 0, (), lines[best:], None)
         return
     found: list[HeadingRows] = []
+    # The line just above the best one is judged with it, as an upper row of headings.
     for at, (_, cells) in enumerate(lines):
         floor = found[-1].last + 1 if found else 0
-        if at >= floor and (cells == top or _heads(lines, at, sought)):
+        if at >= floor and (cells == top or (at != best - 1 and _heads(lines, at, sought))):
             found.append(headings_at(grid, at, sought.kind(cells) or sought.schema or STOPS, floor))
     for headings, following in pairwise([*found, None]):
         assert headings is not None

@@ -218,7 +218,7 @@ class TableReader:
             return [None] * len(self.rows)
         blank = [None] * len(self.rows)
         cells = [self.values(c.key, is_text=is_text) if c else blank for c in columns]
-        is_lenient = all(column.is_guess and column.meaning != "capacity" for column in used)
+        is_lenient = all(column.is_guess for column in used)
         known: dict[Any, tuple[Value | None, str, list[str]]] = {}
         known[(None,) * len(columns)] = None, "", []
         results, told, count = [], dict[Any, str](), 0

@@ -15,7 +15,7 @@ TITLE_ROWS = 50
 _MAX_GUESSED = 200
 _NUMBER = re.compile(r"^[+-]?\d|\d[.,]\d")
 _VALUE = re.compile(r"\d\D+\d|^#.*[!?]$|^#N/A")
-_DECIMAL = re.compile(r"\d[.,]\d{3}")
+_MEASURED = re.compile(r"\d[.,]\d{3}|\d:\d\d|^\d+ ?\w{1,3}$(?<!\d)")
 _POSITIONS = [*map(set, FORMS), {"address"}]
 
 
@@ -54,7 +54,7 @@ class Sought:
         texts = _texts(cells)
         named = set(map(plain, texts)).intersection(self.words)
         texts = [text for text in texts if plain(text) not in named]
-        if not guess or any(map(_DECIMAL.search, texts)):
+        if not guess or any(map(_MEASURED.search, texts)):
             schemas = {STOPS, self.schema or STOPS}
             return len(named) + len({plain(t) for t in texts for s in schemas if is_standard(t, s)})
         return len(named) + max(len(meanings_in(texts, schema)) for schema in (STOPS, FLEET))
@@ -104,15 +104,24 @@ def filled(cells: Sequence[Any]) -> list[int]:
 
 
 def heading_row(lines: Sequence[GridRow], sought: Sought, *, guess: bool = True) -> int:
-    """Return the first line with the most known headings; failing any, the first after a title."""
-    known = [sought.known(cells, guess=guess) for _, cells in lines[:TITLE_ROWS]]
-    widths = [len(filled(cells)) for _, cells in lines[:TITLE_ROWS]]
+    """Return the line with the most standard headings, or else the most guessed ones.
+
+    Failing both, it is the first after a title.
+    """
+    rows = [cells for _, cells in lines[:TITLE_ROWS]]
+    widths = [len(filled(cells)) for cells in rows]
     first = next(at for at, width in enumerate(widths) if 2 * width > max(widths))
+    standard = [sought.known(cells, guess=False) for cells in rows]
     # One known word further down is more likely a stop called "North" than a heading.
-    if max(known) > 1:
-        return known.index(max(known))
-    above = [sought.known(cells, guess=False) for _, cells in lines[:first]]
-    return above.index(1) if 1 in above and not known[first] else first
+    if max(standard) > 1:
+        return standard.index(max(standard))
+    sure = next((at for at, count in enumerate(standard[: first + 1]) if count), None)
+    # A name is enough for a fleet, but stops need a position.
+    if guess and (sure is None or sought.schema is not FLEET):
+        known = [sought.known(cells) for cells in rows]
+        if max(known) > 1:
+            return known.index(max(known))
+    return first if sure is None or standard[first] else sure
 
 
 def _texts(cells: Sequence[Any]) -> list[str]:

@@ -6,13 +6,15 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from georoute.inputs.grids import CellGrid, GridRow, filled, has_number
-from georoute.inputs.headings import words_of
-from georoute.inputs.meanings import Schema, Trust, senses, variant_of
+from georoute.inputs.headings import plain, words_of
+from georoute.inputs.meanings import Schema, Trust, is_standard, senses, variant_of
 from georoute.inputs.numbers import as_text
 from georoute.inputs.units import unit_named
 
 _NO_NAME = re.compile(r"[(\[]?(-|°|deg|degrees|grad|град\.?|k?m|kg|min|s|h|м|кг|мин|)[)\]]?", re.I)
 _FORMAT = re.compile(r"[(\[]?(h?h|чч):(mm|мм)(:ss)?[)\]]?", re.I)
+# These may head the columns of their parts, as "Shift" does "From" and "To".
+_GROUPS = ("shift", "depot", "end", "address")
 
 
 class HeadingRows(NamedTuple):
@@ -38,7 +40,9 @@ def headings_at(grid: CellGrid, at: int, schema: Schema, floor: int) -> HeadingR
             is_merged = bool(
                 set(grid.copies.get(lines[upper + 1].number, ())) & _alike(grid, upper)
             )
-            if is_merged or _merit(titles, schema) > _merit(own, schema):
+            if is_merged or (
+                _merit(titles, schema) > _merit(own, schema) and _keeps(own, titles, schema)
+            ):
                 best = HeadingRows(names, titles, upper, upper + 1)
                 break
     if best.last + 2 < len(lines) and _are_units(below := lines[best.last + 1].cells):
@@ -98,6 +102,15 @@ def _meaning(title: str, schema: Schema) -> tuple[object, ...]:
         if sense.trust < Trust.DOUBTFUL:
             return sense.meaning, sense.dimension, sense.unit, variant_of(title)
     return ()
+
+
+def _keeps(own: Sequence[str], titles: Sequence[str], schema: Schema) -> bool:
+    """Whether the standard headings of one row keep their meanings in two."""
+    return all(
+        _meaning(heading, schema)[:1] in (_meaning(title, schema)[:1], ("latlon",))
+        for heading, title in zip(own, titles, strict=False)
+        if is_standard(heading, schema) and plain(heading) not in _GROUPS
+    )
 
 
 def _merit(titles: Sequence[str], schema: Schema) -> tuple[int, int]:

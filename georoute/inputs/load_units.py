@@ -22,9 +22,14 @@ def in_one_unit(
     if not demands and any(stop.demand for stop in stops):
         demands = [_UNNAMED]
     if not demands:
+        for fault in [load.fault for a in agents for load in a.stated.loads if load.fault][:1]:
+            report.warn(f"{fault} It is not kept, which matters only with demands.")
         return stops, agents
     demand, room = _pair(demands, rooms, stops, agents)
     is_limited = capacity is not None or any(agent.capacity is not None for agent in agents)
+    is_limited |= any(
+        load.amount is not None or load.fault for a in agents for load in a.stated.loads
+    )
     if rooms and room is None:
         _tell_of_mismatch(demand, rooms[0])
         agents = [replace(a, capacity=None, stated=a.stated._replace(loads=())) for a in agents]
@@ -45,6 +50,7 @@ def in_one_unit(
         report.warn(f"{faults[0]} It counts as 0, which matters only with a capacity.")
     if room:
         agents = [_with_room(agent, room, demand, used) for agent in agents]
+        refuse([load.fault for agent in agents for load in agent.stated.loads if load.fault])
         _tell_of_units(demand, room)
         free = [agent.where for agent in agents if agent.capacity is None]
         if capacity is None and 0 < len(free) < len(agents):

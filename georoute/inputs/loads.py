@@ -8,7 +8,7 @@ from typing import Any
 
 from georoute.inputs.columns import OutOfRange, TableColumn, TableReader
 from georoute.inputs.limits import LARGEST_AMOUNT
-from georoute.inputs.meanings import STOPS, Trust
+from georoute.inputs.meanings import Trust
 from georoute.inputs.numbers import as_text, parse_number
 from georoute.inputs.units import COUNTED, LOADS, UNITS, converted, split_quantity, whole
 from georoute.model import Load
@@ -108,12 +108,11 @@ def _read(
             doubts.append(f"has no unit, and counts as {unit}")
         return checked_amount(converted(parse_number(number), own, unit))
 
-    # A guessed demand matters only if there is a capacity, which is known later.
+    # A guessed load matters only if it is the one that the plan counts, which is known later.
     faults: dict[int, str] = {}
-    waits = column.is_guess and table.schema is STOPS
     remedy = "Write it as 1200 or 1.2."
     amounts = table.read(
-        [column, units], parse, remedy, excused=excused, faults=faults if waits else None
+        [column, units], parse, remedy, excused=excused, faults=faults if column.is_guess else None
     )
     is_guess = column.is_guess
     dimension = "" if sense.dimension == "count" and not is_guess else sense.dimension

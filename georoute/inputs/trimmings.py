@@ -68,9 +68,9 @@ class Body:
             return False
         if _names_a_sum(as_text(cells[first])):
             # A filling station may be called Total, so with a place the numbers must add up.
-            return not self._is_placed(cells) or (
-                len(rows) > 1 and _add_up(cells, others, rows) and bool(others)
-            )
+            if self._is_placed(cells):
+                return bool(others) and _add_up(cells, others, rows)
+            return all(has_number([cells[at]]) or not squeeze(cells[at]) for at in others)
         if self._is_placed(cells) or len(rows) < 2:
             return False
         # With no word for it, a sum lacks the name that every other row has.

@@ -132,19 +132,22 @@ def _likely(sheets: dict[str, list[GridRow]], label: str, sought: Sought) -> lis
     for name in kinds:
         if likely and FLEET in kinds[name] and name not in likely:
             tell_of_vehicles(f"{label}, sheet {name}", sought)
-    if len(likely) == 1:
-        return likely
+    free = [name for name in sheets if STOPS not in kinds.get(name, ())]
+
+    def richest(names: list[str], *, guess: bool) -> tuple[int, list[str]]:
+        tops = ([cells for _, cells in sheets[name][:TITLE_ROWS]] for name in names)
+        known = [
+            max((sought.known(cells, guess=guess) for cells in top), default=0) for top in tops
+        ]
+        most = max(known, default=0)
+        return most, [name for name, n in zip(names, known, strict=True) if n >= min(most, 2)]
+
     # A sheet with the manual's own headings comes before one whose meaning is guessed.
-    for guess in (False, True):
-        known = {
-            name: max(
-                (sought.known(c, guess=guess) for _, c in sheets[name][:TITLE_ROWS]), default=0
-            )
-            for name in likely or [n for n in sheets if STOPS not in kinds.get(n, ())] or sheets
-        }
-        if (most := max(known.values())) > 1 or guess:
-            break
-    return [name for name in known if known[name] >= min(most, 2)]
+    most, standard = richest(free if sought.schema is FLEET else likely or free, guess=False)
+    if most > 1:
+        return [name for name in standard if name in likely] or standard
+    guessed = richest(likely or free or list(sheets), guess=True)[1]
+    return standard if most and len(guessed) > 1 else guessed
 
 
 def _shown(lines: list[GridRow], marks: Marks, label: str, skip_hidden: bool) -> list[GridRow]:

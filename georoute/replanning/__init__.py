@@ -22,7 +22,7 @@ from georoute.plans import Plan
 from georoute.replanning.changes import changes_between
 from georoute.replanning.settings import OF_ONE_RUN, network_for, options_for
 from georoute.replanning.standing import left_standing
-from georoute.replanning.start import is_in_order, on_the_clock, start_for
+from georoute.replanning.start import after_midnight, is_in_order, on_the_clock, start_for
 from georoute.replanning.stops import done_ids, kept_stops, new_stops, stop_ids, without_agents
 
 _READERS = {"streets": streets, "flights": sites, "coverage": coverage}
@@ -30,6 +30,7 @@ _READERS = {"streets": streets, "flights": sites, "coverage": coverage}
 
 def plan_again(earlier: Plan, given: Mapping[str, Any]) -> Plan:
     """`given` has the keywords of `replan`. Whatever they leave out stays as it was."""
+    given = after_midnight(earlier, given)
     changes = checked(ReplanOptions, given)
     if not earlier.settings:
         raise InputError("This plan has no settings, so it cannot be planned again.")

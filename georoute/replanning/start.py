@@ -1,7 +1,7 @@
 """Where and when each agent goes on from."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
@@ -10,7 +10,10 @@ from georoute import report
 from georoute.costs import Costs
 from georoute.errors import InputError
 from georoute.evaluate import History
+from georoute.inputs.times import DAY, time_text
 from georoute.model import Stop
+from georoute.options import ReplanOptions
+from georoute.options.table import checked
 from georoute.pipeline.methods import numbered_clusters
 from georoute.pipeline.reading import (
     start_time_of,
@@ -19,6 +22,20 @@ from georoute.pipeline.reading import (
 from georoute.pipeline.starts import Start, rows_in, start_from_plan
 from georoute.plans import Plan
 from georoute.scenario import Fleet, Scenario
+
+
+def after_midnight(plan: Plan, given: Mapping[str, Any]) -> Mapping[str, Any]:
+    """In a plan that runs through the night, a start time of 01:00 is that of the next day."""
+    options: Any = checked(ReplanOptions, given)
+    now, start = start_time_of(options), plan.clock_s
+    if now is None or start is None or now >= start:
+        return given
+    ends = [agent.limits.get("shift_end_s", 0) for agent in plan.agents]
+    ends += [place.extras.get("close_s", 0) for place in plan.places]
+    if now + DAY > start + max(ends):
+        return given
+    report.note(f"The plan runs past midnight, so --start-time counts as {time_text(now + DAY)}.")
+    return {**given, "start_time": time_text(now + DAY)}
 
 
 def on_the_clock(

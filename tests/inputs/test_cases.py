@@ -145,11 +145,13 @@ def test_walkers_keep_their_speeds(plan):
     assert [agent.limits.get("speed_factor", 1) for agent in found.plan.agents] == [0.9, 1]
 
 
-def test_shifts(plan):
+def test_shifts(plan, cli):
     [van] = plan("three.csv", fleet="f_1_5pm.csv").plan.settings["fleet"]
     assert (van["shift_start"], van["shift_end"]) == ("13:00", "17:00")
     night = plan("night_stops.csv", fleet="f_night.csv")
     assert 22.5 <= night.starts("B") <= 23.5 and 25 <= night.starts("A") <= 27
+    cli("replan", "out", "--done", 2, "--start-time", "02:00", "--iterations", 30, "--out", "later")
+    assert 26 <= Outcome("later").starts("A") <= 27
 
 
 def test_doubts(plan):

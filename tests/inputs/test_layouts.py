@@ -148,6 +148,16 @@ def test_vehicles_whose_cells_are_words_of_headings(table):
     assert names(read_fleet(path)) == ["Van", "Car", "Page"]
 
 
+def test_a_title_of_known_words_is_no_row_of_headings(table):
+    path = table("Pallets,Working hours,End time", "skills,shift,name", "a,8-16,Van")
+    assert [(van.name, hours(van)) for van in read_fleet(path)] == [("Van", (8, 16))]
+
+
+def test_two_rows_of_headings_in_a_fleet(table):
+    [van] = read_fleet(table("name,Shift,,Capacity,", ",From,To,kg,m3", "Van,8:00,16:00,900,8"))
+    assert (van.name, hours(van), van.capacity) == ("Van", (8, 16), 900)
+
+
 def test_formulas_that_no_spreadsheet_has_calculated(tmp_path):
     def written(**result):
         with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:

@@ -34,7 +34,7 @@ def test_plan_replan_matrix_and_fly(cli, tmp_path):
     assert ids(tmp_path / "c") == {"Ялта", "Гаспра", "Кореиз"}
 
 
-@pytest.mark.parametrize("options", [{"column": ["height=H"]}, {"separator": ";;"}])
+@pytest.mark.parametrize("options", [{"column": ["colour=H"]}, {"separator": ";;"}])
 def test_a_bad_option_is_named(options):
     with pytest.raises(InputError, match=f"--{next(iter(options))}"):
         matrix("helsinki", [(60.17, 24.94)], **options)

@@ -194,6 +194,13 @@ def test_an_unreadable_weight_matters_only_with_a_capacity(heard):
         reconcile(stops, [], capacity=10)
 
 
+def test_an_unreadable_payload_matters_only_if_it_is_counted(heard):
+    vans = [{"Payload (kg)": 900, "Pallets": 4}, {"Payload (kg)": 700, "Pallets": "ask"}]
+    assert [van.capacity for van in both(placed(kg=[1]), vans)[1]] == [900, 700]
+    with pytest.raises(InputError, match="Item 2: 'ask' is not a number"):
+        both(placed(Pallets=[1]), vans)
+
+
 def test_a_speed_is_no_factor(heard):
     walkers = [{"Speed (km/h)": 4.5}, {"Speed (km/h)": "1.25 m/s"}]
     agents = with_factors(read_fleet(walkers), 5 / 3.6)
