@@ -16,7 +16,7 @@ Span = tuple[float, float]
 
 ALWAYS: Span = 0.0, math.inf
 NO_WAY = "no way to it keeps out of the zones, in the fence and on the terrain"
-DELAYED = "while the drone waits for others to pass"
+DELAYED = "while the drone waits for others to pass, or makes a further sortie"
 # A sortie that must wait in the air may leave so much sooner, to make way for another.
 _HEAD_START_S = 90.0
 _MAX_HEAD_STARTS = 4
@@ -48,7 +48,7 @@ class Fitting(NamedTuple):
     shifts: Mapping[int, Span] = {}
     """When an agent may take off, and must have landed."""
     max_route_s: float = math.inf
-    """From a drone's first take-off to its last landing. It is kept if leaving later does it."""
+    """From a drone's first take-off to its last landing."""
     may_recut: bool = False
     """Whether stops may move between a drone's sorties: nothing but battery and file limits one."""
 
@@ -69,14 +69,22 @@ class Fitting(NamedTuple):
             flights = list(made.values())
             starts = timeline.take_offs(flights)
             late = [flight for flight in flights if flight.is_late(starts[flight])]
-            if not late:
+            too_long = timeline.too_long(starts)
+            if late:
+                flight = min(late, key=starts.__getitem__)
+                part = parts[at := flights.index(flight)]
+                if self._may_leave_sooner(flight, part, head_starts[part] + 1):
+                    head_starts[part] += 1
+                    continue
+                stop, reason = self._missed(flight, starts[flight])
+            elif too_long:
+                flight = max(
+                    (f for f in flights if f.sortie.agent in too_long), key=starts.__getitem__
+                )
+                part = parts[at := flights.index(flight)]
+                stop, reason = part.stops[-1], f"--max-duration runs out {DELAYED}"
+            else:
                 return Fitted(starts, left_out)
-            flight = min(late, key=starts.__getitem__)
-            part = parts[at := flights.index(flight)]
-            if self._may_leave_sooner(flight, part, head_starts[part] + 1):
-                head_starts[part] += 1
-                continue
-            stop, reason = self._missed(flight, starts[flight])
             left_out[stop] = reason
             rest = part._replace(stops=tuple(id for id in part.stops if id != stop))
             parts[at : at + 1] = self._split(rest, left_out)
@@ -166,7 +174,7 @@ class Fitting(NamedTuple):
         for id, time in latest.items():
             if start_s > time + ROUNDING_S:
                 return id, f"its time window closes {DELAYED}"
-        return list(latest)[-1], f"the shift ends too soon {DELAYED}"
+        return list(latest)[-1], f"its drone's time runs out {DELAYED}"
 
 
 def fault(flight: Flight) -> str | None:

@@ -66,12 +66,12 @@ class Timeline:
     ) -> dict[Flight, float]:
         """Schedule; and again with a later start for each drone whose day came out too long."""
         starts = _schedule(flights, self._swap_s, self._conflicts, urgent, random, {})
-        if later := self._too_long(starts):
+        if later := self.too_long(starts):
             again = _schedule(flights, self._swap_s, self._conflicts, urgent, random, later)
             return min(starts, again, key=self._rank)
         return starts
 
-    def _too_long(self, starts: dict[Flight, float]) -> dict[int, float]:
+    def too_long(self, starts: dict[Flight, float]) -> dict[int, float]:
         """Return the drones whose days are over the limit, with the first take-off that is not."""
         first: dict[int, float] = {}
         needed: dict[int, float] = {}
@@ -82,7 +82,7 @@ class Timeline:
 
     def _rank(self, starts: dict[Flight, float]) -> tuple[int, int, float]:
         end = max((start + flight.seconds for flight, start in starts.items()), default=0.0)
-        return len(_late(starts)), len(self._too_long(starts)), end
+        return len(_late(starts)), len(self.too_long(starts)), end
 
 
 def _late(starts: dict[Flight, float]) -> list[Flight]:

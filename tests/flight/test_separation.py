@@ -85,3 +85,9 @@ def test_separation_comes_before_a_window_and_the_site_is_told_of(field):
     _, begins, left_out = fitted(field, [(1, "a"), (2, "c")], windows=dict.fromkeys("ac", (0, 110)))
     assert len(begins) == 1
     assert ["time window" in reason for reason in left_out.values()] == [True]
+
+
+def test_a_day_that_waiting_makes_too_long_loses_its_last_site(field):
+    _, begins, left_out = fitted(field, [(1, "a"), (1, "bc")], max_route_s=750)
+    assert list(begins) == ["a", "b"]
+    assert "--max-duration" in left_out["c"]

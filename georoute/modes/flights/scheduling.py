@@ -13,7 +13,6 @@ from georoute.flight.sorties import Flight, FlightLeg, Sortie
 from georoute.modes.flights.setup import UNITS, DroneKind
 from georoute.options import Options
 from georoute.plans import Plan, PlannedAgent
-from georoute.plans.checks.limits import broken_limits
 from georoute.scenario import Fleet, Scenario
 
 Legs = Callable[[DroneKind, Sequence[str]], Sequence[FlightLeg] | None]
@@ -67,7 +66,8 @@ def schedule(plan: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Flee
         flight = Flight(Sortie(trip.agent, fitting.legs(order) or ()), 0, fitting.skies[trip.agent])
         done[flight := fitting.leaving_at(flight, start)] = start
         ready, home_by = shifts[trip.agent]
-        shifts[trip.agent] = max(ready, start + flight.seconds + fitting.swap_s), home_by
+        ready = max(ready, start + flight.seconds + fitting.swap_s)
+        shifts[trip.agent] = ready, min(home_by, start + fitting.max_route_s)
     starts, left_out = fitting._replace(shifts=shifts).fit(ahead)
     numbered: dict[Flight, float] = {}
     flown, counts = set(), dict.fromkeys(kinds, 0)
@@ -80,18 +80,20 @@ def schedule(plan: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Flee
 
 
 def with_more_buffer(
-    scenario: Scenario, plan: Plan, before: tuple[int, Scenario] | None = None
+    scenario: Scenario, plan: Plan, before: tuple[list[float], Scenario] | None = None
 ) -> Scenario | None:
-    """Waiting for others to pass can make a drone late. Then keep more time in hand.
+    """Waiting for others to pass can cost a drone a stop. Then keep more time in hand.
 
-    `before` is the last scenario that broke no limit, with the stops that it served.
+    `before` is the last scenario, with the priorities of the stops that it left out. It is gone
+    back to if the time in hand has cost more than it saved.
     """
-    is_broken = any(broken_limits(plan))
-    if before and len(plan.served) < before[0]:
+    priorities = (plan.place[id].extras.get("priority", 0) for id in plan.unserved)
+    left_out = sorted(priorities, reverse=True)
+    if before and left_out > before[0]:
         return replace(before[1], retry=lambda scenario, plan: None)
-    if not is_broken and not any(reason.endswith(DELAYED) for reason in plan.unserved.values()):
+    if not any(reason.endswith(DELAYED) for reason in plan.unserved.values()):
         return None
-    retry = partial(with_more_buffer, before=before if is_broken else (len(plan.served), scenario))
+    retry = partial(with_more_buffer, before=(left_out, scenario))
     return replace(scenario, buffer_s=2 * scenario.buffer_s + _FIRST_BUFFER_S, retry=retry)
 
 

@@ -197,7 +197,7 @@ def _height_faults(
     clearance = flight[:, 2] - under(flight)
     # Straight above a site, it may be lower than on the way.
     steps = np.hypot(*np.diff(flight[:, :2], axis=0).T)
-    is_upright = np.r_[steps < 0.1, False] | np.r_[False, steps < 0.1]
+    is_upright = np.r_[steps < 0.1, not len(steps)] | np.r_[False, steps < 0.1]
     least = one.drone["altitude_m"] - (one.drone["tolerance_m"] if ground else 0) - _SLACK_HEIGHT_M
     if (is_low := clearance < np.where(is_upright, 0, least)).any():
         yield f"{one.name} flies {clearance[is_low].min():,.0f} m above the ground."
