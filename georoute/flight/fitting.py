@@ -59,7 +59,7 @@ class Fitting(NamedTuple):
         parts = [part for trip in by_agent for part in self._split(trip, left_out)]
         if self.may_recut:
             by_drone = groupby(parts, lambda part: part.agent)
-            parts = [part for _, own in by_drone for part in self._recut(list(own))]
+            parts = [part for _, own in by_drone for part in self._recut(self._joined(list(own)))]
         head_starts: Counter[StopOrder] = Counter()
         made: dict[tuple[StopOrder, int], Flight] = {}
         timeline = Timeline(self.swap_s, self.max_route_s)
@@ -109,6 +109,15 @@ class Fitting(NamedTuple):
                 return most
             most = min(2 * most, len(trip.stops))
         return bisect_left(range(1, most), True, key=is_too_many)
+
+    def _joined(self, trips: list[StopOrder]) -> list[StopOrder]:
+        """Join the two trips with the fewest stops while they fit, as after a split they may."""
+        while len(trips) > 1:
+            first, second = sorted(trips, key=lambda trip: len(trip.stops))[:2]
+            if self._fault(both := second._replace(stops=second.stops + first.stops)):
+                break
+            trips = [both if trip is second else trip for trip in trips if trip is not first]
+        return trips
 
     def _recut(self, trips: list[StopOrder]) -> list[StopOrder]:
         """Fill each battery in turn, by the true times and file sizes, if that saves a sortie."""

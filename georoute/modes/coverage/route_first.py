@@ -7,7 +7,8 @@ starts from one long route for each drone, cut where a battery or a file is full
 from collections.abc import Iterator
 from dataclasses import replace
 
-from georoute.evaluate import keeps_limits
+from georoute.evaluate import by_agent, keeps_limits
+from georoute.modes.coverage.packing import packed
 from georoute.problem import Limits, Problem, Search, Solution, Trip
 from georoute.solver import solve
 from georoute.solver.budget import usual_seconds
@@ -25,7 +26,9 @@ def route_first(problem: Problem, search: Search) -> Solution:
     routes = solve(replace(problem, limits=Limits(), agents=agents), first)
     start = [trip for route in routes.trips for trip in _split(problem, route)]
     found = solve(problem, _share(search, 0 if routes.interrupted else 1 - _FIRST_SHARE), start)
-    return replace(found, interrupted=found.interrupted or routes.interrupted)
+    trips = [trip for route in by_agent(found.trips) for trip in packed(problem, route)]
+    is_stopped = found.interrupted or routes.interrupted
+    return problem.solution(trips, lower_bound=found.lower_bound, interrupted=is_stopped)
 
 
 def _is_timed_or_loaded(problem: Problem) -> bool:
