@@ -7,10 +7,14 @@ from typing import NamedTuple
 import shapely
 
 from georoute import report
+from georoute.flight.failsafe import spread
 from georoute.flight.missions.geofence import MOST_POINTS, geofence
+from georoute.flight.sites import NEAR_A_SITE_M
 from georoute.flight.sorties import Flight
 from georoute.flight.surroundings import USUAL_CEILING_M
 from georoute.wording import some
+
+_SAMPLE_M = 10
 
 
 class Caution(NamedTuple):
@@ -28,8 +32,27 @@ def fence_clearance(flight: Flight) -> float | None:
     return float(fence.boundary.distance(shapely.LineString(flight.path[:, 1:3])))
 
 
+def _sites_passed_below(flight: Flight) -> list[str]:
+    if not flight.sky.high_sites:
+        return []
+    points = spread(flight.path[:, 1:], _SAMPLE_M)
+    # On a slope, the drone's height changes with the ground on the way to the site itself.
+    slack = flight.sky.drone.tolerance + NEAR_A_SITE_M if flight.sky.terrain else 1
+    return [
+        site.name
+        for site in flight.sky.high_sites
+        if shapely.intersects_xy(site.area, points[points[:, 2] < site.height - slack, :2]).any()
+    ]
+
+
 def cautions(flight: Flight) -> Iterator[Caution]:
     sky, failsafe = flight.sky, flight.failsafe
+    if beside := _sites_passed_below(flight):
+        yield Caution(
+            f"The route passes within {NEAR_A_SITE_M} m of a site, well below that site's own "
+            "altitude. Make sure that nothing stands there.",
+            some(beside),
+        )
     if failsafe.crossed:
         names = some(f"zone {name}" for name in failsafe.crossed)
         yield Caution("A straight return to home may cross a no-fly zone.", names)

@@ -33,14 +33,18 @@ class Failsafe(NamedTuple):
     """Whether a return may cross ground whose height is not known."""
 
 
-def failsafe(path: Points, sky: Sky, highest_site: float) -> Failsafe:
-    """`path` has rows of seconds, x, y and height. A site's own altitude may be that of a mast."""
+def failsafe(path: Points, sky: Sky) -> Failsafe:
+    """`path` has rows of seconds, x, y and height."""
     drone, home = sky.drone, path[0, 1:]
-    height = max(drone.altitude, highest_site - home[2])
+    corners = np.stack([path[:-1, 1:3], path[1:, 1:3], np.tile(home[:2], (len(path) - 1, 1))], 1)
+    swept = shapely.convex_hull(shapely.multipoints(corners))
+    tree = shapely.STRtree(swept)
+    tops = [site.height for site in sky.high_sites if len(tree.query(site.area, "intersects"))]
+    height = max([drone.altitude, *(top - home[2] for top in tops)])
     hidden_share, crosses_unknown, ground = 0.0, False, (home[2], home[2])
     if sky.terrain:
         every = float(np.clip(min(sky.terrain.cell_m) / 2, _FINEST_M, _COARSEST_M))
-        points = _spread(path[:, 1:], every)
+        points = spread(path[:, 1:], every)
         eye = home + np.array([0, 0, _EYE_M])
         highest, is_hidden, is_unknown = look_home(sky.terrain.relief, eye, points, every)
         ground = np.nanmin(sky.ground(points[:, :2])), highest.max()
@@ -52,9 +56,7 @@ def failsafe(path: Points, sky: Sky, highest_site: float) -> Failsafe:
         hidden_share, crosses_unknown = float(is_hidden.mean()), bool(is_unknown.any())
     height = float(math.ceil(height - 1e-3))
 
-    corners = np.stack([path[:-1, 1:3], path[1:, 1:3], np.tile(home[:2], (len(path) - 1, 1))], 1)
-    swept = shapely.convex_hull(shapely.multipoints(corners))
-    tree, levels = shapely.STRtree(swept), (home[2] + height, max(home[2] + height, *path[:, 3]))
+    levels = home[2] + height, max(home[2] + height, *path[:, 3])
     in_the_way = [zone for zone in sky.passed if sky.terrain and _reaches(zone, levels, ground)]
     zones = [*sky.airspace.zones, *(Zone(zone.name, zone.shape) for zone in in_the_way)]
     crossed = [zone.name for zone in zones if len(tree.query(zone.shape, "intersects"))]
@@ -70,7 +72,7 @@ def failsafe(path: Points, sky: Sky, highest_site: float) -> Failsafe:
     )
 
 
-def _spread(places: Points, every: float) -> Points:
+def spread(places: Points, every: float) -> Points:
     """Return the waypoints and points between them, in the air."""
     places = places[1:-2]
     along = np.append(0, np.hypot(*np.diff(places[:, :2], axis=0).T).cumsum())

@@ -51,7 +51,7 @@ def parameters(flight: Flight, aircraft: Aircraft) -> list[Parameter]:
         ]
     if aircraft.autopilot == "litchi":
         found += [
-            Parameter("Path mode", "Straight lines", "curves skip the photos and cut corners"),
+            Parameter("Path mode", "Straight lines", "curves skip photos"),
             Parameter("Finish action", "Land"),
             Parameter("Heading mode", "Custom"),
             Parameter("Max flight speed", f"{aircraft.top_speed:g} m/s"),

@@ -1,20 +1,22 @@
 """Flights to sites as the search needs them: a matrix of legs, and a service time at each."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+import shapely
 
 from georoute.flight.costs import keep_in_range
 from georoute.flight.drone import Drone
 from georoute.flight.missions import FORMATS
-from georoute.flight.sky import Sky
+from georoute.flight.sky import HighSite, Sky
 from georoute.flight.sorties import FlightLeg, Task, cruising_level
 from georoute.metric.air import AirMetric, Rows
 from georoute.metric.airspace import Points
 from georoute.model import Stop
 
+NEAR_A_SITE_M = 30
 _SAMPLED_LEGS = 60
 _LEAST_ALTITUDE_M = 1
 
@@ -27,6 +29,16 @@ def task_at(site: Stop) -> Task:
         raise site.error(f"has a gimbal pitch of {site.gimbal_pitch:g}. Give -90 (down) to 90.")
     heading = None if site.heading is None else site.heading % 360
     return Task(site.stay_s, heading, site.gimbal_pitch, site.altitude_m)
+
+
+def with_high_sites(sky: Sky, sites: Sequence[Stop]) -> Sky:
+    high = []
+    for site in sites:
+        if site.altitude_m and site.altitude_m > sky.drone.altitude:
+            point = sky.frame.xy(np.array([site.point]))
+            area = shapely.Point(point[0]).buffer(NEAR_A_SITE_M, quad_segs=4)
+            high.append(HighSite(site.title, area, site.altitude_m + float(sky.ground(point)[0])))
+    return replace(sky, high_sites=high)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -34,6 +34,16 @@ class Track(NamedTuple):
     """Whether each point is a corner that cannot be rounded without cutting into a margin."""
 
 
+class HighSite(NamedTuple):
+    """A site whose own altitude is above the usual one. It may be the top of a mast."""
+
+    name: str
+    area: Any
+    """What counts as near it, in the frame."""
+    height: float
+    """Above sea level."""
+
+
 @dataclass(frozen=True)
 class Sky:
     frame: Frame
@@ -46,6 +56,7 @@ class Sky:
     max_range: float | None = None
     zones_read_within: tuple[float, float, float, float] | None = None
     """West, south, east and north. Any zone beyond was cut off."""
+    high_sites: Sequence[HighSite] = ()
 
     @property
     def halts_where_tight(self) -> bool:

@@ -300,9 +300,7 @@ class Flight:
 
     @cached_property
     def failsafe(self) -> Failsafe:
-        own = zip(self.sortie.legs, self.ends, strict=True)
-        tops = [self.places[row, 2] for leg, row in own if leg.task and leg.task.altitude]
-        return failsafe(self.path, self.sky, max(tops, default=-math.inf))
+        return failsafe(self.path, self.sky)
 
     @cached_property
     def waypoints(self) -> list[Waypoint]:

@@ -132,3 +132,12 @@ def test_a_flight_across_longitude_180_is_cut_there(tmp_path):
     assert plan.routes.geometry[0].length < 0.05
     assert (georoute.load_plan(tmp_path).trips[0].line == plan.trips[0].line).all()
     assert georoute.check(tmp_path).faults == []
+
+
+def test_a_mast_beside_another_sorties_way_is_told_of(field):
+    sites = [(500, 10, {"name": "Mast", "altitude": 110}), (1000, 0), (0, 1000)]
+    plan = field.fly(sites, max_stops=1)
+    heights = {trip.stops[1]: trip.extras["return_height_m"] for trip in plan.trips}
+    [passing] = (trip.extras["mission"] for trip in plan.trips if trip.stops[1] == "2")
+    assert heights == {"1": 110, "2": 110, "3": 60}
+    assert f"nothing stands there. See {passing} (Mast)." in notes(plan)

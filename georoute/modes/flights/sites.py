@@ -12,7 +12,7 @@ from georoute.errors import InputError
 from georoute.export.wording import distance
 from georoute.flight.costs import shared_matrix
 from georoute.flight.drone import Drone
-from georoute.flight.sites import SiteLegs, task_at
+from georoute.flight.sites import SiteLegs, task_at, with_high_sites
 from georoute.flight.sky import Sky
 from georoute.inputs import read_stops
 from georoute.metric.airspace import Points
@@ -172,7 +172,7 @@ def _sky(
         objections[row] = reason
     reasons |= {site.id: why for site, why in zip(near, objections, strict=True) if why}
     _require_launch_sites(sites, reasons, options)
-    return sky, reasons
+    return with_high_sites(sky, [site for site in near if site.id not in reasons]), reasons
 
 
 def _beyond_range(sites: Sequence[Stop], reach: float) -> dict[str, str]:
