@@ -35,6 +35,7 @@ class Fitted(NamedTuple):
     """Each flight with its take-off."""
     left_out: dict[str, str]
     """The reason for each stop that had to go."""
+    close_passes: int
 
 
 class Fitting(NamedTuple):
@@ -84,7 +85,7 @@ class Fitting(NamedTuple):
                 part = parts[at := flights.index(flight)]
                 stop, reason = part.stops[-1], f"--max-duration runs out {DELAYED}"
             else:
-                return Fitted(starts, left_out)
+                return Fitted(starts, left_out, timeline.close_passes(starts))
             left_out[stop] = reason
             rest = part._replace(stops=tuple(id for id in part.stops if id != stop))
             parts[at : at + 1] = self._split(rest, left_out)

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,6 +80,16 @@ class Timeline:
             first.setdefault(flight.sortie.agent, start)
             needed[flight.sortie.agent] = start + flight.seconds - self._max_route_s
         return {agent: time for agent, time in needed.items() if time > first[agent] + ROUNDING_S}
+
+    def close_passes(self, starts: dict[Flight, float]) -> int:
+        """Count the times that two drones may meet, with these take-offs."""
+        return sum(
+            starts[first] + since < starts[second] < starts[first] + until
+            for first, second in combinations(sorted(starts, key=starts.__getitem__), 2)
+            if first.sortie.agent != second.sortie.agent
+            and starts[second] < starts[first] + first.seconds + SLACK_S
+            for since, until in self._conflicts.delays(first, second)
+        )
 
     def _rank(self, starts: dict[Flight, float]) -> tuple[int, int, float]:
         end = max((start + flight.seconds for flight, start in starts.items()), default=0.0)

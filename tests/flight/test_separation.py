@@ -7,6 +7,7 @@ import pytest
 from georoute.flight.fitting import Fitting, StopOrder
 from georoute.flight.sites import SiteLegs
 from georoute.flight.sorties import Task
+from georoute.flight.timeline import Timeline
 
 
 def closest(plan, suffix=".plan"):
@@ -50,7 +51,7 @@ def fitted(field, orders, **times):
     fitting = Fitting(
         lambda o: legs.legs(["home", *o.stops, "home"]), {1: sky, 2: sky}, 300, **times
     )
-    starts, left_out = fitting.fit([StopOrder(agent, tuple(stops)) for agent, stops in orders])
+    starts, left_out, _ = fitting.fit([StopOrder(agent, tuple(stops)) for agent, stops in orders])
     begins = {
         leg.to: start + time + leg.task.wait_s
         for flight, start in starts.items()
@@ -58,6 +59,12 @@ def fitted(field, orders, **times):
         if leg.task
     }
     return starts, begins, left_out
+
+
+def test_close_passes_are_counted(field):
+    starts, *_ = fitted(field, [(1, "a"), (2, "b")])
+    assert Timeline(300).close_passes(starts) == 0
+    assert Timeline(300).close_passes(dict.fromkeys(starts, 0.0)) == 1
 
 
 def test_a_drone_waits_for_a_window_on_the_ground_if_it_can(field):

@@ -27,7 +27,7 @@ from georoute.scenario import Fleet
 def flight_plan(blank: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Fleet) -> Plan:
     """Return a plan with its trips flown as sorties, each from one file and clear of the others."""
     with report.stage("Keeping drones apart" if len(blank.agents) > 1 else "Timing sorties"):
-        starts, done, left_out = schedule(blank, skies, legs, fleet)
+        starts, done, left_out, close_passes = schedule(blank, skies, legs, fleet)
     places = [replace(place, reason=left_out.get(place.id, place.reason)) for place in blank.places]
     if not starts:
         raise nothing_served(blank.kind, places)
@@ -40,8 +40,7 @@ def flight_plan(blank: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: 
         figures = {
             "sorties": len(trips),
             "most_battery_percent": max(trip.extras["battery_percent"] for trip in trips),
-            # Take-offs are put off until none is left.
-            "close_passes": 0,
+            "close_passes": close_passes,
         }
         plan = replace(
             blank,
@@ -59,7 +58,8 @@ def flight_plan(blank: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: 
     cautions.tell(found.items())
     return replace(
         plan,
-        lower_bound=0.0 if left_out else _lower_bound(blank, plan),
+        # Unlike aircraft share a matrix, which is exact for none of them.
+        lower_bound=0.0 if left_out or len(skies) > 1 else _lower_bound(blank, plan),
         files={**plan.files, **files},
         pictures={**plan.pictures, **pictures},
     )
@@ -73,10 +73,10 @@ def _drone(agent: PlannedAgent, sky: Sky, plan: Plan) -> PlannedAgent:
 
 
 def _lower_bound(searched: Plan, flown: Plan) -> float:
-    """The search's bound is on a matrix that errs on the long side, so it is scaled to match."""
+    """Return the bound on the search's times, or 0 if the flights have shown it to be too high."""
     rounding = 4 * (len(flown.served) + len(flown.trips)) / UNITS
-    bound = searched.lower_bound * min(flown.total / (searched.total or 1), 1) - rounding
-    return min(max(bound, 0.0), flown.longest if flown.objective == "longest" else flown.total)
+    bound = searched.lower_bound - rounding
+    return bound if 0 < bound <= flown.summary[flown.objective] else 0.0
 
 
 def _files(

@@ -26,6 +26,7 @@ class Schedule(NamedTuple):
     """Each flight with its take-off, by drone and then in order."""
     done: set[Flight]
     left_out: dict[str, str]
+    close_passes: int
 
 
 def planned_kind(agent: PlannedAgent) -> DroneKind:
@@ -68,7 +69,7 @@ def schedule(plan: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Flee
         ready, home_by = shifts[trip.agent]
         ready = max(ready, start + flight.seconds + fitting.swap_s)
         shifts[trip.agent] = ready, min(home_by, start + fitting.max_route_s)
-    starts, left_out = fitting._replace(shifts=shifts).fit(ahead)
+    starts, left_out, close_passes = fitting._replace(shifts=shifts).fit(ahead)
     numbered: dict[Flight, float] = {}
     flown, counts = set(), dict.fromkeys(kinds, 0)
     for flight, start in sorted((done | starts).items(), key=lambda p: (p[0].sortie.agent, p[1])):
@@ -76,7 +77,7 @@ def schedule(plan: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Flee
         numbered[own := replace(flight, number=counts[flight.sortie.agent])] = start
         if flight in done:
             flown.add(own)
-    return Schedule(numbered, flown, left_out)
+    return Schedule(numbered, flown, left_out, close_passes)
 
 
 def with_more_buffer(
