@@ -36,8 +36,9 @@ class _Remainder(NamedTuple):
 
 def contract(source: Int32s, target: Int32s, count: int, max_steps: int) -> Hierarchy | None:
     """Return the hierarchy of a graph's arcs, or None once it has taken too many steps."""
-    ends = np.array([np.r_[source, target], np.r_[target, source]])[:, np.tile(source != target, 2)]
-    joined = csr_array((np.ones(ends.shape[1], np.bool_), tuple(ends)), shape=(count, count))
+    source, target = source[source != target], target[source != target]
+    ends = np.concatenate([source, target]), np.concatenate([target, source])
+    joined = csr_array((np.ones(2 * len(source), np.bool_), ends), shape=(count, count))
     degree = np.diff(joined.indptr).astype(np.int64)
     remainder = _Remainder(
         start=joined.indptr[:-1].astype(np.int64),
@@ -51,8 +52,8 @@ def contract(source: Int32s, target: Int32s, count: int, max_steps: int) -> Hier
     rank = np.full(count, -1, np.int32)
     left = np.arange(count)
     while len(left):
-        least = degree[left].min()
-        candidates = left[degree[left] <= least + 1 + least // 8]
+        least = (degrees := degree[left]).min()
+        candidates = left[degrees <= least + 1 + least // 8]
         candidates = candidates[np.argsort(degree[candidates], kind="stable")]
         if not _remove(remainder, pool, rank, candidates, count - len(left)):
             pool = np.concatenate([pool, np.empty(len(pool) + count, np.int32)])

@@ -37,12 +37,24 @@ def edge_hierarchy_of(graph: StreetGraph, max_steps: int) -> Hierarchy | None:
     """
     headings = headings_of(graph)
     if headings not in _in_memory:
-        piece = headings.came_by >> 1
-        pieces = _stored(piece[headings.source], headings.edge >> 1, graph.piece_count, max_steps)
+        pieces = _stored(*_meeting_pieces(graph), graph.piece_count, max_steps)
         if pieces is None:
             return None
-        _in_memory[headings] = expanded(pieces, piece)
+        _in_memory[headings] = expanded(pieces, headings.came_by >> 1)
     return _in_memory[headings]
+
+
+def _meeting_pieces(graph: StreetGraph) -> tuple[Int32s, Int32s]:
+    """Return every two pieces that share a junction."""
+    arms = np.argsort(graph.tail, kind="stable").astype(np.int32)
+    junction, earlier = graph.tail[arms], np.arange(len(arms))
+    firsts, seconds = [], []
+    for step in range(1, np.bincount(junction).max() + 1):
+        earlier = earlier[earlier + step < len(arms)]
+        earlier = earlier[junction[earlier + step] == junction[earlier]]
+        firsts.append(arms[earlier] >> 1)
+        seconds.append(arms[earlier + step] >> 1)
+    return np.concatenate(firsts), np.concatenate(seconds)
 
 
 def _stored(source: Int32s, target: Int32s, count: int, max_steps: int) -> Hierarchy | None:

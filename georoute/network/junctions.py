@@ -62,12 +62,14 @@ class Junctions:
         """For each edge: the degrees east of north in which it leaves its junction."""
 
     @cached_property
-    def _arms(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        return np.append(0, self.arm_count.cumsum()), np.argsort(self._tail, kind="stable")
+    def _arms(self) -> tuple[memoryview, memoryview]:
+        return np.append(0, self.arm_count.cumsum()).data, np.argsort(
+            self._tail, kind="stable"
+        ).data
 
     def arms(self, junction: int) -> list[int]:
         first, edges = self._arms
-        return list(edges[first.item(junction) : first.item(junction + 1)].tolist())
+        return edges[first[junction] : first[junction + 1]].tolist()
 
     def angles(self, came_by: Edges, onto: Edges) -> Floats:
         """Return the degrees by which an agent turns to its right, from -180 to 180."""

@@ -3,6 +3,7 @@
 import functools
 import re
 from collections.abc import Collection
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,8 +11,9 @@ import numpy as np
 from osmium.filter import IdFilter, KeyFilter
 
 from georoute.network.graph import StreetGraph
+from georoute.network.opl import parse_nodes
 from georoute.network.osm_file import OsmFile, open_osm, tags_of
-from georoute.network.profiles import WAY_KEYS, Profile, Street
+from georoute.network.profiles import WAY_KEYS, Profile
 from georoute.network.restrictions import Restriction, read_restrictions
 from georoute.network.tags import Tags
 from georoute.network.vehicle import LIMITS
@@ -19,7 +21,6 @@ from georoute.network.ways import OSM_CREDIT, Ways
 from georoute.network.window import Window
 
 _ESCAPE = re.compile("%([0-9a-f]+)%")
-_SEPARATORS = str.maketrans("Nnxy,", "     ")
 
 
 class _Member(NamedTuple):
@@ -94,33 +95,40 @@ def _add_ways(
     """Add the streets, and return their ids."""
 
     @functools.lru_cache(maxsize=50_000)
-    def read_tags(text: str) -> tuple[Street | None, str]:
+    def read_tags(text: str) -> tuple[int, str]:
         tags = dict(tag.split("=") for tag in text[1:].split(","))
-        street = ways.street({key: _unescaped(tags[key]) for key in tags if key in WAY_KEYS})
-        return street, _unescaped(tags.get("name") or tags.get("ref", ""))
+        kind = kind_of(tuple([tag for tag in tags.items() if tag[0] in WAY_KEYS]))
+        return kind, _unescaped(tags.get("name") or tags.get("ref", "")) if kind >= 0 else ""
 
-    seen = set()  # Merged extracts list the ways on their border twice.
+    @functools.cache
+    def kind_of(tags: tuple[tuple[str, str], ...]) -> int:
+        street = ways.street({key: _unescaped(value) for key, value in tags})
+        return ways.kind(street) if street else -1
+
+    seen = set(left_out)  # Merged extracts list the ways on their border twice.
     for batch in file.ways_as_text(KeyFilter(*ways.profile.way_filter)):
-        judged = ((*read_tags(tags), int(way[1:]), nodes) for way, tags, nodes in batch)
-        streets = [way for way in judged if way[0] and "," in way[3]]
+        streets = [
+            (*found, int(way[1:]), nodes)
+            for way, tags, nodes in batch
+            if (found := read_tags(tags))[0] >= 0 and "," in nodes
+        ]
         if not streets:
             continue
-        text = "".join(way[3] for way in streets).replace("xy", "x999y999").translate(_SEPARATORS)
-        table = np.fromstring(text, sep=" ").reshape(-1, 3)
-        ids, points = table[:, 0].astype(np.int64), table[:, 1:]
-        for lacking in np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1)):
+        kinds, names, numbers, texts = zip(*streets, strict=True)
+        ids, points, sizes = parse_nodes(texts)
+        for lacking in np.flatnonzero(~(np.abs(points) <= (180, 90)).all(axis=1)):
             points[lacking] = file.drawn(int(ids[lacking]))
-        sizes = np.array([way[3].count(",") + 1 for way in streets])
-        kept = window.meets(points, sizes.cumsum() - sizes) if window else sizes > 0
-        for index in np.flatnonzero(kept).tolist():
-            street, name, number, _ = streets[index]
-            if street and number not in seen and number not in left_out:
-                seen.add(number)
-                ways.add(street, name, sizes.item(index), number)
-            else:
+        is_near = window.meets(points, sizes.cumsum() - sizes) if window else sizes > 0
+        kept = is_near.tolist()
+        for index, number in enumerate(numbers):
+            if number in seen:
                 kept[index] = False
-        ways.extend(ids[kept.repeat(sizes)], points[kept.repeat(sizes)])
-    return seen
+            elif kept[index]:
+                seen.add(number)
+        ways.add_all(*(compress(each, kept) for each in (kinds, names, sizes.tolist(), numbers)))
+        is_kept = np.repeat(kept, sizes)
+        ways.extend(ids[is_kept], points[is_kept])
+    return seen.difference(left_out)
 
 
 def _unescaped(text: str) -> str:

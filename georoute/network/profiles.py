@@ -34,6 +34,10 @@ _WALKWAYS = (
 )  # fmt: skip
 _BUILT = ("bridge", "tunnel")
 _LANE_KEYS = ("motor_vehicle", "vehicle", "access")
+_LANE_RULE_KEYS = frozenset(
+    {f"{key}:lanes{end}" for key in (*_LANE_KEYS, "hov") for end in ("", ":forward", ":backward")}
+    | {"hov"}
+)
 _WALLS = frozenset({"wall", "fence", "yes", "hedge", "city_wall", "retaining_wall"})
 _STILES = frozenset({"stile", "horse_stile", "turnstile", "full-height_turnstile", "kissing_gate"})
 _SIDEWALK_KEYS = ("sidewalk", "sidewalk:both", "sidewalk:left", "sidewalk:right")
@@ -174,6 +178,8 @@ class Profile:
     def _value(self, tags: Tags, side: str) -> str:
         """The access value that binds the agent; of several, the most open."""
         text = first(tags, self._keys_by_side[side])
+        if ";" not in text:
+            return text.strip()
         return min((value.strip() for value in text.split(";")), key=self._meaning)
 
     def _meaning(self, value: str) -> Access:
@@ -199,7 +205,9 @@ class Profile:
     def _kmh(self, tags: Tags, highway: str, access: str, side: str) -> float:
         if highway == "ferry":
             return FERRY_KMH
-        return self.class_kmh.get(highway, self.invited_kmh if self._invites(tags, access) else 0.0)
+        if highway in self.class_kmh:
+            return self.class_kmh[highway]
+        return self.invited_kmh if self._invites(tags, access) else 0.0
 
     def _is_named(self, tags: Tags, modes: tuple[str, ...]) -> bool:
         """Whether the way has an access tag for one of these modes."""
@@ -383,9 +391,10 @@ class Car(Profile):
 
     def _value(self, tags: Tags, side: str) -> str:
         value = super()._value(tags, side)
-        lanes = first(
-            tags, tuple(f"{key}:lanes{end}" for key in _LANE_KEYS for end in (f":{side}", ""))
-        )
+        if _LANE_RULE_KEYS.isdisjoint(tags):
+            return value
+        keys = (f"{key}:lanes{end}" for key in _LANE_KEYS for end in (f":{side}", ""))
+        lanes = first(tags, tuple(keys))
         if set(lanes.split("|")) == {"no"}:
             return "no"
         pooled = first(tags, (f"hov:lanes:{side}", "hov:lanes", "hov"))

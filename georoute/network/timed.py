@@ -48,6 +48,8 @@ class Judge:
 
     def way(self, tags: Tags) -> Street | None:
         planned, possible = self._versions(tags)
+        if len(planned) == 1 and not possible:
+            return self.profile.street(planned[0])
         streets, others = ([self.profile.street(t) for t in each] for each in (planned, possible))
         street = self._combined(streets)
         if len(set(others)) > 1:

@@ -56,12 +56,13 @@ PHYSICAL_LIMITS = {
     "width": "width",
     "opening": "width",
 }
+_LIMIT_WORDS = frozenset(LIMITS)
 
 
 def broken_limits(tags: Tags, vehicle: Vehicle, modes: tuple[str, ...], side: str) -> list[str]:
     """Return the limits that a vehicle is over. One for its own mode or direction comes first."""
     found = [key for key in PHYSICAL_LIMITS if key in tags and _is_over(vehicle, key, tags[key])]
-    if any(key.startswith(tuple(LIMITS)) for key in tags):
+    if not _LIMIT_WORDS.isdisjoint([key.partition(":")[0] for key in tags]):
         for limit in LIMITS:
             stems = (*(f"{limit}:{mode}" for mode in modes), limit)
             keys = (key for stem in stems for key in (f"{stem}:{side}", stem) if key in tags)

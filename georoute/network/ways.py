@@ -2,6 +2,7 @@
 
 import json
 from array import array
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -62,10 +63,20 @@ class Ways:
         """
         if crossing:
             self._crossings[len(self._ids)] = crossing
-        self._ids.append(way_id)
-        self._sizes.append(size)
-        self._kinds.append(self._streets.setdefault(street, len(self._streets)))
-        self._name_numbers.append(self._names.setdefault(name, len(self._names)))
+        self.add_all([self.kind(street)], [name], [size], [way_id])
+
+    def kind(self, street: Street) -> int:
+        """The number that stands for a street in `add_all`."""
+        return self._streets.setdefault(street, len(self._streets))
+
+    def add_all(
+        self, kinds: Iterable[int], names: Iterable[str], sizes: Iterable[int], ids: Iterable[int]
+    ) -> None:
+        """Add many ways, as `add` does."""
+        self._ids.extend(ids)
+        self._sizes.extend(sizes)
+        self._kinds.extend(kinds)
+        self._name_numbers.extend(self._names.setdefault(name, len(self._names)) for name in names)
 
     def extend(self, nodes: NDArray[np.int64], points: NDArray[np.float64]) -> None:
         """Add the nodes of ways, in order, each with its longitude and latitude, or else NaN."""
