@@ -1,5 +1,6 @@
 """Find the commands, run one, and turn its failure into a message and an exit status."""
 
+import atexit
 import gc
 import pkgutil
 import re
@@ -25,6 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     if arguments is None:
         gc.set_threshold(100_000)  # Imports make many objects and no garbage.
+        atexit.register(gc.freeze)  # To collect them all at the end takes half a second.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A stop's name may not fit the code page.

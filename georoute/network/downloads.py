@@ -3,7 +3,6 @@
 import hashlib
 import json
 import re
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -18,6 +17,7 @@ from georoute import report
 from georoute.cache import cache_folder, replacing
 from georoute.errors import InputError
 from georoute.network.areas import Area, Box
+from georoute.network.ascii_paths import scratch_folder
 from georoute.web import OVERPASS, BadReply, fetch
 
 MARGIN_M = 500.0  # so that a stop near the border keeps the streets that lead to it
@@ -25,6 +25,15 @@ OLD_AFTER_DAYS = 180
 MAX_SPLITS = 3
 
 _SETTINGS = "[out:json][timeout:120];"
+_STREET_WAYS = (
+    '["highway"]',
+    '["route"="ferry"]',
+    '["route"="shuttle_train"]',
+    '["man_made"="pier"]',
+    '["railway"="platform"]',
+    '["public_transport"="platform"]',
+)
+_STREET_RELATIONS = ('["route"="ferry"]', '["type"="multipolygon"]["highway"]')
 _KINDS = ("node", "way", "relation")
 _DIGEST_LENGTH = 12
 _OVERRUN = re.compile("timed out|out of memory", re.IGNORECASE)
@@ -40,9 +49,11 @@ def download_streets(area: Area) -> Path:
     """The file of an area's streets, ferries and turn restrictions, for every profile."""
 
     def query(box: str) -> str:
+        areas = "".join(f"rel{test}({box});" for test in _STREET_RELATIONS)
+        ways = "".join(f"way{test}({box});" for test in _STREET_WAYS)
         return (
-            f'{_SETTINGS}(way["highway"]({box});way["route"="ferry"]({box});)->.w;'
-            'rel(bw.w)["type"~"^restriction"]->.r;(.w;node(w.w);.r;);out body;'
+            f"{_SETTINGS}({areas})->.a;({ways}way(r.a);)->.w;"
+            'rel(bw.w)["type"~"^restriction"]->.r;(.w;node(w.w);.r;.a;);out body;'
         )
 
     return _download(area.label, "streets", query, area.pieces(MARGIN_M))
@@ -86,8 +97,8 @@ def _download(label: str, subject: str, query: _Query, boxes: list[Box]) -> Path
             for piece, data in _pieces(f"{stem}-piece{number}", query, box, MAX_SPLITS):
                 pieces.append(piece)
                 size += merged.add_buffer(data, "pbf")
-    with tempfile.TemporaryDirectory() as folder:
-        whole = Path(folder, "whole.osm.pbf")
+    with scratch_folder() as folder:
+        whole = folder / "whole.osm.pbf"
         with osmium.SimpleWriter(str(whole)) as writer:
             merged.apply(writer, simplify=True)
         path = _keep(stem, whole.read_bytes()) if size else None
@@ -157,7 +168,7 @@ def _as_pbf(reply: Any) -> bytes:
     nodes = {element["id"] for element in elements if element["type"] == "node"}
     if not all(nodes.issuperset(element.get("nodes", ())) for element in elements):
         raise BadReply("sent ways without all their nodes")
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         path = Path(folder, "piece.osm.pbf")
         with osmium.SimpleWriter(str(path)) as writer:
             for element in elements:
