@@ -28,6 +28,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from georoute.metric.driving import DrivingRules, stop_rows
+from georoute.metric.place_matrix import place_matrix
 from georoute.metric.streets import UNITS, StreetMetric
 from georoute.network import StreetGraph, load_network
 from georoute.network.snapping import snap
@@ -84,7 +86,7 @@ def run_georoute(arguments: argparse.Namespace, folder: Path) -> Trial:
     graph = load_network(arguments.streets)
 
     def prepared() -> Matrix:
-        return StreetMetric(graph, snap(graph, points, [0]), threads=1).matrix() / UNITS
+        return place_matrix(graph, snap(graph, points, [0]), "minor", threads=1) / UNITS
 
     require(np.array_equal(prepared(), np.load(out)), "the command and the library differ")
     prepared_s = statistics.median(timed(prepared)[0] for _ in range(3))
@@ -98,10 +100,13 @@ def check_matrix(trial: Trial) -> None:
     tenths = np.rint(trial.seconds * UNITS).astype(np.int32)
     for via in range(len(tenths)):
         require((tenths <= tenths[:, [via]] + tenths[via]).all(), f"a detour by {via} is quicker")
-    pairs = np.random.default_rng(0).integers(len(tenths), size=(100, 2))
-    legs = StreetMetric(trial.graph, snap(trial.graph, trial.points, [0])).legs(pairs.tolist())
-    found = [leg.duration_s for leg in legs]
-    require(np.array_equal(found, trial.seconds[tuple(pairs.T)]), "legs differ from the matrix")
+    places = snap(trial.graph, trial.points, [0])
+    is_stop = [row > 0 for row in range(len(places))]
+    metric = stop_rows(trial.graph, places, trial.points, is_stop, DrivingRules("minor")).metric
+    searched = metric.matrix()
+    pairs = np.random.default_rng(0).integers(len(searched), size=(100, 2))
+    found = [leg.duration_s for leg in metric.legs(pairs.tolist())]
+    require(np.array_equal(found, searched[tuple(pairs.T)] / UNITS), "legs differ from the matrix")
 
 
 def likeness(ours: Matrix, theirs: Matrix) -> str:

@@ -57,10 +57,10 @@ class DirectedMetric(StreetMetric):
 
     def set_rows(self, places: Sequence[int], sides: Sequence[int]) -> None:
         """Make the rows these of the places that the metric was built on, passed on these sides."""
-        self._place, self.sides = np.array(places, np.int64), np.array(sides, np.int64)
-        self.places = self._anchors.take(self._place)
+        self.place_of_row, self.sides = np.array(places, np.int64), np.array(sides, np.int64)
+        self.places = self._anchors.take(self.place_of_row)
         allowed = (self.sides[:, None] == np.arange(2)) | (self.sides[:, None] == EITHER)
-        self._terminals = self._turning.terminals(self._place, allowed)
+        self._terminals = self._turning.terminals(self.place_of_row, allowed)
 
     def _weigh(self) -> None:
         self._turning = TurnWeighing(
@@ -75,7 +75,10 @@ class DirectedMetric(StreetMetric):
     def _path(
         self, labels: dijkstra.Labels, origin: int, goal: int, entry: int
     ) -> list[PartialEdge]:
-        terminals, ends = self._terminals, (self._place.item(origin), self._place.item(goal))
+        terminals, ends = (
+            self._terminals,
+            (self.place_of_row.item(origin), self.place_of_row.item(goal)),
+        )
         if entry >= 0:
             link, arcs = dijkstra.trace(self._arcs, labels, terminals.entries.node[entry])
             first, last = terminals.exits.edge.item(link), terminals.entries.edge.item(entry)

@@ -11,6 +11,7 @@ from georoute.metric.directed import EITHER, DirectedMetric, bearings, passing_s
 from georoute.metric.streets import Cost, StreetMetric
 from georoute.metric.turning import UTurns
 from georoute.metric.weighing import Slowdown
+from georoute.metric.weights import CLOSED
 from georoute.network.graph import StreetGraph
 from georoute.network.ruler import Floats
 from georoute.network.snapping import Places
@@ -92,6 +93,23 @@ def choose_sides(
     sides = [*(sides[0] for sides in ways), *(ways[row][1] for row in doubled)]
     metric.set_rows([*range(len(ways)), *doubled], sides)
     return {row: twin for twin, row in enumerate(doubled, len(ways))}
+
+
+def cut_off_rows(metric: StreetMetric, depots: Sequence[int]) -> list[int]:
+    """Return the rows that no round trip passes under the driving rules."""
+    if not isinstance(metric, DirectedMetric):
+        return []
+    is_viable = metric.round_trip_sides()[metric.place_of_row, metric.sides]
+    homes = np.array(depots, np.int64)
+
+    def is_linked(row: int) -> bool:
+        rows = np.full(len(homes), row)
+        return bool(
+            (np.maximum(metric.weights(homes, rows), metric.weights(rows, homes)) < CLOSED).any()
+        )
+
+    doubtful = np.flatnonzero(~is_viable & (metric.sides != EITHER)).tolist()
+    return [row for row in doubtful if not is_linked(row)]
 
 
 def best_sides(

@@ -1,5 +1,7 @@
 """The straight-line metric, for agents that will use the streets all the same."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 from pyproj import Proj, Transformer
@@ -15,11 +17,13 @@ class LineCosts(Formula):
 
     dtype = np.dtype(np.int32)
 
-    def __init__(self, places: Places) -> None:
+    def __init__(self, places: Places, cut_off: Sequence[int] = ()) -> None:
+        """`cut_off` are places that the driving rules keep from the rest of their streets."""
         to_space = Transformer.from_crs(4326, 4978, always_xy=True)
         lon, lat = np.nan_to_num(places.lonlat).T
         self._axes = np.array(to_space.transform(lon, lat, np.zeros(len(lon)))) * UNITS
         self._island = np.where(places.served, places.island, -1 - np.arange(len(lon)))
+        self._island[list(cut_off)] = -1 - np.array(cut_off, np.int64)
 
     def __len__(self) -> int:
         return len(self._island)

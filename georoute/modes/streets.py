@@ -9,10 +9,11 @@ import numpy as np
 from georoute import report
 from georoute.costs import Costs, Matrix
 from georoute.errors import InputError
+from georoute.evaluate import Violation
 from georoute.export import vroom
 from georoute.inputs.limits import MOST_IN_A_MATRIX, require_within
 from georoute.inputs.vroom import read_vroom
-from georoute.metric.driving import stop_rows
+from georoute.metric.driving import cut_off_rows, stop_rows
 from georoute.metric.lines import LineCosts, planar
 from georoute.metric.streets import UNITS, StreetMetric
 from georoute.metric.weighing import Slowdown
@@ -124,6 +125,15 @@ def _scenario(
         by_line = False
     metric = _metric(snapped, fleet, options, slowdown, by_line, as_times=by_line and weighs_stays)
 
+    def explain(fault: Violation) -> str | None:
+        if fault.constraint != "path" or options["u_turns"] == "allow":
+            return None
+        kerb = "" if options["kerb"] == "any" else f" with it on the {options['kerb']}"
+        return (
+            f"no route was found that reaches it{kerb} from an agent's depot and returns; "
+            "--u-turns allow may give one"
+        )
+
     def finish(plan: Plan, rows: Mapping[str, int]) -> Plan:
         plan = _in_street_costs(plan, metric, stops, options["cost"], slowdown) if by_line else plan
         if "vroom" not in plan.inputs:
@@ -139,6 +149,7 @@ def _scenario(
         reasons=snapped.reasons,
         snap_m=snapped.snap_m,
         network=graph,
+        explain=explain,
         finish=finish,
     )
 
@@ -171,7 +182,9 @@ def _metric(
         rows = count + len(twins)
         # Clusters are kept whole only on a matrix.
         is_whole = holds_matrix(options, count if any(s.cluster for s in snapped.stops) else rows)
-        costs, durations = _measured(streets, is_whole, by_line, with_durations)
+        depots = [row for row, stop in enumerate(snapped.stops) if stop.role == "depot"]
+        lines = LineCosts(streets.places, cut_off_rows(streets, depots)) if by_line else None
+        costs, durations = _measured(streets, lines, is_whole, with_durations)
         size = f"{rows:,} on demand" if isinstance(costs, Costs) else f"{rows:,} x {rows:,}"
         report.progress(1, f"{size}, as straight lines" if by_line else size)
     # To turn round takes time but no distance, and straight lines have no direction.
@@ -201,9 +214,8 @@ def _metric(
 
 
 def _measured(
-    metric: StreetMetric, is_whole: bool, by_line: bool, with_durations: bool
+    metric: StreetMetric, lines: LineCosts | None, is_whole: bool, with_durations: bool
 ) -> tuple[Matrix, Matrix | None]:
-    lines = LineCosts(metric.places) if by_line else None
     if not is_whole:
         if lines and not with_durations:
             return lines, None

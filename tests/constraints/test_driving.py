@@ -3,7 +3,7 @@
 import math
 import random
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, permutations, product
 
 import networkx as nx
 import numpy as np
@@ -13,6 +13,7 @@ from streets import Streets, latlon, streets_through
 import georoute
 from georoute.metric import streets as street_metric
 from georoute.metric.directed import DirectedMetric
+from georoute.metric.driving import DrivingRules, stop_rows
 from georoute.network.snapping import sample_points, snap
 from georoute.problem import NO_PATH
 
@@ -140,3 +141,46 @@ def test_plans_in_random_towns_keep_the_rules(planned, stop, tmp_path, seed):
     }
     plan = planned(stops, network, **options)
     assert len(plan.served) >= 10
+
+
+@pytest.mark.parametrize("metric", ["streets", "line"])
+@pytest.mark.parametrize(("highway", "metres"), [("residential", 400), ("secondary", 1400)])
+def test_by_default_a_van_turns_at_a_stop_only_on_a_minor_street(
+    planned, stop, tmp_path, highway, metres, metric
+):
+    streets = streets_through(BLOCK)
+    streets.way(*STREET, highway=highway)
+    network = streets.save(tmp_path / "map.osm")
+    for profile, expected in (("car", metres), ("truck", metres), ("bike", 400)):
+        plan = planned([stop("a", 200)], network, profile=profile, metric=metric)
+        assert plan.trips[0].distance_m == about(expected)
+
+
+@pytest.mark.parametrize("metric", ["streets", "line"])
+def test_a_stop_that_needs_a_forbidden_u_turn_says_so(planned, stop, tmp_path, metric):
+    streets = streets_through(STREET)
+    streets.way((500, 0), (500, 100), (0, 100), (0, 0), oneway="yes")
+    stops = [stop("south", 200, -10), stop("north", 300, 10)]
+    plan = planned(stops, streets.save(tmp_path / "map.osm"), kerb="right", metric=metric)
+    assert list(plan.unserved) == ["north"]
+    assert "--u-turns allow" in plan.unserved["north"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_default_plans_match_brute_force(planned, stop, tmp_path, seed):
+    rng, network = random.Random(seed), _town(seed).save(tmp_path / "town.osm")
+    stops = [stop(str(n), rng.uniform(0, 400), rng.uniform(0, 400)) for n in range(5)]
+    graph, points = (
+        georoute.load_network(network),
+        [(11, 48), *((s["lon"], s["lat"]) for s in stops)],
+    )
+    places, is_stop = snap(graph, points, [0]), [False] + [True] * 5
+    metric, twins, *_ = stop_rows(graph, places, np.array(points), is_stop, DrivingRules("minor"))
+    matrix = metric.matrix().astype(np.int64)
+    tours = (
+        [0, *rows, 0]
+        for order in permutations(range(1, 6))
+        for rows in product(*({row, twins.get(row, row)} for row in order))
+    )
+    best = min(matrix[tour[:-1], tour[1:]].sum() for tour in tours)
+    assert planned(stops, network).total == pytest.approx(best / 10)
