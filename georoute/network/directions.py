@@ -72,7 +72,7 @@ class _Guide:
             elif traits & _ROUNDABOUT:
                 move, exits = "roundabout", 0
             elif last >= 0 and not traits & _GATE:
-                move = self._move(last, edge, name != steps[-1].street)
+                move = self._move(last, edge, name not in ("", steps[-1].street))
             is_soon = bool(move and steps and lengths_dm[-1] <= _CROSSOVER_DM)
             if is_soon and self._crosses_over(steps[-1].move, move, before, edge):
                 steps[-1] = Manoeuvre("u-turn", name, 0)

@@ -64,7 +64,8 @@ def build(
         found.problem.needs
         or any(agent.limits for agent in agents)
         or scenario.fleet.is_listed
-        or scenario.metric.bearings
+        or scenario.options["kerb"] != "any"
+        or scenario.options["u_turns"] == "dead-ends"
         or scenario.options["reload"]
         or scenario.clock_s is not None
     )

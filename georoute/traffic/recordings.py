@@ -25,7 +25,8 @@ from georoute.network.geometry import metres_per_degree
 
 _ENDS = ("from_lon", "from_lat", "to_lon", "to_lat")
 _COLUMNS = ("from_lat", "from_lon", "to_lat", "to_lon", "start", "duration_s")
-_DATE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{1,4}[T ,]+")
+_DATE = re.compile(r".*\d[T ,]+(?=\d{1,2}:\d\d)")
+_SPREADSHEET_DAY = re.compile(r"\d{5}([.,]\d+)")
 _FIRST_TIMESTAMP = 10**9
 # A vehicle that stays within so many metres for longer than any signal lasts has made a stop.
 _STANDING_M, _STANDING_S = 30.0, 150.0
@@ -95,7 +96,7 @@ def _listed(row: Row) -> RecordedTrip:
             f"{row.where} has no {missing[0]}. Each trip needs {', '.join(_COLUMNS)}, and may have "
             "distance_m."
         )
-    from_lon, from_lat, to_lon, to_lat = (row.number(name) or 0.0 for name in _ENDS)
+    from_lon, from_lat, to_lon, to_lat = (_degrees(row, name) for name in _ENDS)
     if max(abs(from_lat), abs(to_lat)) > 90 or max(abs(from_lon), abs(to_lon)) > 180:
         raise InputError(f"{row.where} is not on the Earth. Give its ends in degrees.")
     seconds, metres = row.number("duration_s") or 0.0, row.number("distance_m")
@@ -107,12 +108,22 @@ def _listed(row: Row) -> RecordedTrip:
     return RecordedTrip((from_lon, from_lat), (to_lon, to_lat), _start(row), seconds, metres)
 
 
+def _degrees(row: Row, name: str) -> float:
+    text = as_text(row.get(name))
+    # No degrees run into thousands, so a comma is a decimal one.
+    if re.fullmatch(r"-?\d{1,3},\d+", text):
+        return float(text.replace(",", "."))
+    return row.number(name) or 0.0
+
+
 def _start(row: Row) -> dt.datetime | float:
     value = row.get("start")
     text = as_text(value)
     with suppress(ValueError, OverflowError, OSError):
         if text.isdigit() and int(text) >= _FIRST_TIMESTAMP:
             return dt.datetime.fromtimestamp(int(text), dt.UTC)
+        if serial := _SPREADSHEET_DAY.fullmatch(text):
+            return round(float(serial[1].replace(",", ".")) * DAY) % DAY
         if not (date := _DATE.match(text)):
             return parse_time(value) % DAY
         with suppress(ValueError):

@@ -84,6 +84,23 @@ def test_a_track_is_cut_at_its_halts_and_put_into_local_time(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "start",
+    [
+        "8:30",
+        "2026-03-02T08:30:00",
+        "02.03.2026 08:30",
+        "2 Mar 2026, 8:30 am",
+        46083.3541667,
+        1772436600,
+        "2026-03-02 07:30Z",
+    ],
+)
+def test_starts_as_people_and_trackers_write_them(start):
+    trips = read_trips([made_up_trips()[0] | {"start": start, "to_lat": "48,001"}])
+    assert (local_starts(trips, None), trips[0].goal[1]) == ([8.5 * HOUR], 48.001)
+
+
+@pytest.mark.parametrize(
     ("change", "words"),
     [
         ({"start": "2026-03-02"}, "Item 1: the start .* has no time of day"),
