@@ -80,6 +80,11 @@ def at_start_time(
     if graph.conditions and period != Period():
         with report.withheld():  # Its notes were told on the first reading.
             graph = streets_for(network, options, stops, options["margin"], period)
+    if graph.timed_rules and None in (period.date, start_s):
+        report.note(
+            "Some streets are closed at some times, and may be used here. "
+            "--date and --start-time have them judged."
+        )
     if traffic and start_s is not None and (hours := traffic.unknown_hours(start_s, start_s)):
         report.warn(f"The traffic table has no data for {hours}.")
     slowdown = traffic.slowdown(graph.highways, start_s or 0) if traffic else None
