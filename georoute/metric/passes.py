@@ -123,6 +123,8 @@ class Circuit:
         is_open, turn_ds = self.usable[headings.edge], np.zeros_like(headings.turn_ds)
         if self._u_turns != "allow":
             may_turn = headings.dead_ends(self.usable)[headings.source]
+            in_street_ds = round(10 * junctions_of(self.graph).times.u_turn)
+            turn_ds = np.where(headings.is_u_turn & ~may_turn, in_street_ds, headings.turn_ds)
             if self._u_turns == "minor":
                 is_minor = ~junctions_of(self.graph).on_main_road[junction]
                 may_turn |= is_wanted[headings.edge] & is_minor
@@ -130,7 +132,7 @@ class Circuit:
             if turns_in_depots:
                 may_turn |= in_yard
             is_open &= ~headings.is_u_turn | may_turn
-            turn_ds = np.where(in_yard, turn_ds, headings.turn_ds)
+            turn_ds = np.where(in_yard, 0, turn_ds)
         columns = headings.source, headings.target, headings.edge, turn_ds
         return Moves(*(column[is_open] for column in columns))
 

@@ -28,14 +28,15 @@ class TurnTimes(NamedTuple):
     far_side: float
     crossing: float  # meeting a road of the same rank
     giving_way: float
-    u_turn: float
+    dead_end: float  # turning round where there is usually room for it
+    u_turn: float  # doing so in the street
 
 
 TURN_TIMES = {
-    "car": TurnTimes(2.0, 5.0, 0.5, 1.0, 20.0),
-    "truck": TurnTimes(4.0, 8.0, 1.0, 2.0, 60.0),
-    "bike": TurnTimes(1.0, 3.0, 0.5, 1.0, 5.0),
-    "foot": TurnTimes(0.0, 0.0, 0.0, 0.0, 0.0),
+    "car": TurnTimes(2.0, 5.0, 0.5, 1.0, 15.0, 40.0),
+    "truck": TurnTimes(4.0, 8.0, 1.0, 2.0, 45.0, 90.0),
+    "bike": TurnTimes(1.0, 3.0, 0.5, 1.0, 5.0, 5.0),
+    "foot": TurnTimes(0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
 }
 
 
@@ -77,7 +78,10 @@ class Junctions:
         return np.where(self._is_gate[came_by] | self._is_gate[onto], 0.0, angle)
 
     def turns(self, came_by: Edges, onto: Edges) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
-        """Return the tenths of a second that each turn takes, and whether it is a U-turn."""
+        """Return the tenths of a second that each turn takes, and whether it is a U-turn.
+
+        A U-turn has the time of one at a dead end.
+        """
         is_u_turn = onto == came_by ^ 1
         seconds = np.zeros(len(onto))
         real = np.flatnonzero((self.arm_count > 2)[self._tail[onto]] & ~is_u_turn)
@@ -93,7 +97,7 @@ class Junctions:
         is_carriageway = self.is_main & ~self._is_open[np.arange(len(self._is_open)) ^ 1]
         is_hairpin = is_carriageway[came_by] & is_carriageway[onto] & ~circles
         is_u_turn[real] = is_hairpin & (np.abs(angle) > _HAIRPIN_DEGREES)
-        seconds[is_u_turn] = times.u_turn
+        seconds[is_u_turn] = times.dead_end
         return np.rint(10 * seconds).astype(np.int32), is_u_turn
 
 

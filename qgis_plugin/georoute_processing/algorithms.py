@@ -43,7 +43,7 @@ def _streets():
         QgsProcessingParameterFile("NETWORK_FILE", "Streets: a file (.osm.pbf)", optional=True),
         _layer("STREETS", "or a line layer", LINES),
         QgsProcessingParameterString("NETWORK", "or a preset or place:NAME", optional=True),
-        _choice("PROFILE", "Travel by", "car", "bike", "foot"),
+        _choice("PROFILE", "Travel by", "car", "bike", "foot", "truck"),
         _choice("COST", "Cost", "time", "distance"),
     ]
 

@@ -45,12 +45,12 @@ def test_one_factor_multiplies_every_time(planned, stop, road):
     assert planned(stops, road, traffic=1.5).total == about(1.5 * planned(stops, road).total)
     points = [latlon(0, 0), latlon(5000, 0)]
     assert georoute.matrix(road, points, traffic=RUSH, start_time="8:30")[0, 1] == about(3 * 720)
-    assert georoute.cover(road, traffic=2, iterations=50).total == about(2 * (2880 + 20))
+    assert georoute.cover(road, traffic=2, iterations=50).total == about(2 * (2880 + 15))
 
 
 def test_each_leg_is_timed_for_its_hour(planned, stop, road, tmp_path):
     plan = planned([stop("a", 10_000, service_min=60)], road, traffic=RUSH, start_time="07:48")
-    assert [leg.duration_s for leg in plan.trips[0].legs] == about([720 + 3 * 720, 1440 + 20])
+    assert [leg.duration_s for leg in plan.trips[0].legs] == about([720 + 3 * 720, 1440 + 15])
     [fault] = faults(
         plan, tmp_path, settings={**plan.settings, "start_time": "7:00"}, clock_s=7 * HOUR
     )
@@ -58,7 +58,7 @@ def test_each_leg_is_timed_for_its_hour(planned, stop, road, tmp_path):
     covered = georoute.cover(
         road, depot=latlon(0, 0), traffic=RUSH, start_time="07:48", iterations=50
     )
-    assert covered.total == about(720 + HOUR + 2880 + 20 - 720 - HOUR / 3)
+    assert covered.total == about(720 + HOUR + 2880 + 15 - 720 - HOUR / 3)
 
 
 def test_a_van_leaves_in_time_for_a_window_in_the_rush(planned, stop, road):
@@ -121,7 +121,7 @@ def test_a_plan_is_made_again_under_its_own_traffic(planned, stop, road, tmp_pat
     )
     assert again.longest == about(plan.longest)
     assert georoute.check(again.save(tmp_path / "second")).faults == []
-    assert georoute.replan(plan, traffic=None, iterations=100).total == about(2592 + 20)
+    assert georoute.replan(plan, traffic=None, iterations=100).total == about(2592 + 40)
 
 
 def test_what_is_not_known_of_the_traffic_is_said(planned, stop, road, cli):

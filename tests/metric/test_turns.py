@@ -18,7 +18,7 @@ from georoute.network.junctions import junctions_of
 from georoute.network.snapping import sample_points, snap
 from georoute.problem import NO_PATH
 
-U_TURN_S = 20
+U_TURN_S = 40
 
 
 def mixed_town(seed, **more):
