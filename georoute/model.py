@@ -71,6 +71,8 @@ class Stop:
     altitude_m, hover_s, heading, gimbal_pitch : float, optional
         For a drone: its height over this site, its seconds there, and the degrees of its nose
         from north and of its camera above the horizon.
+    alias : str
+        The row's number, where the id was only guessed from a column. `replan` takes either.
     stated : AsStated
         Filled in by the readers of tables.
     """
@@ -94,6 +96,7 @@ class Stop:
     hover_s: float | None = None
     heading: float | None = None
     gimbal_pitch: float | None = None
+    alias: str = field(default="", compare=False)
     stated: AsStated = field(default=AsStated(), compare=False, repr=False)
 
     @property

@@ -1,7 +1,7 @@
 """The id, the name and the role of each row of a table of stops."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 from georoute import report
 from georoute.inputs.columns import TableColumn, TableReader
@@ -81,17 +81,16 @@ def read_names(table: TableReader) -> list[str]:
 def read_ids(
     tables: Sequence[TableReader],
     roles: Sequence[Sequence[str]],
-    spares: Iterable[str],
+    spares: Sequence[Sequence[str]],
     taken_ids: Collection[str],
 ) -> list[list[str]]:
-    """Take each table's column of ids, and return each row's, or else its turn of `spares`."""
+    """Take each table's column of ids, and return each row's, or else its own of `spares`."""
     given, taken = [], set[str]()
-    for table, own_roles in zip(tables, roles, strict=True):
-        given.append(_given_ids(table, own_roles, taken, taken_ids))
+    for table, own_roles, numbers in zip(tables, roles, spares, strict=True):
+        given.append(_given_ids(table, own_roles, numbers, taken, taken_ids))
         taken.update(given[-1])
-    spare_ids = iter(spares)
-    for ids in given:
-        for at, (id, spare) in enumerate(zip(ids, spare_ids, strict=False)):
+    for ids, numbers in zip(given, spares, strict=True):
+        for at, (id, spare) in enumerate(zip(ids, numbers, strict=True)):
             while not id and spare in taken:
                 spare += "+"
             ids[at] = id or spare
@@ -99,7 +98,11 @@ def read_ids(
 
 
 def _given_ids(
-    table: TableReader, roles: Sequence[str], earlier: Collection[str], taken: Collection[str]
+    table: TableReader,
+    roles: Sequence[str],
+    numbers: Sequence[str],
+    earlier: Collection[str],
+    taken: Collection[str],
 ) -> list[str]:
     columns = table.options("id", is_text=True)
     columns.sort(key=lambda c: (c.is_guess, c.is_guess and plain(c.key) not in _NUMBER_HEADINGS))
@@ -118,6 +121,10 @@ def _given_ids(
                 column = column._replace(sense=column.sense._replace(trust=Trust.STANDARD))
             elif any(id in taken or _FRACTION.fullmatch(id) or id.isalpha() for id in own):
                 continue
+            elif not set(numbers).isdisjoint(
+                a for a, b in zip(ids, numbers, strict=True) if a != b
+            ):
+                continue  # Scripts name rows by their numbers, which must not come to mean others.
         table.take(column)
         return ids
     return [""] * len(table.rows)

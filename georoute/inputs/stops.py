@@ -5,7 +5,7 @@ import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 from typing import Any
 
 from georoute import report
@@ -73,11 +73,10 @@ def read_stops(
     roles = [read_roles(table, block.depots) for table, block in zip(tables, blocks, strict=True)]
     if role:
         roles = [[role] * len(table.rows) for table in tables]
-    ids = read_ids(tables, roles, spare_ids or map(str, count(1)), taken_ids)
-    fields = [
-        _fields(table, own_ids, own_roles, reading)
-        for table, own_ids, own_roles in zip(tables, ids, roles, strict=True)
-    ]
+    spares = iter(spare_ids or map(str, count(1)))
+    numbers = [list(islice(spares, len(table.rows))) for table in tables]
+    ids = read_ids(tables, roles, numbers, taken_ids)
+    fields = [_fields(*own, reading) for own in zip(tables, ids, numbers, roles, strict=True)]
     windows = [window for own in fields for window in own.pop("window", ())]
     hours = iter(on_one_clock(windows, reading.date, label_of(source)))
     give_account(tables, reading, is_file=isinstance(source, str | os.PathLike))
@@ -181,7 +180,7 @@ def _places(table: TableReader, reading: Reading) -> tuple[dict[str, str], list[
 
 
 def _fields(
-    table: TableReader, ids: list[str], roles: list[str], reading: Reading
+    table: TableReader, ids: list[str], numbers: list[str], roles: list[str], reading: Reading
 ) -> dict[str, list[Any]]:
     names = read_names(table)
 
@@ -195,6 +194,8 @@ def _fields(
     ):
         for at in (at for at, role in enumerate(roles) if role == "depot"):
             needs["guesses"][at] += (("role", ""),)
+    if any(c and c.meaning == "id" and c.is_guess for c in table.taken.values()):
+        needs["alias"] = [n if n != id else None for id, n in zip(ids, numbers, strict=True)]
     return {"id": ids, "name": names, "role": roles, **needs}
 
 

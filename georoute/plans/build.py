@@ -16,7 +16,7 @@ from georoute.solver.fleet import FleetSolution
 from georoute.traffic import Traffic
 from georoute.wording import free_id
 
-OWN_KEYS = ("cluster", "agents", "altitude_m", "hover_s", "heading", "gimbal_pitch")
+OWN_KEYS = ("cluster", "agents", "altitude_m", "hover_s", "heading", "gimbal_pitch", "alias")
 NEED_KEYS = ("demand", "service_s", "priority", "skills")
 """Both are fields of a Stop that a place's extras hold under the same names."""
 

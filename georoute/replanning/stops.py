@@ -26,7 +26,8 @@ def stop_ids(plan: Plan, given: object, option: str) -> set[str]:
     is_list = isinstance(given, Iterable) and not isinstance(given, str)
     texts = map(str, given if is_list else several(given))  # type: ignore[call-overload]
     parts = (part for text in texts for part in ([text] if text in plan.place else text.split(",")))
-    ids = [part.strip() for part in parts if part.strip()]
+    named = _aliases(plan) | {id: id for id in plan.place}
+    ids = [named.get(part, part) for part in map(str.strip, parts) if part]
     for id in ids:
         if id not in plan.place:
             raise InputError(
@@ -35,6 +36,10 @@ def stop_ids(plan: Plan, given: object, option: str) -> set[str]:
         if plan.place[id].role != "stop":
             raise InputError(f"{option}: {id} is a {plan.place[id].role}. Name stops only.")
     return set(ids)
+
+
+def _aliases(plan: Plan) -> dict[str, str]:
+    return {place.extras["alias"]: place.id for place in plan.places if "alias" in place.extras}
 
 
 def done_ids(plan: Plan, named: set[str], removed: set[str]) -> set[str]:
@@ -83,7 +88,7 @@ def new_stops(plan: Plan, source: object, options: Options) -> list[Stop]:
     """Read the stops to add. Those without ids go on from the plan's numbers."""
     if source is not None and plan.kind == "coverage":
         raise InputError("--add gives stops, and this plan covers lines. Make a new plan for more.")
-    taken, stops = set(plan.place), []
+    taken, stops = {*plan.place, *_aliases(plan)}, []
     reading = reading_of(options, flies=plan.travel == "air")
     if day := plan.settings.get("first_day"):
         reading = replace(reading, date=date.fromisoformat(day))
@@ -96,6 +101,6 @@ def new_stops(plan: Plan, source: object, options: Options) -> list[Stop]:
                 )
             if stop.id in taken:
                 raise stop.error("is already in the plan. Give it another id.")
-            taken.add(stop.id)
+            taken |= {stop.id, stop.alias}
             stops.append(stop)
     return stops

@@ -219,7 +219,13 @@ def test_an_order_number_is_the_id_only_if_each_row_has_its_own():
         return [stop.id for stop in read_stops(placed(Order=orders), **options)]
 
     assert ids(["a7", "b7"]) == ["a7", "b7"]
-    assert ids([7, 7]) == ids([7, 8], taken_ids={"8"}) == ids(["First", "Last"]) == ["1", "2"]
+    assert (
+        ids([2, 1])
+        == ids([7, 7])
+        == ids([7, 8], taken_ids={"8"})
+        == ids(["First", "Last"])
+        == ["1", "2"]
+    )
 
 
 def test_a_depots_row_is_never_refused_over_what_it_does_not_use():

@@ -152,3 +152,12 @@ def test_an_option_of_another_mode_is_refused(comb_town):
         georoute.replan(planned("streets", comb_town), wind="3@90")
     with pytest.raises(georoute.InputError, match="this plan covers lines"):
         georoute.replan(planned("coverage", comb_town), add=[HOME])
+
+
+def test_a_rows_number_still_names_it_where_its_id_was_guessed(comb_town, tmp_path):
+    rows = [(f"A-{x}", *latlon(x, 0)) for x in (500, 1000, 1500)]
+    stops = [dict(zip(("Order", "lat", "lon"), row, strict=True)) for row in rows]
+    first = quietly(georoute.plan, comb_town, stops, depot=HOME)
+    second = quietly(georoute.replan, first.save(tmp_path), remove="1", done=["A-1000"])
+    assert second.served.keys() == {"A-1000", "A-1500"}
+    assert quietly(georoute.replan, second, remove=[3]).served.keys() == {"A-1000"}
