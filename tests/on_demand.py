@@ -31,4 +31,4 @@ def shrink_levels(monkeypatch, part=60):
     monkeypatch.setattr(solving, "FINE", rounds.Grain(part * 2 // 3, part // 4, part // 8))
     monkeypatch.setattr(solving, "BROAD", rounds.Grain(part, part // 2, part // 6))
     monkeypatch.setattr(partition, "_CELL", part)
-    monkeypatch.setattr(echelons, "_MOST_STOPS_IN_TRIALS", part // 6)
+    monkeypatch.setattr(echelons, "_MAX_STOPS_IN_TRIALS", part // 6)

@@ -20,7 +20,7 @@ TABLES = {
     "tsp": ("tsplib", 10),
     "atsp": ("atsp", 10),
 }
-MOST_TSP_CITIES = 3000
+MAX_TSP_CITIES = 3000
 
 Routes = list[list[int]]
 """Rows of the matrix, with the depot at both ends."""
@@ -151,4 +151,4 @@ def cases(data: Path, table: str) -> list[Case]:
         )
         for row in rows
     ]
-    return [case for case in found if table != "tsp" or case.size <= MOST_TSP_CITIES]
+    return [case for case in found if table != "tsp" or case.size <= MAX_TSP_CITIES]

@@ -11,7 +11,7 @@ from georoute.cli.terminal import console
 
 PlanFolder = Annotated[Path, typer.Argument(help="The folder of a plan.", metavar="PLAN")]
 
-_MOST_SHOWN = 20
+_MAX_SHOWN = 20
 
 
 def command(
@@ -30,10 +30,10 @@ def command(
     for heading, faults in findings.checked.items():
         verdict = (count(len(faults), "fault"), "bold red") if faults else ("ok", "green")
         screen.print(Text.assemble(f"{heading:<{width}}", verdict))
-        for fault in faults[:_MOST_SHOWN]:
+        for fault in faults[:_MAX_SHOWN]:
             screen.print(f"  {fault}")
-        if len(faults) > _MOST_SHOWN:
-            screen.print(f"  and {len(faults) - _MOST_SHOWN:,} more")
+        if len(faults) > _MAX_SHOWN:
+            screen.print(f"  and {len(faults) - _MAX_SHOWN:,} more")
     for heading, reason in findings.skipped.items():
         screen.print(Text.assemble(f"{heading:<{width}}", (f"not checked: {reason}", "yellow")))
     screen.print(count(len(findings.faults), "fault"))

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from georoute.plans import Plan, Route
 
 EMPTY_STREETS = "The times are for empty streets. --traffic allows for busy ones."
-_MOST_ROWS = 40
+_MAX_ROWS = 40
 
 
 def destination(out: Path | None, command: str) -> Path:
@@ -57,10 +57,10 @@ def _table(plan: "Plan") -> Table:
     table = Table("Agent", box=box.SIMPLE_HEAD)
     for heading in headings:
         table.add_column(heading, justify="left" if heading == "From" else "right")
-    for agent, row in list(zip(working, rows, strict=True))[:_MOST_ROWS]:
+    for agent, row in list(zip(working, rows, strict=True))[:_MAX_ROWS]:
         table.add_row(agent.title, *(row[heading] for heading in headings))
-    if len(rows) > _MOST_ROWS:
-        table.add_row(f"and {len(rows) - _MOST_ROWS:,} more")
+    if len(rows) > _MAX_ROWS:
+        table.add_row(f"and {len(rows) - _MAX_ROWS:,} more")
     return table
 
 

@@ -8,7 +8,7 @@ import shapely
 
 from georoute import report
 from georoute.flight.failsafe import spread
-from georoute.flight.missions.geofence import MOST_POINTS, geofence
+from georoute.flight.missions.geofence import MAX_POINTS, geofence
 from georoute.flight.sites import NEAR_A_SITE_M
 from georoute.flight.sorties import Flight
 from georoute.flight.surroundings import USUAL_CEILING_M
@@ -90,7 +90,7 @@ def cautions(flight: Flight) -> Iterator[Caution]:
         )
     if "qgc" in sky.drone.flown_by and not geofence(flight).is_whole:
         yield Caution(
-            f"A geofence holds {MOST_POINTS} points, so the .plan has only the nearest areas that "
+            f"A geofence holds {MAX_POINTS} points, so the .plan has only the nearest areas that "
             "fit. The route keeps to all of them.",
             is_warning=False,
         )

@@ -11,7 +11,7 @@ from georoute.flight.motion import Floats, Handling, size, slowing, step, turn
 
 LATTICE_M = 250.0
 """Over so short a way, a straight line in the frame is straight in the raster too."""
-MOST_SAMPLES_IN_CELL = 32
+MAX_SAMPLES_IN_CELL = 32
 # The share of the tolerance that is kept for the ground between two samples.
 _SAMPLING_SHARE = 0.03
 
@@ -89,7 +89,7 @@ def _sample(relief: Relief, leg: Floats, error: float, along: Floats, z: Floats)
             bulge = middle - (first + last) / 2
             if math.isnan(bulge):
                 return 0
-            parts = min(int(math.sqrt(abs(bulge) / error)) + 1, MOST_SAMPLES_IN_CELL)
+            parts = min(int(math.sqrt(abs(bulge) / error)) + 1, MAX_SAMPLES_IN_CELL)
             for part in range(1, parts + 1):
                 t = part / parts
                 along[count] = (piece + done + (to - done) * t) * length / pieces

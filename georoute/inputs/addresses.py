@@ -6,7 +6,7 @@ from typing import Any
 from georoute import report
 from georoute.inputs.columns import TableReader
 from georoute.inputs.headings import words_of
-from georoute.inputs.limits import MOST_ADDRESSES, require_within
+from georoute.inputs.limits import MAX_ADDRESSES, require_within
 from georoute.inputs.numbers import as_text
 from georoute.inputs.rows import Row
 from georoute.web import search_nominatim
@@ -49,7 +49,7 @@ def geocode(addresses: Sequence[str], label: str) -> dict[str, dict[str, Any]]:
     """Return the best match of each address that has one. None is sent twice."""
     queries, found = list(dict.fromkeys(addresses)), {}
     remedy = "Nominatim is for small batches: geocode the file first, and give lat and lon."
-    require_within(label, len(queries), MOST_ADDRESSES, "addresses to look up", remedy)
+    require_within(label, len(queries), MAX_ADDRESSES, "addresses to look up", remedy)
     with report.stage("Finding addresses"):
         for number, query in enumerate(queries, 1):
             if matches := search_nominatim(query, keep_empty=True, format="jsonv2", limit="1"):

@@ -10,7 +10,7 @@ from georoute.errors import InputError
 from georoute.inputs.grids import CellGrid, GridRow, Sought, filled, has_number, heading_row
 from georoute.inputs.heading_rows import HeadingRows, distinct, headings_at
 from georoute.inputs.headings import plain
-from georoute.inputs.limits import MOST_CELLS, MOST_COLUMNS, require_within
+from georoute.inputs.limits import MAX_CELLS, MAX_COLUMNS, require_within
 from georoute.inputs.meanings import FLEET, FORMS, STOPS, Schema, senses
 from georoute.inputs.numbers import as_text
 from georoute.inputs.rows import Block, Row
@@ -56,9 +56,7 @@ def blocks_of(grid: CellGrid, sought: Sought) -> list[Block]:
             blocks[-1].rows.extend(block.rows)
         else:
             blocks.append(block)
-    require_within(
-        grid.label, sum(len(b.rows) * len(b.titles) for b in blocks), MOST_CELLS, "cells"
-    )
+    require_within(grid.label, sum(len(b.rows) * len(b.titles) for b in blocks), MAX_CELLS, "cells")
     return blocks
 
 
@@ -74,9 +72,9 @@ def _parts(grid: CellGrid, sought: Sought) -> Iterator[_Part]:
         return
     best = heading_row(lines, sought)
     top = lines[best].cells
-    require_within(grid.label, filled(top)[-1] + 1, MOST_COLUMNS, "columns")
+    require_within(grid.label, filled(top)[-1] + 1, MAX_COLUMNS, "columns")
     if _is_data(top, sought):
-        numbers = [str(number) for number in range(1, min(len(top), MOST_COLUMNS) + 1)]
+        numbers = [str(number) for number in range(1, min(len(top), MAX_COLUMNS) + 1)]
         yield _Part(None, numbers, numbers, range(len(top)), 0, (), lines[best:], None)
         return
     found: list[HeadingRows] = []

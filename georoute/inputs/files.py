@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from georoute.errors import InputError
-from georoute.inputs.limits import MOST_FILE_MB, MOST_STREETS_MB, MOST_UNPACKED_MB, require_within
+from georoute.inputs.limits import MAX_FILE_MB, MAX_STREETS_MB, MAX_UNPACKED_MB, require_within
 
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -25,15 +25,15 @@ _DAMAGE = (
 def read_bytes(path: Path) -> bytes:
     """Return the whole of a file, or of a pipe."""
     try:
-        require_within(path, path.stat().st_size / 1e6, MOST_FILE_MB, "MB")
+        require_within(path, path.stat().st_size / 1e6, MAX_FILE_MB, "MB")
         with path.open("rb") as file:
-            data = file.read(MOST_FILE_MB * 10**6 + 1)
+            data = file.read(MAX_FILE_MB * 10**6 + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the name and the folder.") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"{path} cannot be opened ({reason}). Name a readable file.") from None
-    require_within(path, len(data) / 1e6, MOST_FILE_MB, "MB")
+    require_within(path, len(data) / 1e6, MAX_FILE_MB, "MB")
     return data
 
 
@@ -42,7 +42,7 @@ def require_street_size(path: Path) -> None:
     size, remedy = path.stat().st_size, "Cut out the region, as `osmium extract` does."
     with suppress(*_DAMAGE), zipfile.ZipFile(path) as archive:
         size = max(size, sum(member.file_size for member in archive.infolist()))
-    require_within(path, size / 1e6, MOST_STREETS_MB, "MB of streets", remedy)
+    require_within(path, size / 1e6, MAX_STREETS_MB, "MB of streets", remedy)
 
 
 @contextmanager
@@ -51,7 +51,7 @@ def opened_zip(data: bytes, label: object) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
-            require_within(label, size / 1e6, MOST_UNPACKED_MB, "MB unpacked")
+            require_within(label, size / 1e6, MAX_UNPACKED_MB, "MB unpacked")
             yield archive
     except InputError:
         raise

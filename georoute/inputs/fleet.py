@@ -9,7 +9,7 @@ from georoute.errors import InputError
 from georoute.inputs.account import give_account, require_named
 from georoute.inputs.columns import OutOfRange, TableColumn, TableReader, sought_by
 from georoute.inputs.hours import on_one_clock, read_hours
-from georoute.inputs.limits import FASTEST, MOST_AGENTS, SLOWEST, require_within
+from georoute.inputs.limits import FASTEST, SLOWEST, require_within
 from georoute.inputs.links import is_link, linked_position
 from georoute.inputs.loads import read_loads
 from georoute.inputs.meanings import FLEET, Trust
@@ -24,6 +24,7 @@ from georoute.inputs.units import UNITS, converted, split_quantity, whole
 from georoute.inputs.vocabulary import said
 from georoute.inputs.windows import TimeWindow, WindowParser
 from georoute.model import NO_END, Agent, AsStated
+from georoute.options.fleet import MAX_AGENTS
 
 _CLOCK = re.compile(r"(^|[T ])\d\d?(:\d\d|\d*h\d*$| ?[ap]\.?m)", re.IGNORECASE)
 _LATE = re.compile(r"1\d|2[0-4]|\d\d?[.,]?[0-5]\d|0[.,]\d+")
@@ -50,7 +51,7 @@ def read_fleet(source: object, reading: Reading | str | None = DEFAULT) -> list[
     """
     source, given = objects_in(source, Agent)
     if given:
-        require_within("The fleet", len(given), MOST_AGENTS, "agents", "Keep fewer.")
+        require_within("The fleet", len(given), MAX_AGENTS, "agents", "Keep fewer.")
         return [checked_agent(agent, number) for number, agent in enumerate(given, 1)]
     if not isinstance(reading, Reading):
         reading = Reading(encoding=reading)
@@ -84,7 +85,7 @@ def _on_shift(agent: Agent, shift: TimeWindow | None) -> Agent:
 def _agents(table: TableReader) -> list[tuple[Agent, TimeWindow | None]]:
     """Return each agent, and its shift as typed."""
     counts = table.read([table.first("count", parse_count)], lambda v, _: parse_count(v), "")
-    require_within(table.label, sum(count or 0 for count in counts), MOST_AGENTS, "agents")
+    require_within(table.label, sum(count or 0 for count in counts), MAX_AGENTS, "agents")
     names = _texts(table, table.first("name", is_text=True))
     _settle_end(table)
     shifts, loads = read_hours(table), read_loads(table, "capacity")

@@ -6,7 +6,7 @@ from typing import Any
 
 from georoute.errors import InputError
 from georoute.inputs.crs import in_degrees
-from georoute.inputs.limits import MOST_NESTING, MOST_ROWS, require_within
+from georoute.inputs.limits import MAX_NESTING, MAX_ROWS, require_within
 from georoute.inputs.rows import Row, cell
 
 _GAP = re.compile(r"[\s\x1e]*")
@@ -22,7 +22,7 @@ def json_rows(text: str, label: str, crs: str | None) -> list[Row]:
         if not isinstance(document, list):
             raise InputError(f"{label} has no list of features. Save it as GeoJSON.")
         items += document
-    require_within(label, len(items), MOST_ROWS, "rows")
+    require_within(label, len(items), MAX_ROWS, "rows")
     rows = [_row(item, f"{label}, feature {number}") for number, item in enumerate(items, 1)]
     return in_degrees(rows, stated, crs)
 
@@ -35,7 +35,7 @@ def _documents(text: str, label: str) -> list[Any]:
             document, at = decoder.raw_decode(text, gap.end())
             documents.append(document)
     except RecursionError:
-        require_within(label, MOST_NESTING + 1, MOST_NESTING, "levels of nesting")
+        require_within(label, MAX_NESTING + 1, MAX_NESTING, "levels of nesting")
     except ValueError as error:
         raise InputError(
             f"{label} is not valid JSON ({error}). Mend it or save it again."
@@ -43,7 +43,7 @@ def _documents(text: str, label: str) -> list[Any]:
     level, depth = documents, 0
     while level:
         depth += 1
-        require_within(label, depth, MOST_NESTING, "levels of nesting")
+        require_within(label, depth, MAX_NESTING, "levels of nesting")
         inner = (v.values() if type(v) is dict else v for v in level if type(v) in (dict, list))
         level = [item for items in inner for item in items if type(item) in (dict, list)]
     return documents

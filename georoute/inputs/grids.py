@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from georoute.inputs.headings import plain, words_of
-from georoute.inputs.limits import MOST_COLUMNS
+from georoute.inputs.limits import MAX_COLUMNS
 from georoute.inputs.meanings import FLEET, FORMS, STOPS, Schema, Trust, is_standard, senses
 from georoute.inputs.numbers import as_text
 
@@ -125,4 +125,4 @@ def heading_row(lines: Sequence[GridRow], sought: Sought, *, guess: bool = True)
 
 
 def _texts(cells: Sequence[Any]) -> list[str]:
-    return [as_text(cell) for cell in cells[:MOST_COLUMNS] if cell != ""]
+    return [as_text(cell) for cell in cells[:MAX_COLUMNS] if cell != ""]

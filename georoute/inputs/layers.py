@@ -11,7 +11,7 @@ from georoute.inputs.crs import in_degrees
 from georoute.inputs.decoding import encoding_of
 from georoute.inputs.files import choose
 from georoute.inputs.heading_rows import distinct
-from georoute.inputs.limits import MOST_ROWS, require_within
+from georoute.inputs.limits import MAX_ROWS, require_within
 from georoute.inputs.reading import Reading
 from georoute.inputs.rows import Row, cell
 
@@ -34,7 +34,7 @@ def layer_rows(path: Path, label: str, kinds: Collection[str], reading: Reading)
             if len(types) > 1 and reading.layer is None:
                 report.note(f"{label}: reading the layer {name!r}. --layer chooses another.")
             info = pyogrio.read_info(path, layer=name)
-            require_within(label, info["features"], MOST_ROWS, "rows")
+            require_within(label, info["features"], MAX_ROWS, "rows")
             frame = pyogrio.read_dataframe(
                 path,
                 layer=name,
@@ -78,7 +78,7 @@ def frame_rows(frame: Any, label: str, crs: str | None) -> list[Row]:
     import geopandas
     import pandas
 
-    require_within(label, len(frame), MOST_ROWS, "rows")
+    require_within(label, len(frame), MAX_ROWS, "rows")
     frame = pandas.DataFrame(frame) if frame.ndim == 1 else frame
     shapes = [name for name, kind in frame.dtypes.items() if str(kind) == "geometry"]
     table = pandas.DataFrame(frame.drop(columns=shapes)).rename(columns=str)

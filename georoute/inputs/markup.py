@@ -10,7 +10,7 @@ from georoute.errors import InputError
 from georoute.inputs.crs import in_degrees
 from georoute.inputs.files import choose
 from georoute.inputs.geojson import geometry
-from georoute.inputs.limits import MOST_NESTING, MOST_ROWS, require_within
+from georoute.inputs.limits import MAX_NESTING, MAX_ROWS, require_within
 from georoute.inputs.rows import Row
 
 Feature = tuple[dict[str, str], list[dict[str, Any]]]
@@ -35,7 +35,7 @@ def markup_rows(text: str, label: str, kinds: Collection[str], layer: str | None
         features = [_placemark(mark) for mark in root.iter("Placemark")]
     else:
         raise InputError(f"{label} is XML, but neither KML nor GPX. Save it as CSV or GeoJSON.")
-    require_within(label, len(features), MOST_ROWS, "rows")
+    require_within(label, len(features), MAX_ROWS, "rows")
     rows = []
     for number, (cells, parts) in enumerate(features, 1):
         where = f"{label}, feature {number}"
@@ -51,7 +51,7 @@ def parse_xml(text: str, label: str) -> Element:
     try:
         for event, element in iterparse(io.StringIO(text.lstrip()), ("start", "end")):
             depth += 1 if event == "start" else -1
-            require_within(label, depth, MOST_NESTING, "levels of nesting")
+            require_within(label, depth, MAX_NESTING, "levels of nesting")
             element.tag = element.tag.rpartition("}")[2]
     except ParseError as error:
         raise InputError(f"{label} is not valid XML ({error}). Save it again.") from None

@@ -9,7 +9,7 @@ from georoute import report
 from georoute.inputs.columns import OutOfRange, TableColumn, TableReader
 from georoute.inputs.durations import parse_duration
 from georoute.inputs.hours import read_hours
-from georoute.inputs.limits import HIGHEST_M, MOST_AGENTS
+from georoute.inputs.limits import HIGHEST_M
 from georoute.inputs.loads import checked_amount, read_loads
 from georoute.inputs.numbers import as_text
 from georoute.inputs.priorities import parse_priority, says_one_is_first
@@ -17,6 +17,7 @@ from georoute.inputs.reading import Reading
 from georoute.inputs.times import HOUR
 from georoute.inputs.units import measure, whole
 from georoute.inputs.vocabulary import said
+from georoute.options.fleet import MAX_AGENTS
 
 _LONGEST_STAY = 6 * HOUR
 _COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
@@ -60,8 +61,8 @@ def parse_skills(value: object) -> tuple[str, ...]:
 def parse_count(value: object) -> int:
     """Return a number of agents."""
     text = as_text(value).replace(",", ".").removesuffix(".0")
-    if not (text.isdecimal() and len(text) < 9 and int(text) <= MOST_AGENTS):
-        raise ValueError(f"is not a whole number from 0 to {MOST_AGENTS:,}")
+    if not (text.isdecimal() and len(text) < 9 and int(text) <= MAX_AGENTS):
+        raise ValueError(f"is not a whole number from 0 to {MAX_AGENTS:,}")
     return int(text)
 
 

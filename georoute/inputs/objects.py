@@ -12,8 +12,7 @@ from georoute.inputs.limits import (
     FASTEST,
     HIGHEST_M,
     LARGEST_AMOUNT,
-    MOST_AGENTS,
-    MOST_ROWS,
+    MAX_ROWS,
     SLOWEST,
 )
 from georoute.inputs.needs import parse_skills
@@ -23,6 +22,7 @@ from georoute.inputs.rows import cell
 from georoute.inputs.times import DAY
 from georoute.inputs.units import whole
 from georoute.model import Agent, Stop
+from georoute.options.fleet import MAX_AGENTS
 
 Made = TypeVar("Made", Stop, Agent)
 
@@ -31,7 +31,7 @@ _RANGES: Mapping[str, tuple[float, float]] = {
     **dict.fromkeys(("demand", "capacity", "service_s", "hover_s"), _AMOUNT),
     **dict.fromkeys(("opens", "closes", "shift_start", "shift_end"), _TIME),
     "priority": (-LARGEST_AMOUNT, LARGEST_AMOUNT),
-    "agents": (0, MOST_AGENTS),
+    "agents": (0, MAX_AGENTS),
     "altitude_m": (0.1, HIGHEST_M),
     "heading": (-360, 360),
     "gimbal_pitch": (-90, 90),
@@ -43,7 +43,7 @@ _ROLES = ("stop", "depot", "centre")
 def objects_in(source: object, kind: type[Made]) -> tuple[object, list[Made]]:
     """Return a source that can still be read, and its items if they are of this kind."""
     if isinstance(source, Iterator):
-        source = list(islice(source, MOST_ROWS + 1))
+        source = list(islice(source, MAX_ROWS + 1))
     items = [source] if isinstance(source, kind) else source
     if not isinstance(items, list | tuple) or not any(isinstance(item, kind) for item in items):
         return source, []

@@ -9,7 +9,7 @@ from georoute.errors import InputError
 from georoute.inputs.columns import TableColumn, TableReader
 from georoute.inputs.crs import in_degrees, nowhere, require_in_area, transformer
 from georoute.inputs.headings import words_of
-from georoute.inputs.limits import MOST_NESTING, require_within
+from georoute.inputs.limits import MAX_NESTING, require_within
 from georoute.inputs.links import is_link, linked_position
 from georoute.inputs.meanings import FORMS, POSITIONS, Trust, may_be_a_size
 from georoute.inputs.numbers import as_text, parse_angle, parse_number, split_pair
@@ -164,7 +164,7 @@ def _from_wkt(row: Row, text: str, srid: str | None, crs: str | None) -> Any:
     import numpy as np
     import shapely
 
-    require_within(row.where, text.upper().count("COLLECTION"), MOST_NESTING, "levels of nesting")
+    require_within(row.where, text.upper().count("COLLECTION"), MAX_NESTING, "levels of nesting")
     try:
         with np.errstate(all="ignore"):
             shape = shapely.from_wkt(text)

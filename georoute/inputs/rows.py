@@ -12,7 +12,7 @@ from georoute.inputs.headings import plain
 from georoute.inputs.numbers import as_text, parse_number
 
 CELL_REMEDY = "Mend the cell, or have the spreadsheet calculate it, and save again."
-_MOST_FAULTS = 8
+_MAX_FAULTS = 8
 
 
 class Row(NamedTuple):
@@ -64,8 +64,8 @@ class Block:
 def refuse(faults: Sequence[InputError | str]) -> None:
     """Raise one error that names the first of some faults, if there are any."""
     if faults:
-        more = [f"And {len(faults) - _MOST_FAULTS:,} more."] if len(faults) > _MOST_FAULTS else []
-        raise InputError("\n".join([*map(str, faults[:_MOST_FAULTS]), *more]))
+        more = [f"And {len(faults) - _MAX_FAULTS:,} more."] if len(faults) > _MAX_FAULTS else []
+        raise InputError("\n".join([*map(str, faults[:_MAX_FAULTS]), *more]))
 
 
 def cell(value: Any) -> Any:

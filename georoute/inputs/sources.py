@@ -19,7 +19,7 @@ from georoute.inputs.files import choose, opened_zip, read_bytes
 from georoute.inputs.geojson import json_rows
 from georoute.inputs.grids import Sought
 from georoute.inputs.headings import plain
-from georoute.inputs.limits import MOST_ROWS, require_within
+from georoute.inputs.limits import MAX_ROWS, require_within
 from georoute.inputs.markup import declared_encoding, markup_rows
 from georoute.inputs.meanings import STOPS
 from georoute.inputs.positions import Misplaced, locate, no_position_columns, position_columns
@@ -66,8 +66,8 @@ def _object_rows(source: object, reading: Reading) -> list[Row]:
     items = [source] if hasattr(source, "geom_type") else source
     if not isinstance(items, Iterable) or isinstance(items, Mapping):
         raise InputError(f"Give a file, a data frame or a list, not {source!r:.80}.")
-    rows = [_item_row(item, f"Item {n}") for n, item in enumerate(islice(items, MOST_ROWS + 1), 1)]
-    require_within("The list", len(rows), MOST_ROWS, "rows")
+    rows = [_item_row(item, f"Item {n}") for n, item in enumerate(islice(items, MAX_ROWS + 1), 1)]
+    require_within("The list", len(rows), MAX_ROWS, "rows")
     return in_degrees(rows, None, reading.crs) if any(r.shape is not None for r in rows) else rows
 
 

@@ -11,7 +11,7 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.blocks import blocks_of
 from georoute.inputs.grids import TITLE_ROWS, CellGrid, GridRow, Sought, heading_row
-from georoute.inputs.limits import MOST_CELLS, MOST_ROWS, require_within
+from georoute.inputs.limits import MAX_CELLS, MAX_ROWS, require_within
 from georoute.inputs.rows import Block, Row
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
@@ -34,14 +34,14 @@ def text_blocks(text: str, label: str, sought: Sought, separator: str | None) ->
 
 def _require_small(text: str, separator: str, label: str) -> None:
     rows, cells = max(text.count("\n"), text.count("\r")), text.count(separator)
-    if rows > MOST_ROWS or cells > MOST_CELLS:
+    if rows > MAX_ROWS or cells > MAX_CELLS:
         # A spreadsheet may save all its empty rows and columns, and these do not count.
         rows = cells = 0
         for line in io.StringIO(text, newline=None):
             if line := line.rstrip(f'{separator}" \n'):
                 rows, cells = rows + 1, cells + line.count(separator)
-    require_within(label, rows - 1, MOST_ROWS, "rows")
-    require_within(label, cells, MOST_CELLS, "cells")
+    require_within(label, rows - 1, MAX_ROWS, "rows")
+    require_within(label, cells, MAX_CELLS, "cells")
 
 
 def _warn_of_points_among_commas(rows: Sequence[Row]) -> None:

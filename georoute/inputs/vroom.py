@@ -13,7 +13,7 @@ from georoute.inputs.files import read_bytes
 from georoute.inputs.times import DAY, time_text
 from georoute.model import NO_END
 
-MOST_DAYS = 365
+MAX_DAYS = 365
 
 _ROOT_KEYS = {"vehicles", "jobs", "options"}
 _KEYS = {
@@ -142,11 +142,11 @@ def _midnight(label: str, windows: list[tuple[float | None, float | None]]) -> i
     starts = [start for start, _ in windows if start is not None]
     ends = [end for _, end in windows if end is not None]
     # An end such as 999999999 stands for "never", and tells nothing of the clock.
-    ends = [end for end in ends if end <= MOST_DAYS * DAY or starts or _is_timestamp(end)]
+    ends = [end for end in ends if end <= MAX_DAYS * DAY or starts or _is_timestamp(end)]
     earliest = min([*starts, *ends], default=0)
-    midnight = int(earliest // DAY * DAY) if earliest > MOST_DAYS * DAY else 0
-    if max(starts, default=0) - midnight > MOST_DAYS * DAY:
-        raise InputError(f"{label} has windows over {MOST_DAYS} days apart. Give seconds in all.")
+    midnight = int(earliest // DAY * DAY) if earliest > MAX_DAYS * DAY else 0
+    if max(starts, default=0) - midnight > MAX_DAYS * DAY:
+        raise InputError(f"{label} has windows over {MAX_DAYS} days apart. Give seconds in all.")
     return midnight
 
 
@@ -159,7 +159,7 @@ def _converted(label: str, jobs: list[_Entry], vehicles: list[_Entry]) -> Vroom:
 
     def clock(time: float | None) -> str | None:
         """A window that ends in the far future is one with no end."""
-        if time is None or time - midnight > MOST_DAYS * DAY:
+        if time is None or time - midnight > MAX_DAYS * DAY:
             return None
         return time_text(time - midnight)
 

@@ -22,7 +22,7 @@ from georoute.inputs.grids import (
     has_number,
     meanings_in,
 )
-from georoute.inputs.limits import MOST_CELLS, MOST_ROWS, require_within
+from georoute.inputs.limits import MAX_CELLS, MAX_ROWS, require_within
 from georoute.inputs.meanings import FLEET, STOPS
 from georoute.inputs.reading import Reading
 from georoute.inputs.rows import Block, cell
@@ -40,7 +40,7 @@ _MAX_LISTED = 8
 def compact(data: bytes, archive: zipfile.ZipFile, label: str) -> bytes:
     """Return an xlsx whose cells lie close together: the reader would fill memory with a gap."""
     sheets = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
-    if all(_extent(archive.read(name)) <= MOST_CELLS for name in sheets):
+    if all(_extent(archive.read(name)) <= MAX_CELLS for name in sheets):
         return data
     shared = "xl/sharedStrings.xml"
     texts = _SHARED_TEXT.findall(archive.read(shared)) if shared in archive.namelist() else []
@@ -51,7 +51,7 @@ def compact(data: bytes, archive: zipfile.ZipFile, label: str) -> bytes:
             if name in sheets:
                 content = _SHARED_CELL.sub(lambda m: b"" if int(m[1]) in blank else m[0], content)
                 content = _BLANK_CELL.sub(b"", content)
-                require_within(label, _extent(content), MOST_CELLS, "cells", "Delete stray cells.")
+                require_within(label, _extent(content), MAX_CELLS, "cells", "Delete stray cells.")
             copy.writestr(name, content)
     return packed.getvalue()
 
@@ -83,7 +83,7 @@ def workbook_blocks(data: bytes, label: str, sought: Sought, reading: Reading) -
             other = "#NAME after the file's name" if sought.schema is FLEET else "--sheet"
             report.note(f"{label}: reading the sheet {name!r}. {other} chooses another.")
         label = f"{label}, sheet {name}"
-    require_within(label, len(sheets[name]) - 1, MOST_ROWS, "rows")
+    require_within(label, len(sheets[name]) - 1, MAX_ROWS, "rows")
     try:
         marks = marks_of(data, name)
     except MemoryError:

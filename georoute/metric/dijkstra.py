@@ -17,7 +17,7 @@ from georoute.metric.weights import (
     record,
 )
 
-_MOST_LINKS = 1024  # of one place
+_MAX_LINKS = 1024  # of one place
 
 
 class Labels(NamedTuple):
@@ -33,7 +33,7 @@ class Labels(NamedTuple):
 
 def new_labels(first: NDArray[np.integer]) -> Labels:
     """Return the memory for searches, one after another, in a graph with these first arcs."""
-    nodes, pushes = len(first) - 1, first[-1] + _MOST_LINKS
+    nodes, pushes = len(first) - 1, first[-1] + _MAX_LINKS
     return Labels(
         weight=np.full(nodes, CLOSED),
         parent=np.empty(nodes, np.int32),

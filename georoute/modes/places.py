@@ -14,7 +14,7 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.export.wording import count
 from georoute.inputs import Reading, Stop, read_point, read_stops
-from georoute.inputs.limits import MOST_STOPS
+from georoute.inputs.limits import MAX_STOPS
 from georoute.inputs.reading import DEFAULT
 from georoute.inputs.stops import unique
 from georoute.modes.extract import load_streets
@@ -81,8 +81,8 @@ def gather_stops(
     else:
         with report.stage("Finding places"):
             found = tagged_stops(network, query)
-    if len(found) > MOST_STOPS:
-        raise InputError(f"{len(found):,} stops are over the limit of {MOST_STOPS:,}. Split them.")
+    if len(found) > MAX_STOPS:
+        raise InputError(f"{len(found):,} stops are over the limit of {MAX_STOPS:,}. Split them.")
     return graph, complete(joined(more, found))
 
 
@@ -105,8 +105,8 @@ def _homes(stops: Sequence[Stop]) -> list[int]:
 
 
 def _sample_size(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) < 10 and 0 < int(text) <= MOST_STOPS):
-        raise InputError(f"random:{text} needs a number of stops from 1 to {MOST_STOPS:,}.")
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and 0 < int(text) <= MAX_STOPS):
+        raise InputError(f"random:{text} needs a number of stops from 1 to {MAX_STOPS:,}.")
     return int(text)
 
 

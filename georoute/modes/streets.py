@@ -11,7 +11,7 @@ from georoute.costs import Costs, Matrix
 from georoute.errors import InputError
 from georoute.evaluate import Violation
 from georoute.export import vroom
-from georoute.inputs.limits import MOST_IN_A_MATRIX, require_within
+from georoute.inputs.limits import MAX_IN_A_MATRIX, require_within
 from georoute.inputs.vroom import read_vroom
 from georoute.metric.driving import cut_off_rows, stop_rows
 from georoute.metric.lines import LineCosts, planar
@@ -222,7 +222,7 @@ def _measured(
         costs, durations = metric.on_demand(with_durations=with_durations)
         return lines or costs, durations
     remedy = "Use neither --matrix full nor a method, or split the stops."
-    require_within("The job", len(metric.places), MOST_IN_A_MATRIX, "rows of a matrix", remedy)
+    require_within("The job", len(metric.places), MAX_IN_A_MATRIX, "rows of a matrix", remedy)
     lengths, times = metric.matrices() if with_durations else (None, None)
     return lines.matrix() if lines else metric.matrix() if lengths is None else lengths, times
 

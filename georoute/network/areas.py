@@ -15,7 +15,7 @@ from georoute.web import search_nominatim
 Box = tuple[float, float, float, float]
 
 PIECE_KM = 20
-MOST_PIECES = 36
+MAX_PIECES = 36
 
 
 class Area(NamedTuple):
@@ -31,7 +31,7 @@ class Area(NamedTuple):
         high = np.minimum(self.shape.bounds[2:] + margin, (180, 90))
         counts = np.ceil((high - low) * metres / (1000 * PIECE_KM)).astype(int).clip(1)
         # The area alone shows a whole country to be too large, with no need to tile it.
-        if self.shape.area * metres.prod() <= MOST_PIECES * (1000 * PIECE_KM) ** 2:
+        if self.shape.area * metres.prod() <= MAX_PIECES * (1000 * PIECE_KM) ** 2:
             columns, rows = (
                 pairwise(np.linspace(*side).round(6).tolist())
                 for side in zip(low, high, counts + 1, strict=True)
@@ -39,10 +39,10 @@ class Area(NamedTuple):
             boxes = [(w, s, e, n) for (w, e), (s, n) in product(columns, rows)]
             shapely.prepare(self.shape)
             is_near = shapely.dwithin(self.shape, shapely.box(*np.transpose(boxes)), margin.max())
-            if is_near.sum() <= MOST_PIECES:
+            if is_near.sum() <= MAX_PIECES:
                 return [box for box, near in zip(boxes, is_near, strict=True) if near]
         raise InputError(
-            f"{self.label} is too large to download: the limit is {MOST_PIECES} pieces of "
+            f"{self.label} is too large to download: the limit is {MAX_PIECES} pieces of "
             f"{PIECE_KM} by {PIECE_KM} km. Get an .osm.pbf extract, from "
             "https://download.geofabrik.de for one, and give that file as the network."
         )

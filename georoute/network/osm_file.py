@@ -16,7 +16,7 @@ from georoute.errors import InputError
 from georoute.network.ascii_paths import readable, scratch_folder
 
 _BATCH_BYTES = 4_000_000
-_MOST_BYTES_INDEXED_IN_MEMORY = 200_000_000
+_MAX_BYTES_INDEXED_IN_MEMORY = 200_000_000
 _DELETED = re.compile(rb"<([nwr])[a-z]+ id=.(-?\d+).[^>]* action=.delete")
 
 
@@ -41,7 +41,7 @@ class OsmFile:
         )
         self._scratch = scratch
         # Most nodes belong to no street, so those of a large file are indexed on disk.
-        is_large = path.stat().st_size > _MOST_BYTES_INDEXED_IN_MEMORY and "," not in str(scratch)
+        is_large = path.stat().st_size > _MAX_BYTES_INDEXED_IN_MEMORY and "," not in str(scratch)
         index = f"sparse_file_array,{scratch / 'nodes'}" if is_large else "flex_mem"
         self._locations = osmium.NodeLocationsForWays(osmium.index.create_map(index))
         self._locations.ignore_errors()

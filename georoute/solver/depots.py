@@ -11,8 +11,8 @@ from georoute.costs import Matrix
 from georoute.problem import between
 
 # Beyond these, a sample stands for the whole.
-_MOST_CANDIDATES = 500
-_MOST_STOPS = 2000
+_MAX_CANDIDATES = 500
+_MAX_STOPS = 2000
 
 
 def place_depots(
@@ -31,8 +31,8 @@ def place_depots(
     in partitioning around medoids.
     """
     random = np.random.default_rng(seed)
-    sites = _sample(stops if candidates is None else candidates, _MOST_CANDIDATES + count, random)
-    trips = round_trips(costs, sites, _sample(stops, _MOST_STOPS, random))
+    sites = _sample(stops if candidates is None else candidates, _MAX_CANDIDATES + count, random)
+    trips = round_trips(costs, sites, _sample(stops, _MAX_STOPS, random))
     within = np.isfinite(trips) & (trips <= reach)
     burden = np.where(
         within, (trips / (trips[within].max(initial=0) or 1)) ** 2, trips.shape[1] + 1

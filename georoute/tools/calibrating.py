@@ -3,9 +3,8 @@
 from pathlib import Path
 
 from georoute import report
-from georoute.cache import replacing
 from georoute.errors import InputError
-from georoute.inputs.sources import split_source
+from georoute.export.outputs import require_replaceable, writing
 from georoute.modes.extract import load_streets
 from georoute.modes.roads import on_the_hills
 from georoute.options import Options
@@ -25,10 +24,13 @@ def calibrate(network: object, trips: object, options: Options) -> Calibration:
 def save_table(network: str, trips: str, path: Path, options: Options) -> Calibration:
     if path.suffix.lower() != ".csv" or path.is_dir():
         raise InputError(f"{path}: a traffic table goes to a file whose name ends in .csv.")
-    for source in (split_source(trips)[0], Path(network)):
-        if path.exists() and source.exists() and path.samefile(source):
-            raise InputError(f"{path} is an input. Write the table to another file.")
+    require_replaceable(path, _is_a_traffic_table, {"streets": network, "trips": trips})
     found = calibrate(network, trips, options)
-    with replacing(path) as draft:
+    with writing(path, _is_a_traffic_table) as draft:
         draft.write_text(found.csv(), "utf-8")
     return found
+
+
+def _is_a_traffic_table(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.readline(100).startswith(b"hour,factor,motorway,")

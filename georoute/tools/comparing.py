@@ -31,7 +31,7 @@ from georoute.solver.fleet import Method
 from georoute.solver.naming import name_of
 from georoute.solver.schemes.table import CostTable
 
-MOST_TRIALS = 500
+MAX_TRIALS = 500
 _ENGINE = "engine"
 
 
@@ -39,8 +39,8 @@ def compare(source: object, stops: object, given: CompareOptions) -> Comparison:
     lists: Any = completed(CompareOptions, given)
     sizes = [_whole(size) for size in _listed(lists["agents"])]
     methods = list(product(*(_listed(lists[name]) for name in ("scheme", "cluster", "strategy"))))
-    if not 0 < len(sizes) * (len(methods) + 1) <= MOST_TRIALS:
-        raise InputError(f"A comparison has from 1 to {MOST_TRIALS} runs. Change the lists.")
+    if not 0 < len(sizes) * (len(methods) + 1) <= MAX_TRIALS:
+        raise InputError(f"A comparison has from 1 to {MAX_TRIALS} runs. Change the lists.")
     names = [n for n in stated(lists, CompareOptions) if n not in options_of(TrialOptions)]
     if lists["matrix"] == "none" or lists["resume"]:
         raise InputError(

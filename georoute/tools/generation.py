@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     import pandas
 
 KINDS = ("uniform", "clustered", "hierarchical", "streets")
-MOST_CLUSTERS = 1000
-MOST_MATRIX_ROWS = 5000
+MAX_CLUSTERS = 1000
+MAX_MATRIX_ROWS = 5000
 _SIDE = 10_000
 _CANDIDATES_PER_STOP = 30
 _TSPLIB = (".tsp", ".atsp")
@@ -90,8 +90,8 @@ def _check(kind: str, options: GenerateOptions, path: Path | None) -> None:
     if path:
         require_replaceable(path, _is_generated, {"streets": network})
     is_matrix = path and network is not None and path.suffix.lower() in _TSPLIB
-    if is_matrix and options["stops"] > MOST_MATRIX_ROWS:
-        raise InputError(f"A TSPLIB matrix takes at most {MOST_MATRIX_ROWS:,} stops. Write a .csv.")
+    if is_matrix and options["stops"] > MAX_MATRIX_ROWS:
+        raise InputError(f"A TSPLIB matrix takes at most {MAX_MATRIX_ROWS:,} stops. Write a .csv.")
 
 
 def _choose(
@@ -125,7 +125,7 @@ def _choose(
     if kind in ("uniform", "streets"):
         return depots + near(points[0], math.inf, options["stops"]), roles, []
     towns = options["clusters"] or min(
-        3 * count if has_levels else 5, options["stops"], MOST_CLUSTERS
+        3 * count if has_levels else 5, options["stops"], MAX_CLUSTERS
     )
     if has_levels:
         region = 0.6 * extent / math.sqrt(count)

@@ -11,7 +11,7 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.export.outputs import require_replaceable, writing
 from georoute.export.wording import count
-from georoute.inputs.limits import MOST_IN_A_MATRIX, require_within
+from georoute.inputs.limits import MAX_IN_A_MATRIX, require_within
 from georoute.memory import require_memory
 from georoute.metric.place_matrix import place_matrix
 from georoute.metric.streets import UNITS
@@ -66,7 +66,7 @@ def _is_a_matrix(path: Path) -> bool:
         is_square = costs.dtype == np.float64 and costs.shape == (len(costs),) * 2
         return bool(is_square and np.isin(costs.diagonal(), (0, np.inf)).all())
     with path.open("rb") as file:
-        cells = file.readline(MOST_IN_A_MATRIX * 20).strip().split(b",")
+        cells = file.readline(MAX_IN_A_MATRIX * 20).strip().split(b",")
         are_costs = all(re.fullmatch(rb"\d+\.\d|inf", cell) for cell in cells)
         return are_costs and len(cells) == 1 + sum(1 for _ in file)
 
@@ -78,7 +78,7 @@ def _in_units(
     graph, found = gather_stops(network, stops, options, margin=options["margin"], reading=reading)
     if not found:
         raise InputError("There are no stops. Give rows with id, lat and lon.")
-    require_within("The table of stops", len(found), MOST_IN_A_MATRIX, "rows of a matrix")
+    require_within("The table of stops", len(found), MAX_IN_A_MATRIX, "rows of a matrix")
     what, remedy = f"A matrix of {len(found):,} stops", "Split the stops, or use a larger machine."
     require_memory(_HEADROOM * bytes_a_pair * len(found) ** 2, what, remedy)
     graph, slowdown = at_start_time(network, graph, found, options)

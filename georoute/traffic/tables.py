@@ -30,7 +30,7 @@ _KNOWN = {*map(plain, (*_HOUR, *_UNTIL, *_CLASS, *_FACTOR, "trips")), *_ROADS}
 _MEANING = "1.3 means that a trip takes 30% longer than on empty streets"
 
 
-class _Entry(NamedTuple):
+class _FactorRow(NamedTuple):
     where: str
     start_s: float
     length_s: float
@@ -70,7 +70,7 @@ def read_traffic(source: object) -> Traffic | None:
     return Traffic([_slot(entries, start) for start, _ in pairwise([*sorted(marks), DAY])])
 
 
-def _entry(row: Row) -> _Entry:
+def _entry(row: Row) -> _FactorRow:
     factors = {}
     road = as_text(row.get(*_CLASS) or "")
     if plain(road) not in (*_ROADS, *_FACTOR, ""):
@@ -87,7 +87,7 @@ def _entry(row: Row) -> _Entry:
             )
     if not factors:
         raise InputError(f"{row.where} has no factor. Fill it in, or remove the row.")
-    return _Entry(row.where, *_hours(row), factors, row.number("trips") != 0)
+    return _FactorRow(row.where, *_hours(row), factors, row.number("trips") != 0)
 
 
 def _hours(row: Row) -> tuple[float, float]:
@@ -122,12 +122,12 @@ def _factor(value: object, what: str) -> float:
     return factor
 
 
-def _slot(entries: list[_Entry], start_s: float) -> Slot:
+def _slot(entries: list[_FactorRow], start_s: float) -> Slot:
     """Merge the rows that cover a time. One for some hours comes before one for the whole day."""
     covering = [entry for entry in entries if entry.covers(start_s)]
     factors: dict[str, float] = {}
     for is_all_day in (True, False):
-        given: dict[str, _Entry] = {}
+        given: dict[str, _FactorRow] = {}
         for entry in (each for each in covering if (each.length_s == DAY) == is_all_day):
             for road, factor in entry.factors.items():
                 if given.setdefault(road, entry).factors[road] != factor:

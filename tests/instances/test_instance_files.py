@@ -223,10 +223,10 @@ def test_refusals(tmp_path, source, message):
 
 
 def test_size_limits(tmp_path, monkeypatch):
-    monkeypatch.setattr(text, "MOST_BYTES", 1000)
+    monkeypatch.setattr(text, "MAX_BYTES", 1000)
     with pytest.raises(InputError, match="holds over"):
         read_instance(saved(tmp_path, gzip.compress(b" " * 5000)))
-    monkeypatch.setattr(distances, "MOST_ROWS", 4)
+    monkeypatch.setattr(distances, "MAX_ROWS", 4)
     loaded = read_instance(saved(tmp_path, TSP))
     with pytest.raises(InputError, match="has 5 nodes"):
         loaded.distances.matrix()

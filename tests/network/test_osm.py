@@ -129,5 +129,5 @@ def test_repeated_and_deleted_ways_and_odd_names(tmp_path):
 def test_nodes_indexed_on_disk_give_the_same_streets(monkeypatch):
     path = presets()["helsinki"].file
     in_memory = read_osm(path, PROFILES["car"], "")
-    monkeypatch.setattr(osm_file, "_MOST_BYTES_INDEXED_IN_MEMORY", 0)
+    monkeypatch.setattr(osm_file, "_MAX_BYTES_INDEXED_IN_MEMORY", 0)
     assert read_osm(path, PROFILES["car"], "").fingerprint == in_memory.fingerprint

@@ -196,6 +196,6 @@ def test_bad_input_is_refused(options, words, tmp_path):
 
 
 def test_too_many_stretches_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(job, "MOST_STRETCHES", 10)
+    monkeypatch.setattr(job, "MAX_STRETCHES", 10)
     with pytest.raises(georoute.InputError, match="over the limit of 10"):
         covered(drawn(grid(0, 6, 1)), tmp_path)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from georoute.problem import Agent, Problem
-from georoute.solver.engine.layout import MOST_CUTS
+from georoute.solver.engine.layout import MAX_CUTS
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.worker import Worker
 
 
-@pytest.mark.parametrize("cuts", range(MOST_CUTS - 28, MOST_CUTS - 20))
+@pytest.mark.parametrize("cuts", range(MAX_CUTS - 28, MAX_CUTS - 20))
 def test_a_long_cycle_that_leaves_more_loops_than_are_patched(cuts):
     size, firsts = 6 * cuts, 6 * np.arange(cuts)
     # One cycle closes each run of six places into a loop; another strings the loops together.

@@ -61,6 +61,9 @@ def test_known_factors_are_found_again(town, cli, tmp_path):
     found = [traffic.slowdown(["residential", "primary"], hour * HOUR) for hour in (3, 8)]
     assert np.array(found) == pytest.approx(np.array([[1, 2], [1.5, 3]]), rel=0.04)
     assert "is an input" in cli("calibrate", town, "trips.csv", "--out", "trips.csv", status=2).err
+    (tmp_path / "mine.csv").write_text("hour,factor\n8,2\n")
+    refusal = cli("calibrate", town, "trips.csv", "--out", "mine.csv", status=2).err
+    assert "did not write it" in " ".join(refusal.split())
 
 
 def test_a_track_is_cut_at_its_halts_and_put_into_local_time(tmp_path):

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from georoute.plans import Plan
 
 _INK = "#1f2937"
-_MOST_LEAVES = 120
-_MOST_INCHES = 80
+_MAX_LEAVES = 120
+_MAX_INCHES = 80
 
 
 def grid(comparison: Comparison) -> bytes:
@@ -105,7 +105,7 @@ def tree(comparison: Comparison) -> bytes:
         parts = min(max(_sizes(comparison)), len(merges))
         dendrogram(
             merges,
-            _MOST_LEAVES,
+            _MAX_LEAVES,
             "lastp",
             color_threshold=merges[1 - parts, 2] if parts > 1 else 0,
             no_labels=True,
@@ -149,7 +149,7 @@ def _sizes(comparison: Comparison) -> list[int]:
 
 def _png(figure: Figure, title: str) -> bytes:
     figure.suptitle(title[:80], color=_INK, parse_math=False)
-    image, dpi = io.BytesIO(), 100 * min(_MOST_INCHES / figure.get_size_inches().max(), 1)
+    image, dpi = io.BytesIO(), 100 * min(_MAX_INCHES / figure.get_size_inches().max(), 1)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # A name in a script that the font lacks.
         figure.savefig(image, format="png", dpi=dpi)

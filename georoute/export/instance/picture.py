@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
     from georoute.plans import Plan
 
-_MOST_IN_LEGEND = 24
-_MOST_LABELLED = 60
+_MAX_IN_LEGEND = 24
+_MAX_LABELLED = 60
 _INK = "#1f2937"
 
 
@@ -67,9 +67,9 @@ def _draw_routes(axes: Axes, plan: Plan, at: dict[str, Floats]) -> None:
             linewidth=2.2 if agent.level else weight,
             markersize=2.6 * weight,
             markeredgewidth=0,
-            label=label if len(working) <= _MOST_IN_LEGEND else None,
+            label=label if len(working) <= _MAX_IN_LEGEND else None,
         )
-        if len(at) <= _MOST_LABELLED:
+        if len(at) <= _MAX_LABELLED:
             arrow = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
             axes.annotate("", line[:2].mean(axis=0), line[0], arrowprops=arrow)
 
@@ -83,7 +83,7 @@ def _draw_places(axes: Axes, plan: Plan, at: dict[str, Floats]) -> None:
         if ids:
             x, y = np.array([at[id] for id in ids]).T
             axes.scatter(x, y, size, colour, marker=marker, edgecolors="w", zorder=3, label=label)
-    for place in plan.places if len(at) <= _MOST_LABELLED else ():
+    for place in plan.places if len(at) <= _MAX_LABELLED else ():
         axes.annotate(
             place.id[:20],
             tuple(at[place.id]),

@@ -22,7 +22,7 @@ _RANKS = (
     ("service", "track", "footway", "path", "steps", "cycleway", "bridleway", "corridor", "ferry"),
 )
 _MINOR = 2
-_MOST_POINTS = 700_000
+_MAX_POINTS = 700_000
 _LEAST_MARGIN_DEGREES = 0.02
 _STRAIGHT_DEGREES = 1e-5  # About a metre.
 
@@ -46,7 +46,7 @@ def backdrop(graph: StreetGraph, trips: Sequence[Route]) -> dict[str, Any] | Non
     near = np.flatnonzero(away <= 1)
     by_importance = near[np.argsort(ranks[near] + 2 * away[near], kind="stable")]
     kept = np.zeros(graph.piece_count, dtype=bool)
-    kept[by_importance[np.cumsum(sizes[by_importance]) <= _MOST_POINTS]] = True
+    kept[by_importance[np.cumsum(sizes[by_importance]) <= _MAX_POINTS]] = True
 
     names, name = np.unique(graph.name[kept], return_inverse=True)
     return {

@@ -1,7 +1,7 @@
 // The summary beside the map, or under it on a phone.
 
 const ROWS_AT_ONCE = 300;
-const MOST_UNFOLDED = 12;
+const MAX_UNFOLDED = 12;
 
 function toggle(label, checked, onChange) {
   const box = Object.assign(make("input"), { type: "checkbox", checked });
@@ -126,7 +126,7 @@ function buildPanel(plan, actions) {
     unserved.length > 0 &&
       folded(
         `Not served (${unserved.length})`,
-        unserved.length <= MOST_UNFOLDED,
+        unserved.length <= MAX_UNFOLDED,
         longList(unserved, (place) => placeRow(place, place.reason)),
       ),
     pictures.length > 0 && folded("Charts", true, pictures),

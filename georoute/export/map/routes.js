@@ -1,11 +1,11 @@
 // Each agent's lines, and arrows along the part of them that is in sight.
 
-const MOST_POINTS_AS_SVG = 100000;
+const MAX_POINTS_AS_SVG = 100000;
 const ARROW_EVERY = 80;
 
 function drawRoutes(map, agents, onPick) {
   const points = agents.flatMap((a) => a.trips).reduce((sum, trip) => sum + trip.line.count, 0);
-  const crowded = points > MOST_POINTS_AS_SVG;
+  const crowded = points > MAX_POINTS_AS_SVG;
   const renderer = (crowded ? L.canvas : L.svg)({ pane: "georoute-routes", padding: 0.3 });
 
   // Supply routes lie over the local ones, as dashes in a pale band.

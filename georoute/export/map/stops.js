@@ -1,8 +1,8 @@
 // Stops and depots. Every stop is a painted dot; those with room get a numbered marker on top.
 
 const ALWAYS_NUMBERED = 60;
-const MOST_NUMBERED_IN_SIGHT = 600;
-const MOST_DOTS_IN_A_TILE = 10000;
+const MAX_NUMBERED_IN_SIGHT = 600;
+const MAX_DOTS_IN_A_TILE = 10000;
 const UNSERVED_COLOUR = "#d92d20";
 
 function badge(place) {
@@ -58,7 +58,7 @@ function drawStops(map, plan) {
 
   const dots = paintedLayer("georoute-stops", 200, (pen, view, zoom) => {
     const inView = stops.filter((stop) => view.holds(stop.x, stop.y) && isShown(stop));
-    const isDense = inView.length > MOST_DOTS_IN_A_TILE;
+    const isDense = inView.length > MAX_DOTS_IN_A_TILE;
     const radius = isDense ? 1 : inView.length > 1200 ? 2 : zoom < 13 ? 2.9 : 3.6;
     const at = (x, y) => [x * view.scale - view.left, y * view.scale - view.top];
     for (const stop of inView) {
@@ -95,7 +95,7 @@ function drawStops(map, plan) {
     const unserved = inSight.filter((stop) => !stop.agent);
     const marked = unserved.length <= ALWAYS_NUMBERED ? unserved : spaced(unserved, 40, view);
     const served = inSight.filter((stop) => stop.agent);
-    if (!numbered || served.length > MOST_NUMBERED_IN_SIGHT) return marked;
+    if (!numbered || served.length > MAX_NUMBERED_IN_SIGHT) return marked;
     const close = spaced(served, 21, view);
     const roomy = close.length >= 0.66 * served.length;
     return [...marked, ...(roomy ? close : spaced(served, served.length > 150 ? 64 : 36, view))];

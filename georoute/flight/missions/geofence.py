@@ -8,8 +8,8 @@ import shapely
 from georoute.flight.sorties import Flight
 from georoute.metric.airspace import widen
 
-MOST_POINTS = 64
-_MAX_POINTS_WIDENED = 4 * MOST_POINTS
+MAX_POINTS = 64
+_MAX_POINTS_WIDENED = 4 * MAX_POINTS
 
 
 class Geofence(NamedTuple):
@@ -28,10 +28,10 @@ def geofence(flight: Flight) -> Geofence:
         areas.append((True, shapely.Polygon(own.exterior)))
         areas += [(False, shapely.Polygon(hole)) for hole in own.interiors]
     pieces = [(inside, piece) for inside, area in areas for piece in _pieces(area)]
-    is_crowded = sum(_points(piece) for _, piece in pieces) > MOST_POINTS
+    is_crowded = sum(_points(piece) for _, piece in pieces) > MAX_POINTS
     if is_crowded:
         pieces.sort(key=lambda pair: (not pair[0], pair[1].distance(line)))
-    rings, room = [], MOST_POINTS
+    rings, room = [], MAX_POINTS
     for inside, piece in pieces:
         if is_crowded and room >= 3:
             piece = _coarse(piece, inside, line, airspace.margin)

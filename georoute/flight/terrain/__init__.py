@@ -92,7 +92,7 @@ class Terrain:
     def room(self, length: float) -> tuple[Points, Points]:
         """Return arrays that can hold the samples of a leg of this length."""
         cells = 2 * length / min(self.cell_m) + 3 * length / LATTICE_M + 8
-        size = math.ceil(cells) * contours.MOST_SAMPLES_IN_CELL
+        size = math.ceil(cells) * contours.MAX_SAMPLES_IN_CELL
         return np.empty(size), np.empty(size)
 
 

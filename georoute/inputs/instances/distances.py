@@ -15,7 +15,7 @@ from georoute.problem import NO_PATH
 Floats = NDArray[np.float64]
 Rounding = Literal["none", "tsplib", "dimacs"]
 
-MOST_ROWS = 20_000
+MAX_ROWS = 20_000
 """Of a matrix. At 4 bytes a cell, that is 1.6 GB."""
 LARGEST = 1e15
 """Of any number in an instance. Whole numbers are exact up to here."""
@@ -130,9 +130,9 @@ def chunks(size: int) -> list[slice]:
 
 
 def require_room(size: int) -> None:
-    if size > MOST_ROWS:
+    if size > MAX_ROWS:
         raise InputError(
-            f"The instance has {size:,} nodes, and a matrix holds at most {MOST_ROWS:,}. "
+            f"The instance has {size:,} nodes, and a matrix holds at most {MAX_ROWS:,}. "
             "Split it; or give coordinates, and neither --matrix full nor a method."
         )
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from georoute.inputs.instances.distances import Distances, Floats
-from georoute.inputs.instances.model import MOST_NODES, Instance, Vehicles
+from georoute.inputs.instances.model import MAX_NODES, Instance, Vehicles
 from georoute.inputs.instances.text import Line, checked_need, is_number, node_table
 from georoute.problem import Need
 
@@ -31,7 +31,7 @@ def read_solomon(lines: Sequence[Line], name: str) -> Instance:
         ids=ids,
         distances=Distances("EUC_2D", table[:, :2], "dimacs"),
         points=table[:, :2],
-        agents=head.whole(count, "the number of vehicles", 1, MOST_NODES),
+        agents=head.whole(count, "the number of vehicles", 1, MAX_NODES),
         needs=dict(enumerate(needs, 1)),
         vehicles=Vehicles(head.whole(capacity, "the capacity", 1), None, _hours(depot)),
     )
@@ -63,7 +63,7 @@ def read_cordeau(lines: Sequence[Line], name: str) -> Instance:
         ids=ids,
         distances=Distances("EUC_2D", table[:, :2], "none"),
         points=table[:, :2],
-        depots=dict.fromkeys(range(size, len(ids)), head.whole(count, "vehicles", 1, MOST_NODES)),
+        depots=dict.fromkeys(range(size, len(ids)), head.whole(count, "vehicles", 1, MAX_NODES)),
         needs=dict(enumerate(needs[:size])),
         vehicles=Vehicles(
             lines[1].whole(capacity, "the capacity") or None,
@@ -88,7 +88,7 @@ def read_multi_depot(lines: Sequence[Line], name: str) -> Instance:
         distances=Distances("EUC_2D", points, "none"),
         points=points,
         depots={
-            row: lines[1 + row].whole(count, "the number of salesmen", 0, MOST_NODES)
+            row: lines[1 + row].whole(count, "the number of salesmen", 0, MAX_NODES)
             for row, count in enumerate(home_table[:, 2])
         },
     )

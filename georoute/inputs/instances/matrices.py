@@ -16,7 +16,7 @@ from georoute.inputs.instances.model import Instance
 from georoute.inputs.instances.text import Line, is_number
 from georoute.inputs.numbers import parse_number
 
-_MOST_HEADINGS = 20
+_MAX_HEADINGS = 20
 
 
 def from_array(
@@ -83,10 +83,10 @@ def read_npy(path: Path, name: str) -> Instance:
 def read_table(lines: Sequence[Line], name: str) -> Instance:
     """Numbers alone, or with the ids across the top and perhaps down the side."""
     source, lines = lines[0].source, [line for line in lines if line.text.strip(",;")]
-    require_room(len(lines) - _MOST_HEADINGS)
+    require_room(len(lines) - _MAX_HEADINGS)
     separator = next((mark for mark in ";\t," if mark in lines[-1].text), " ")
     width = len(_cells(lines[-1], separator))
-    for _ in range(min(_MOST_HEADINGS, len(lines))):
+    for _ in range(min(_MAX_HEADINGS, len(lines))):
         top = _cells(lines[0], separator) or [""]
         if len(top) >= width or len(lines) <= width or not _is_word(top[0]):
             break

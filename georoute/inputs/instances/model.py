@@ -8,7 +8,7 @@ from georoute.errors import InputError
 from georoute.inputs.instances.distances import Distances, Floats
 from georoute.problem import Need, Objective
 
-MOST_NODES = 200_000
+MAX_NODES = 200_000
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.headings import plain
 from georoute.inputs.instances.distances import LARGEST, Distances
-from georoute.inputs.instances.model import MOST_NODES, Instance
+from georoute.inputs.instances.model import MAX_NODES, Instance
 from georoute.inputs.limits import require_within
 from georoute.inputs.numbers import as_text
 from georoute.inputs.reading import Reading
@@ -20,7 +20,7 @@ _ROLES = {"": "stop", "stop": "stop", "depot": "depot", "centre": "centre", "cen
 def read_points(source: object, name: str, encoding: str | None) -> Instance:
     """With no roles, the first row is the depot. With no ids, the rows count from 1."""
     rows = read_rows(source, Reading(encoding=encoding), _HEADINGS)
-    require_within(name, len(rows), MOST_NODES, "nodes")
+    require_within(name, len(rows), MAX_NODES, "nodes")
     if ignored := [key for row in rows[:1] for key in row.cells if plain(key) not in _HEADINGS]:
         report.warn(f"{name}: these columns are ignored: {', '.join(ignored[:10])}.")
     points = np.array([[bounded(row, axis, -LARGEST) for axis in "xy"] for row in rows])

@@ -13,13 +13,13 @@ import numpy as np
 from georoute.errors import InputError
 from georoute.inputs.decoding import decode
 from georoute.inputs.instances.distances import LARGEST, Floats
-from georoute.inputs.instances.model import MOST_NODES
+from georoute.inputs.instances.model import MAX_NODES
 from georoute.problem import Need
 
-MOST_BYTES = 2**29
+MAX_BYTES = 2**29
 """Of text, once unpacked."""
 
-_MOST_LINES = 5_000_000
+_MAX_LINES = 5_000_000
 _LINE = re.compile(r"[^\r\n]+(?:\r{0,2}\n|\r)?|\r{0,2}\n|\r")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _PIECE = re.compile(r"(?s).{1,1000000}\S*")
@@ -65,22 +65,22 @@ def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             is_packed = file.peek(2)[:2] == b"\x1f\x8b"
-            content = (gzip.GzipFile(fileobj=file) if is_packed else file).read(MOST_BYTES + 1)
+            content = (gzip.GzipFile(fileobj=file) if is_packed else file).read(MAX_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Give an instance file or a matrix.") from None
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path} is a damaged gzip file. Fetch or pack it again.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Give a file.") from None
-    if len(content) > MOST_BYTES:
-        raise InputError(f"{path} holds over {MOST_BYTES >> 20} MB. Give a large matrix as .npy.")
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path} holds over {MAX_BYTES >> 20} MB. Give a large matrix as .npy.")
     return content
 
 
 def lines_of(content: bytes, source: str, encoding: str | None) -> list[Line]:
     """Return the lines that are not blank."""
-    if max(content.count(b"\n"), content.count(b"\r")) > _MOST_LINES:
-        raise InputError(f"{source} has over {_MOST_LINES:,} lines. Put more numbers on each.")
+    if max(content.count(b"\n"), content.count(b"\r")) > _MAX_LINES:
+        raise InputError(f"{source} has over {_MAX_LINES:,} lines. Put more numbers on each.")
     texts = (match[0].strip() for match in _LINE.finditer(decode(content, source, encoding)))
     return [Line(source, number, text) for number, text in enumerate(texts, 1) if text]
 
@@ -136,8 +136,8 @@ def numbers(line: Line) -> Iterator[Floats]:
 
 def node_table(lines: Sequence[Line], layout: str) -> tuple[list[str], Floats]:
     """Return the ids that begin these lines, and the rest of each line's numbers."""
-    if len(lines) > MOST_NODES:
-        raise lines[MOST_NODES].error(f"there are over {MOST_NODES:,} nodes. Split the instance.")
+    if len(lines) > MAX_NODES:
+        raise lines[MAX_NODES].error(f"there are over {MAX_NODES:,} nodes. Split the instance.")
     table = np.empty((len(lines), len(layout.removesuffix(" ...").split())))
     seen: dict[str, int] = {}
     for row, line in enumerate(lines):

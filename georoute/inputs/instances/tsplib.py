@@ -17,7 +17,7 @@ from georoute.inputs.instances.distances import (
     require_room,
 )
 from georoute.inputs.instances.keywords import Outline
-from georoute.inputs.instances.model import MOST_NODES, Instance, Vehicles
+from georoute.inputs.instances.model import MAX_NODES, Instance, Vehicles
 from georoute.inputs.instances.text import Line, checked_need, node_table, numbers
 from georoute.problem import Need
 
@@ -35,7 +35,7 @@ _TRIANGLE = re.compile(r"(UPPER|LOWER)(_DIAG)?_(ROW|COL)")
 def read_tsplib(lines: Sequence[Line], name: str) -> Instance:
     outline = Outline(lines)
     _require_understood(outline)
-    size = outline.count("DIMENSION", MOST_NODES)
+    size = outline.count("DIMENSION", MAX_NODES)
     rule = outline.word("EDGE_WEIGHT_TYPE")
     if rule == "EXPLICIT" or (not rule and "EDGE_WEIGHT_SECTION" in outline.sections):
         ids, distances, points = _from_weights(outline, size)
@@ -144,7 +144,7 @@ def _depots(outline: Outline, ids: Sequence[str]) -> dict[int, int | None]:
 
 def _with_fleet(outline: Outline, instance: Instance) -> Instance:
     """Add what VRPLIB's entries say. Where they set no limit, the file is of plain tours."""
-    count = outline.count("VEHICLES", MOST_NODES) or outline.count("SALESMEN", MOST_NODES)
+    count = outline.count("VEHICLES", MAX_NODES) or outline.count("SALESMEN", MAX_NODES)
     capacity, duration = outline.count("CAPACITY", LARGEST), outline.number("DISTANCE") or None
     if capacity and "DEMAND_SECTION" not in outline.sections:
         raise outline.missing("DEMAND_SECTION")

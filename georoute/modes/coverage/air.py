@@ -37,8 +37,8 @@ from georoute.options import Options
 from georoute.plans import Plan
 from georoute.scenario import Fleet, Scenario
 
-MOST_STRETCHES = 2500
-MOST_VERTICES = 200_000
+MAX_STRETCHES = 2500
+MAX_VERTICES = 200_000
 _ENOUGH_STRETCHES = 1500
 # Short stretches let a sortie use nearly all its battery, and let drones share one long line.
 _SHARE_OF_A_BATTERY = 1 / 16
@@ -81,7 +81,7 @@ def read_again(
 
 def _sky(lines: Sequence[Points], depots: Sequence[Stop], drones: Drones, options: Options) -> Sky:
     points, homes = np.concatenate([lonlat(depots), *lines]), list(range(len(depots)))
-    require_few(len(points), MOST_VERTICES, "vertices")
+    require_few(len(points), MAX_VERTICES, "vertices")
     every = [*drones.values(), *(in_transit(d, kind, options) for kind, d in drones.items())]
     sky = surroundings_of(options).sky(points, every, homes=homes, visited=homes)
     for depot, reason in zip(depots, sky.launch_objections(points[homes]), strict=True):
@@ -158,7 +158,7 @@ def _arcs(
         edges[segments.lines[edge >> 1].asked.id].append(edge)
     singles = [single(own, both_sides=options["both_sides"]) for own in edges.values()]
     groups = Chaining(tail.tolist(), seconds, _ENOUGH_STRETCHES).joined(singles, drones, most_s)
-    require_few(sum(map(len, groups)), MOST_STRETCHES, "stretches")
+    require_few(sum(map(len, groups)), MAX_STRETCHES, "stretches")
     arcs = []
     for (first, *_), chains in zip(edges.values(), groups, strict=True):
         times = [(seconds[ways[0]].sum(), seconds[ways[-1]].sum()) for ways in chains]

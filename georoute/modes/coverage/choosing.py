@@ -21,7 +21,7 @@ from georoute.network import StreetGraph
 from georoute.network.geometry import line_lengths_m
 from georoute.network.ruler import Floats, Indices, PieceFinder, ruler_of
 
-MOST_LINE_KM = 5000
+MAX_LINE_KM = 5000
 _STEP_M = 5.0
 _MATCH_M = 25.0
 # A piece is chosen if half of it, or this much, lies in the area or along a line.
@@ -54,7 +54,7 @@ def read_lines(source: object, reading: Reading) -> list[NamedLine]:
     if not lines:
         raise InputError(f"{label_of(source)} holds no lines. Give a file with at least one.")
     length = sum(metres(line.points) for line in lines)
-    require_within(label_of(source), length / 1000, MOST_LINE_KM, "km of lines")
+    require_within(label_of(source), length / 1000, MAX_LINE_KM, "km of lines")
     return lines
 
 

@@ -31,8 +31,8 @@ from georoute.scenario import Fleet, Metric, Scenario
 from georoute.traffic import read_traffic
 from georoute.wording import free_id
 
-MOST_STRETCHES = 8000
-MOST_PIECES = 60_000
+MAX_STRETCHES = 8000
+MAX_PIECES = 60_000
 _ENOUGH_STRETCHES = 4000
 # A depot this near a junction stands on it, so that its street needs no extra pass.
 _AT_JUNCTION_DM = 50
@@ -53,10 +53,10 @@ def read(
     both_sides, slowest = options["both_sides"], min(agent.speed_factor for agent in fleet.agents)
     with report.stage("Joining streets"):
         pieces = np.sort(np.concatenate([own for _, own in groups]))
-        require_few(len(pieces), MOST_PIECES, "pieces of street")
+        require_few(len(pieces), MAX_PIECES, "pieces of street")
         bases, circuit, snap_m = _circuit(graph, pieces, bases, options)
         linked, unlinked = _chains(circuit, [own for _, own in groups], fleet, both_sides)
-        require_few(sum(map(len, linked)), MOST_STRETCHES, "stretches")
+        require_few(sum(map(len, linked)), MAX_STRETCHES, "stretches")
         arcs = []
         for (asked, _), own in zip(groups, linked, strict=True):
             seconds = (_seconds(graph, ways) / slowest for ways in own)

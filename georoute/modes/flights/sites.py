@@ -44,7 +44,7 @@ from georoute.problem import NO_PATH
 from georoute.scenario import Fleet, Metric, Scenario
 from georoute.wording import free_id
 
-MOST_SITES = 5000
+MAX_SITES = 5000
 
 
 def read(stops: object, options: Options) -> Scenario:
@@ -95,8 +95,8 @@ def air_metric(costs: NDArray[np.int32], seconds: Points) -> Metric:
 def _scenario(
     graph: StreetGraph | None, sites: Sequence[Stop], fleet: Fleet, options: Options
 ) -> Scenario:
-    if len(sites) > MOST_SITES:
-        raise InputError(f"{len(sites):,} sites are over the limit of {MOST_SITES:,}. Split them.")
+    if len(sites) > MAX_SITES:
+        raise InputError(f"{len(sites):,} sites are over the limit of {MAX_SITES:,}. Split them.")
     if not any(site.role == "stop" for site in sites):
         raise InputError("There are no sites to fly to. Give rows with id, lat and lon.")
     fleet = with_aircraft_files(fleet, options)
@@ -153,7 +153,7 @@ def _scenario(
 
 def with_max_stops(fleet: Fleet, fitting: float) -> Fleet:
     """Give a sortie no more stops than are likely to fit in its mission file."""
-    if fitting >= (fleet.max_stops or MOST_SITES):
+    if fitting >= (fleet.max_stops or MAX_SITES):
         return fleet
     return replace(fleet, max_stops=int(fitting))
 

@@ -12,7 +12,7 @@ from georoute.compiled import compiled
 from georoute.solver.bounds.relaxation import Relaxation
 from georoute.solver.engine.state import Array
 
-_MOST_ROUNDS = 400
+_MAX_ROUNDS = 400
 _INDEX_BITS = 20
 _TAKEN = 1 << 62
 
@@ -23,7 +23,7 @@ def fleet_bound(relaxed: Relaxation, upper: float, reads: float) -> float:
     sharers = np.minimum(counts, relaxed.agents) if relaxed.shared else np.ones(len(counts))
     standing = relaxed.service.sum() + relaxed.turnaround * np.maximum(counts - relaxed.agents, 0)
     too_few = np.zeros(len(counts), np.bool_)
-    rounds = int(np.clip(reads / stops**2, 1, min(_MOST_ROUNDS, 5 * stops)))
+    rounds = int(np.clip(reads / stops**2, 1, min(_MAX_ROUNDS, 5 * stops)))
     tolls, heading = np.zeros((2, stops)), np.zeros((2, stops))
     keys, work = np.empty(stops, np.int64), np.empty(stops, np.int64)
     best = 0.0

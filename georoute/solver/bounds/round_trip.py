@@ -6,12 +6,12 @@ from georoute.compiled import compiled
 from georoute.solver.bounds.relaxation import Relaxation
 from georoute.solver.engine.state import Array
 
-_MOST_READS = 1e8
+_MAX_READS = 1e8
 
 
 def farthest_round_trip(relaxed: Relaxation) -> float:
     outward, homeward = relaxed.outward.astype(np.int64), relaxed.homeward.astype(np.int64)
-    if outward.size * outward.shape[1] > _MOST_READS:
+    if outward.size * outward.shape[1] > _MAX_READS:
         outward, homeward = outward.min(0, keepdims=True), homeward.min(0, keepdims=True)
     # Off a metric, the way through other stops can be shorter than the direct leg.
     for matrix, rows in ((relaxed.costs, outward), (relaxed.into, homeward)):

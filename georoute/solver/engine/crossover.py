@@ -12,7 +12,7 @@ from typing import NamedTuple
 from georoute.compiled import inlined, kernel
 from georoute.solver.engine.k_opt import NO_LOOP, make_if_better, trace
 from georoute.solver.engine.layout import (
-    MOST_CUTS,
+    MAX_CUTS,
     Layout,
     drop_k_opt,
     join,
@@ -23,7 +23,7 @@ from georoute.solver.engine.state import Array, State, below, fresh_stamp
 
 _NONE = -1
 _NEIGHBOURS_TRIED = 10
-_MOST_PATCHES = 12
+_MAX_PATCHES = 12
 
 
 class Differences(NamedTuple):
@@ -153,7 +153,7 @@ def _try_cycle(
 ) -> bool:
     """Weigh the cycle in `walk[first:end]`, where a leg of ours leaves each even index."""
     length, stops = end - first, state.run[0].stop_count
-    if length > 2 * (MOST_CUTS - 2 * _MOST_PATCHES):
+    if length > 2 * (MAX_CUTS - 2 * _MAX_PATCHES):
         return False
     gain, ends = 0, layout.codes
     for step in range(0, length, 2):
@@ -171,11 +171,11 @@ def _try_cycle(
         gain -= join_cost(state, layout, one, two)
         join(layout, one, two)
     made = False
-    for patches in range(_MOST_PATCHES + 1):
+    for patches in range(_MAX_PATCHES + 1):
         loop = trace(state, layout)
         if loop == NO_LOOP:
             made = make_if_better(state, layout, 0.0)
-        if loop == NO_LOOP or gain <= 0 or patches == _MOST_PATCHES:
+        if loop == NO_LOOP or gain <= 0 or patches == _MAX_PATCHES:
             break
         saving, found = _patch(state, layout, loop, may_reverse)
         gain += saving

@@ -12,7 +12,7 @@ from georoute.solver.engine.layout import Layout, drop_k_opt, join, join_cost, n
 from georoute.solver.engine.state import UNSERVED, Array, State, record
 
 # Longer chains gain less than the steps that their time would buy.
-MOST_LINKS = 3
+MAX_LINKS = 3
 _NEIGHBOURS_TRIED = (10, 6)
 
 # `loose` is the end to be joined next, and `choice` counts through the ends near it.
@@ -81,7 +81,7 @@ def _exchange(state: State, layout: Layout, chain: Chain, first: int, may_revers
         closes = gain > join_cost(state, layout, target ^ 1, first ^ 1)
         if closes and _try_chain(state, layout, links, level + 2):
             return level + 2
-        level += int(level + 2 < MOST_LINKS)
+        level += int(level + 2 < MAX_LINKS)
     return 0
 
 

@@ -11,7 +11,7 @@ from georoute.solver.engine.state import NOBODY, UNSERVED, Scratch, State, start
 NOWHERE = -1
 # Overlooking a spot now and then gives another solution from the same ruin.
 _BLINK = 0.01
-_MOST_SPOTS_FOR_A_FULL_LOOK = 400
+_MAX_SPOTS_FOR_A_FULL_LOOK = 400
 
 
 @inlined
@@ -22,7 +22,7 @@ def insert(state: State, scratch: Scratch, stop: int, after: int, thorough: bool
     fits, every spot is tried, in a large problem only when `thorough`.
     """
     run, node = state.run[0], state.nodes[stop]
-    everywhere = thorough or len(state.nodes) <= _MOST_SPOTS_FOR_A_FULL_LOOK
+    everywhere = thorough or len(state.nodes) <= _MAX_SPOTS_FOR_A_FULL_LOOK
     best, best_before, best_place = math.inf, NOWHERE, node.place
     for attempt in range(2 if everywhere and after == NOWHERE else 1):
         if after != NOWHERE:

@@ -10,7 +10,7 @@ from georoute.compiled import inlined, kernel
 from georoute.solver.engine.links import coded
 from georoute.solver.engine.state import Array, State, record, start_of
 
-MOST_CUTS = 200
+MAX_CUTS = 200
 
 # `first` and `last` say that no cut of the same trip lies before, or after, this one.
 CUT = record(i4="leg trip orphan", b1="first last tail_seen head_seen")

@@ -7,7 +7,7 @@ from georoute.solver.engine.state import Array
 
 _FAR = np.iinfo(np.int32).max
 _NEAREST_FIRST = 6
-_MOST_BRIDGES = 4
+_MAX_BRIDGES = 4
 
 
 def huddles(costs: Array, places: Array, size: int) -> list[Array]:
@@ -43,7 +43,7 @@ def find_neighbours(
         for stop in range(len(own)):
             rest[stop] = own[stop] if own[stop] > 0 and stop != node else _FAR
         slot = min(_NEAREST_FIRST, count)
-        while slot < min(_NEAREST_FIRST + _MOST_BRIDGES, count):
+        while slot < min(_NEAREST_FIRST + _MAX_BRIDGES, count):
             bridge = _least(rest)
             if rest[bridge] == _FAR:
                 break

@@ -18,7 +18,7 @@ from georoute.solver.engine.state import (
     uniform,
 )
 
-MOST_REMOVED = 64
+MAX_REMOVED = 64
 _LONGEST_STRING = 10
 _SPARES_TRIED = 4
 # How often a step on a problem without limits also tries the legs from and to depots.

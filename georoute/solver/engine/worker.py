@@ -8,11 +8,11 @@ import numpy as np
 
 from georoute.solver.engine import steps
 from georoute.solver.engine.crossover import Differences
-from georoute.solver.engine.exchange import LINK, MOST_LINKS, Chain
+from georoute.solver.engine.exchange import LINK, MAX_LINKS, Chain
 from georoute.solver.engine.insertion import NOWHERE
-from georoute.solver.engine.layout import COUNTS, CUT, MOST_CUTS, PATH, PIECE, Layout
+from georoute.solver.engine.layout import COUNTS, CUT, MAX_CUTS, PATH, PIECE, Layout
 from georoute.solver.engine.model import Model
-from georoute.solver.engine.ruin import MOST_REMOVED
+from georoute.solver.engine.ruin import MAX_REMOVED
 from georoute.solver.engine.state import REMOVAL, Array, Routes, Scratch
 from georoute.solver.engine.store import keeps_limits, load
 
@@ -43,7 +43,7 @@ class Worker:
         self._scratch = _new_scratch(nodes, len(self.state.agents))
         self._layout = _new_layout(nodes)
         self._chain = Chain(
-            np.zeros(MOST_LINKS + 1, LINK), np.zeros(nodes, np.int32), np.zeros(nodes, np.bool_)
+            np.zeros(MAX_LINKS + 1, LINK), np.zeros(nodes, np.int32), np.zeros(nodes, np.bool_)
         )
         self._differences = Differences(
             links=np.full((2, 2 * nodes, 2), -1, np.int32),
@@ -138,12 +138,12 @@ class Worker:
 
 def _new_scratch(nodes: int, agents: int) -> Scratch:
     return Scratch(
-        removals=np.zeros(MOST_REMOVED, REMOVAL),
-        queue=np.zeros(MOST_REMOVED, REMOVAL),
-        anchors=np.zeros(4 * MOST_REMOVED, np.uint32),
+        removals=np.zeros(MAX_REMOVED, REMOVAL),
+        queue=np.zeros(MAX_REMOVED, REMOVAL),
+        anchors=np.zeros(4 * MAX_REMOVED, np.uint32),
         spares=np.zeros(agents, np.int32),
         listed=np.zeros(nodes, np.int64),
-        spots=np.zeros(nodes + 12 * MOST_REMOVED, np.uint32),
+        spots=np.zeros(nodes + 12 * MAX_REMOVED, np.uint32),
     )
 
 
@@ -155,9 +155,9 @@ def _new_layout(nodes: int) -> Layout:
         carried=np.zeros(nodes, np.int64),
         mate=np.arange(2 * nodes, dtype=np.int32) ^ 1,
         rank=np.full(nodes, -1, np.int32),
-        cuts=np.zeros(MOST_CUTS, CUT),
-        pieces=np.zeros(2 * MOST_CUTS, PIECE),
-        paths=np.zeros(MOST_CUTS, PATH),
-        codes=np.zeros(nodes + 2 * MOST_CUTS, np.int32),
+        cuts=np.zeros(MAX_CUTS, CUT),
+        pieces=np.zeros(2 * MAX_CUTS, PIECE),
+        paths=np.zeros(MAX_CUTS, PATH),
+        codes=np.zeros(nodes + 2 * MAX_CUTS, np.int32),
         counts=np.zeros(1, COUNTS),
     )

@@ -25,9 +25,9 @@ from georoute.solver.solving import solve
 _TINY_STOPS = 9
 _TINY_ASSIGNMENTS = 1000
 _ASSIGNMENT_SHARE = 0.7
-_MOST_TRIALS = 60
+_MAX_TRIALS = 60
 _TRIAL_STEPS_PER_STOP = 150
-_MOST_STOPS_IN_TRIALS = 750
+_MAX_STOPS_IN_TRIALS = 750
 _OVERVIEW_SHARE = 0.25
 
 
@@ -43,7 +43,7 @@ def station(
         combine = max if problem.objective == "longest" else sum
         return replace(best, lower_bound=combine([best.solution.lower_bound, *heavy]))
     budget = SharedBudget(search, len(problem.stops))
-    if isinstance(problem.costs, Costs) and len(problem.stops) > _MOST_STOPS_IN_TRIALS:
+    if isinstance(problem.costs, Costs) and len(problem.stops) > _MAX_STOPS_IN_TRIALS:
         return _by_overview(assignments, budget, method)
     trials = _Trials(assignments, budget)
     try:
@@ -196,14 +196,14 @@ class _Trials:
     def explore(self) -> None:
         assignments, budget, random = self._assignments, self._budget, self._budget.random
         least = _TRIAL_STEPS_PER_STOP * self._stop_count / max(budget.steps, 1)
-        share = min(max(least, _ASSIGNMENT_SHARE / _MOST_TRIALS), _ASSIGNMENT_SHARE / 4)
+        share = min(max(least, _ASSIGNMENT_SHARE / _MAX_TRIALS), _ASSIGNMENT_SHARE / 4)
         tries = min(150 * (assignments.depot_count + 1), int(budget.steps * share / 100) + 50)
 
         def has_time(until: float) -> bool:
             return 1 - budget.left + share <= until
 
         # Routes hold a search to the assignment that they were made for, so it begins from several.
-        for attempt in range(_MOST_TRIALS):
+        for attempt in range(_MAX_TRIALS):
             seed = int(random.integers(2**31))
             assignment = assignments.first(
                 replace(budget.steps_only(200 * assignments.depot_count), seed=seed)

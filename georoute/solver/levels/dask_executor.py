@@ -18,7 +18,7 @@ from georoute.errors import InputError
 _CONNECTING_S = 5
 _PATIENCE_S = 20
 """How long a part waits in a cluster that has no worker."""
-_MOST_WORKERS = 4096
+_MAX_WORKERS = 4096
 _LOST = (CancelledError, KilledWorker, OSError, RuntimeError)
 
 
@@ -106,7 +106,7 @@ def dask_executor(scheduler: str | Client, threads: int) -> Iterator[DaskExecuto
         )
         _require_fit(client)
         executor = DaskExecutor(
-            client, stack.enter_context(ThreadPoolExecutor(_MOST_WORKERS)), threads
+            client, stack.enter_context(ThreadPoolExecutor(_MAX_WORKERS)), threads
         )
         stack.callback(executor.dismiss)
         yield executor

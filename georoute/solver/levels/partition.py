@@ -18,7 +18,7 @@ from georoute.solver.levels.subproblem import Tables
 
 NEIGHBOURS = 6
 _CELL = 500
-_MOST_KINDS = 12
+_MAX_KINDS = 12
 _WINDOW_BANDS = 4
 _STEPS_PER_STOP = 4
 
@@ -74,8 +74,8 @@ def _kinds(problem: Problem) -> Array:
     edges = np.quantile(middles, np.linspace(0, 1, _WINDOW_BANDS + 1)[1:-1])
     bands = np.searchsorted(np.unique([0, *edges]), middles).tolist()
     keys = [(need.skills, need.priority, band) for need, band in zip(needs, bands, strict=True)]
-    common = {key: n for n, (key, _) in enumerate(Counter(keys).most_common(_MOST_KINDS))}
-    return np.array([common.get(key, _MOST_KINDS) for key in keys])
+    common = {key: n for n, (key, _) in enumerate(Counter(keys).most_common(_MAX_KINDS))}
+    return np.array([common.get(key, _MAX_KINDS) for key in keys])
 
 
 def measure(tables: Tables, cell: Cell) -> Measures:

@@ -27,7 +27,7 @@ from georoute.solver.levels.segments import (
 )
 from georoute.solver.levels.subproblem import packed
 
-_MOST_PRESSURE = 0.1
+_MAX_PRESSURE = 0.1
 
 
 class Grain(NamedTuple):
@@ -158,7 +158,7 @@ class Round:
             if len(found[number]) > 1:
                 lengths[number] += times.progress[0]
         mean = lengths[list(self._routes.times) or slice(None)].mean()
-        excess = pressures(lengths - mean, borders, foresight, _MOST_PRESSURE * mean)
+        excess = pressures(lengths - mean, borders, foresight, _MAX_PRESSURE * mean)
         goals = [
             finish - over * (length / (whole or 1) if len(own) > 1 else 1)
             for own, whole, over in zip(found, lengths, excess, strict=True)

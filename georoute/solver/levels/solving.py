@@ -31,11 +31,11 @@ TOP = 1500
 FINE, BROAD = Grain(1200, 300, 150), Grain(2400, 1200, 300)
 _TOP_STOPS_PER_AGENT = 3
 _RATIO = 10
-_MOST_TOP_SHARE = 0.25
+_MAX_TOP_SHARE = 0.25
 _MIDDLE_SHARE = 0.1
 _STEPS_PER_ROUND = 70
 _LEAST_ROUNDS_FOR_BOTH = 10
-_MOST_STEPS_PER_ROUND = 600
+_MAX_STEPS_PER_ROUND = 600
 _ENOUGH_ROUNDS = 50
 _HEAT = 0.8
 _FORESIGHT = 3
@@ -144,7 +144,7 @@ class _Run:
 
     def _route_top(self, problem: Problem) -> Sequence[Trip]:
         subproblem = Subproblem(Tables.of(problem), packed(problem, problem.stops, problem.agents))
-        share = min(_MOST_TOP_SHARE, 0.6 * math.sqrt(len(problem.stops) / len(self._problem.stops)))
+        share = min(_MAX_TOP_SHARE, 0.6 * math.sqrt(len(problem.stops) / len(self._problem.stops)))
         amount = share * self.budget.amount * (1 - self.budget.progress)
         budget = replace(self.budget, amount=amount, began=time.monotonic())
         search = Search(seed=self._search.seed, threads=self._search.threads)
@@ -160,7 +160,7 @@ class _Run:
         budget, first = self.budget, self.budget.progress
         span = share * (1 - first)
         steps_a_stop = span * budget.steps_in(self._workers) / len(routes.problem.stops)
-        each = np.clip(steps_a_stop / _ENOUGH_ROUNDS, _STEPS_PER_ROUND, _MOST_STEPS_PER_ROUND)
+        each = np.clip(steps_a_stop / _ENOUGH_ROUNDS, _STEPS_PER_ROUND, _MAX_STEPS_PER_ROUND)
         count = max(round(steps_a_stop / each), 1)
         for index in range(count):
             if index and budget.is_spent:

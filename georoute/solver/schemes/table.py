@@ -11,7 +11,7 @@ from georoute.problem import Problem, between
 from georoute.solver.clustering.sites import Array, Sites, embed
 from georoute.solver.depots import round_trips
 
-MOST_STOPS = 10_000
+MAX_STOPS = 10_000
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,9 @@ class CostTable:
 
     @classmethod
     def of(cls, problem: Problem, depots: Sequence[int] = ()) -> "CostTable":
-        if len(problem.stops) > MOST_STOPS:
+        if len(problem.stops) > MAX_STOPS:
             raise InputError(
-                f"Schemes, clusterers and strategies take at most {MOST_STOPS:,} stops. "
+                f"Schemes, clusterers and strategies take at most {MAX_STOPS:,} stops. "
                 "Leave them out, and the engine plans these."
             )
         depots = sorted(set(depots or (agent.depot for agent in problem.agents)))
