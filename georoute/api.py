@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute import report
+from georoute.inputs.sources import source_name
 from georoute.options import (
     CalibrateOptions,
     CompareOptions,
@@ -27,7 +28,6 @@ from georoute.options import (
 from georoute.options.docstrings import documented
 from georoute.options.table import DataFrame, File, Network, Table
 from georoute.pipeline.running import require_ready, run
-from georoute.pipeline.settings import source_name
 from georoute.plans import Plan, load_plan
 from georoute.scenario import Scenario
 

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import caching, config
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,7 +23,7 @@ def compiled(function: Function) -> Function:
     others = config.CACHE_LOCATOR_CLASSES
     config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_FolderLocator.__name__}"
     try:
-        dispatcher.enable_caching()
+        dispatcher._cache = _QuickCache(function)
     except RuntimeError:
         pass  # With no writable cache folder, each run compiles afresh.
     finally:
@@ -66,6 +67,16 @@ def _fingerprint(folder: Path) -> str:
         if b"georoute.compiled" in source:
             digest.update(source)
     return digest.hexdigest()[:16]
+
+
+class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
+    """Load machine code without first importing all that numba would need to compile it."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+        return None
 
 
 class _FolderLocator(caching.UserProvidedCacheLocator):  # type: ignore[misc]

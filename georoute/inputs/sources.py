@@ -101,6 +101,18 @@ def read_shapes(
     return placed
 
 
+def source_name(source: object) -> Any:
+    """Return what finds a source again from any folder, or a list of such; None if in memory."""
+    if isinstance(source, list | tuple):
+        names = [source_name(part) for part in source if isinstance(part, str | os.PathLike)]
+        is_whole = names and len(names) == len(source)
+        return None if not is_whole else names if len(names) > 1 else names[0]
+    if not isinstance(source, str | os.PathLike):
+        return None
+    path, part = split_source(source)
+    return f"{path.resolve()}{f'#{part}' if part else ''}" if path.is_file() else str(source)
+
+
 def split_source(source: str | os.PathLike[str]) -> tuple[Path, str]:
     """Return the file and the sheet or layer of "FILE#NAME". A file of that whole name is first."""
     text = os.path.expanduser(source)  # noqa: PTH111 (never raises)

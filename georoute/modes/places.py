@@ -16,6 +16,7 @@ from georoute.export.wording import count
 from georoute.inputs import Reading, Stop, read_point, read_stops
 from georoute.inputs.limits import MAX_STOPS
 from georoute.inputs.reading import DEFAULT
+from georoute.inputs.sources import source_name
 from georoute.inputs.stops import unique
 from georoute.modes.extract import load_streets
 from georoute.network import StreetGraph, find_places
@@ -25,7 +26,6 @@ from georoute.network.sources import preset_of
 from georoute.options import Options
 from georoute.options.table import several
 from georoute.pipeline.reading import reading_of
-from georoute.pipeline.settings import source_name
 from georoute.wording import free_id, listed
 
 

@@ -12,6 +12,7 @@ from georoute.errors import InputError
 from georoute.evaluate import Violation
 from georoute.export import vroom
 from georoute.inputs.limits import MAX_IN_A_MATRIX, require_within
+from georoute.inputs.sources import source_name
 from georoute.inputs.vroom import read_vroom
 from georoute.metric.driving import cut_off_rows, stop_rows
 from georoute.metric.lines import LineCosts, planar
@@ -36,7 +37,6 @@ from georoute.options.table import flag
 from georoute.pipeline.bases import with_bases
 from georoute.pipeline.methods import holds_matrix
 from georoute.pipeline.reading import fleet_of, reading_of, reconciled, with_start_time
-from georoute.pipeline.settings import source_name
 from georoute.pipeline.support import supported_fleet, supported_stops
 from georoute.plans import Leg, Plan, Route
 from georoute.problem import leg_costs

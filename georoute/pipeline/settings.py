@@ -1,12 +1,11 @@
 """The options of a run, as plan.json keeps them."""
 
-import os
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from georoute.inputs.fleet import fleet_row
-from georoute.inputs.sources import split_source
+from georoute.inputs.sources import source_name
 from georoute.inputs.times import time_text
 from georoute.inputs.units import UNITS
 from georoute.model import AsStated, Load, Stop
@@ -17,18 +16,6 @@ from georoute.pipeline.methods import strategies_of
 from georoute.pipeline.reading import end_text
 from georoute.scenario import Scenario
 from georoute.solver.naming import name_of
-
-
-def source_name(source: object) -> Any:
-    """Return what finds a source again from any folder, or a list of such; None if in memory."""
-    if isinstance(source, list | tuple):
-        names = [source_name(part) for part in source if isinstance(part, str | os.PathLike)]
-        is_whole = names and len(names) == len(source)
-        return None if not is_whole else names if len(names) > 1 else names[0]
-    if not isinstance(source, str | os.PathLike):
-        return None
-    path, part = split_source(source)
-    return f"{path.resolve()}{f'#{part}' if part else ''}" if path.is_file() else str(source)
 
 
 def saved_inputs(scenario: Scenario) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from georoute import report
 from georoute.errors import InputError
+from georoute.inputs.sources import source_name
 from georoute.modes import coverage, instance, streets
 from georoute.modes.flights import sites
 from georoute.options import ReplanOptions
@@ -16,7 +17,6 @@ from georoute.pipeline.reading import (
     reconciled,
 )
 from georoute.pipeline.running import require_ready, run
-from georoute.pipeline.settings import source_name
 from georoute.pipeline.support import supported_fleet, supported_stops
 from georoute.plans import Plan
 from georoute.replanning.changes import changes_between

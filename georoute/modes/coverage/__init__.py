@@ -8,6 +8,7 @@ import shapely
 
 from georoute import report
 from georoute.errors import InputError
+from georoute.inputs.sources import source_name
 from georoute.inputs.zones import read_zones
 from georoute.metric.weighing import Slowdown
 from georoute.model import Stop
@@ -26,7 +27,6 @@ from georoute.options.streets import StreetOptions
 from georoute.options.table import flag, options_of, tables, words
 from georoute.pipeline.bases import with_bases
 from georoute.pipeline.reading import fleet_of, reading_of, reconciled, with_start_time
-from georoute.pipeline.settings import source_name
 from georoute.pipeline.support import supported_fleet, supported_stops
 from georoute.plans import Plan
 from georoute.scenario import Fleet, Scenario

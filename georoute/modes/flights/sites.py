@@ -15,6 +15,7 @@ from georoute.flight.drone import Drone
 from georoute.flight.sites import SiteLegs, task_at, with_high_sites
 from georoute.flight.sky import Sky
 from georoute.inputs import read_stops
+from georoute.inputs.sources import source_name
 from georoute.metric.airspace import Points
 from georoute.model import Stop
 from georoute.modes.extract import load_streets
@@ -37,7 +38,6 @@ from georoute.options.table import refusal
 from georoute.pipeline.bases import with_bases
 from georoute.pipeline.reading import fleet_of, reading_of, reconciled, with_start_time
 from georoute.pipeline.reasons import nothing_served
-from georoute.pipeline.settings import source_name
 from georoute.pipeline.support import supported_fleet, supported_stops
 from georoute.plans import Leg, Plan, PlannedStop
 from georoute.problem import NO_PATH

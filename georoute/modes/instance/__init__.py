@@ -15,6 +15,7 @@ from georoute.inputs import read_rows
 from georoute.inputs.instances import Instance, read_instance
 from georoute.inputs.instances.model import Vehicles
 from georoute.inputs.numbers import as_text
+from georoute.inputs.sources import source_name
 from georoute.model import Stop
 from georoute.modes.instance.fleet import ample_fleet, with_roles
 from georoute.modes.instance.needs import new_stops, with_own_needs
@@ -24,7 +25,6 @@ from georoute.options.search import MethodOptions
 from georoute.options.table import tables
 from georoute.pipeline.methods import holds_matrix
 from georoute.pipeline.reading import fleet_of, reading_of
-from georoute.pipeline.settings import source_name
 from georoute.pipeline.support import supported_stops
 from georoute.plans import Leg, Plan, PlannedStop
 from georoute.plans.instance import instance_of, matrix_of
