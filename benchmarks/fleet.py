@@ -22,6 +22,8 @@ from georoute.pipeline.formulation import Formulation
 from georoute.problem import Search, path_cost
 from georoute.solver.fleet import Fleet, solve_fleet
 
+FREE_TURNS = {"u_turns": "allow"}
+
 
 def inputs(data, name):
     city = name.partition("_")[0]
@@ -32,7 +34,7 @@ def levels(data, seed, seconds):
     """Malta: a centre, 3 placed depots and 6 agents, as a whole and one level after the other."""
     network, stops = inputs(data, "malta_300")
     stops = stops.replace({"role": {"depot": "centre"}})
-    settings = {"agents": 6, "place_depots": 3, "time_limit": seconds, "seed": seed}
+    settings = {"agents": 6, "place_depots": 3, "time_limit": seconds, "seed": seed, **FREE_TURNS}
     whole = georoute.plan(network, stops, **settings)
     whole.save(f"outputs/levels-{seed}")
 
@@ -56,7 +58,7 @@ def finish(lower, centre, order):
 def replan(data, seed, seconds):
     """Milan: add 5 sampled stops to a plan of 500, and solve all 505 afresh."""
     network, stops = inputs(data, "milan_500")
-    options = {"agents": 5, "time_limit": seconds, "seed": seed}
+    options = {"agents": 5, "time_limit": seconds, "seed": seed, **FREE_TURNS}
     first = georoute.plan(network, stops, **options)
     sampled = sampled_stops(first.network, 5, completed(PlanOptions, {"seed": seed}))
     new = pandas.DataFrame({"id": f"new {s.id}", "lat": s.lat, "lon": s.lon} for s in sampled)
@@ -84,7 +86,7 @@ class Stopwatch(report.Listener):
 
 def lines(data, seed, seconds):
     """Andorra: 4 agents planned on street distances and on straight lines."""
-    options = {"agents": 4, "cost": "distance", "time_limit": seconds, "seed": seed}
+    options = {"agents": 4, "cost": "distance", "time_limit": seconds, "seed": seed, **FREE_TURNS}
     streets = georoute.plan(*inputs(data, "andorra_300"), **options)
     line = georoute.plan(*inputs(data, "andorra_300"), metric="line", **options)
     return {

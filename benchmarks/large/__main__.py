@@ -2,7 +2,7 @@
 
     python benchmarks/large DATA [PART ...]
 
-DATA is that of benchmarks/solver, with streets/porto.osm.pbf. All the parts take about 90 minutes,
+DATA is that of benchmarks/solver, with streets/porto.osm.pbf. All the parts take about 100 minutes,
 of which `million` takes 55. `levels` needs the plans of `porto` and `city`. The plans are left in
 outputs/benchmarks/large.
 """
@@ -23,14 +23,21 @@ Rows = Iterator[tuple[str, Result]]
 
 DATA = Path(sys.argv[1])
 PORTO = DATA / "streets" / "porto.osm.pbf"
-THOUSAND = ("plan", PORTO, DATA / "roads" / "porto_1000.csv", "--agents", 8)
-TEN_THOUSAND = ("plan", PORTO, DATA / "roads" / "porto_10000.csv", "--agents", 20)
-CITY = ("plan", PORTO, "random:100000", "--agents", 100)
+# The k-means peer knows no turns, so the jobs that are compared have none.
+PLAN = ("plan", PORTO, "--u-turns", "allow")
+THOUSAND = (*PLAN, DATA / "roads" / "porto_1000.csv", "--agents", 8)
+TEN_THOUSAND = (*PLAN, DATA / "roads" / "porto_10000.csv", "--agents", 20)
+CITY = (*PLAN, "random:100000", "--agents", 100)
 STEPS_PER_STOP = 300
 
 
 def porto() -> Rows:
     yield "10,000 stops", georoute("porto", *TEN_THOUSAND, cold=True)
+
+
+def turns() -> Rows:
+    for name, job in ("10,000 stops", TEN_THOUSAND), ("100,000 stops", CITY):
+        yield name, georoute("turns", "plan", PORTO, *job[len(PLAN) :], cold=True)
 
 
 def reference() -> Rows:
@@ -43,12 +50,12 @@ def city() -> Rows:
 
 
 def million() -> Rows:
-    yield "1,000,000 stops", georoute("million", "plan", PORTO, "random:1000000", "--agents", 250)
+    yield "1,000,000 stops", georoute("million", *PLAN, "random:1000000", "--agents", 250)
 
 
 def growth() -> Rows:
     for stops, agents in (10_000, 10), (100_000, 100):
-        job = "plan", PORTO, f"random:{stops}", "--agents", agents
+        job = *PLAN, f"random:{stops}", "--agents", agents
         yield f"{stops:,}", georoute("growth", *job, "--iterations", STEPS_PER_STOP * stops)
 
 
@@ -113,7 +120,7 @@ def network() -> Rows:
     yield "--margin 3", georoute("region", *job, "--margin", 3, cold=True)
 
 
-PARTS = (porto, reference, city, growth, levels, tsplib, dask, grid, network, million)
+PARTS = (turns, porto, reference, city, growth, levels, tsplib, dask, grid, network, million)
 
 if __name__ == "__main__":
     OUT.mkdir(parents=True, exist_ok=True)

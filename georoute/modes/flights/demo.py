@@ -9,7 +9,7 @@ from georoute.plans import Plan
 
 _CITY, _SITES = "coquimbo", "random:80"
 _DRONES = {"agents": 4, "speed": 12, "endurance": 40, "altitude": 60, "hover": 10, "wind": "3@270"}
-_SOUTHERN_LAUNCH = -29.99, -71.28
+_SOUTHERN_LAUNCH = -29.9801, -71.2763
 _ZONES = {
     "Example airfield": "-71.232 -29.904, -71.196 -29.912, -71.198 -29.919, -71.234 -29.911",
     "Example harbour": "-71.312 -29.938, -71.298 -29.938, -71.298 -29.960, -71.326 -29.960, "
