@@ -52,6 +52,6 @@ def test_a_limit_is_needed():
 
 def test_a_tight_limit_on_mountain_roads_is_met(shared_data):
     inputs = shared_data / "streets/andorra.osm.pbf", shared_data / "roads/andorra_300.csv"
-    plan = georoute.plan(*inputs, agents=6, max_duration=101, iterations=150_000)
+    plan = georoute.plan(*inputs, agents=6, max_duration=101, u_turns="allow", iterations=150_000)
     assert not plan.unserved
     assert plan.longest <= 101 * 60

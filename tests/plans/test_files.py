@@ -109,7 +109,7 @@ def test_the_line_does_not_cut_corners(tmp_path):
     north = [(0, 0), (0, 300), (400, 300), (400, 0)]
     streets = streets_through(north, [(0, 0), (0, -400), (400, -400), (400, 0)])
     stops = [lonlat(400, 0)[::-1]]
-    plan = georoute.plan(streets.graph(), stops, depot=(48, 11), agents=1, iterations=10)
+    plan = georoute.plan(streets.graph(), stops, depot=(48, 11), u_turns="allow", iterations=10)
     (route,) = features(plan.save(tmp_path) / "routes.geojson")
     points = [tuple(np.round(xy(*point))) for point in route["geometry"]["coordinates"]]
     assert [point for point in points if point[1]] == [(0, 300), (400, 300), (400, 300), (0, 300)]
