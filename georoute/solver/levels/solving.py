@@ -160,7 +160,10 @@ class _Run:
         budget, first = self.budget, self.budget.progress
         span = share * (1 - first)
         steps_a_stop = span * budget.steps_in(self._workers) / len(routes.problem.stops)
-        each = np.clip(steps_a_stop / _ENOUGH_ROUNDS, _STEPS_PER_ROUND, _MAX_STEPS_PER_ROUND)
+        # Twins make a part's matrix up to four times as large. In a short round, to fill it
+        # would take all the time.
+        least = _STEPS_PER_ROUND * (4 if budget.in_seconds and routes.problem.twins else 1)
+        each = np.clip(steps_a_stop / _ENOUGH_ROUNDS, least, _MAX_STEPS_PER_ROUND)
         count = max(round(steps_a_stop / each), 1)
         for index in range(count):
             if index and budget.is_spent:
