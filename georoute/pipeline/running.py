@@ -41,7 +41,9 @@ _RETRY_SHARE = 0.25
 def require_ready(options: Options) -> None:
     """Refuse a run whose method, cluster or earlier search will not do, before the work begins."""
     check_method(options)
-    tile_layer(options["tiles"], options["tiles_credit"])
+    credit = options["tiles_credit"]
+    if tile_layer(options["tiles"], credit)["credit"] != credit and credit:
+        report.warn("--tiles-credit has no effect, as --tiles names no other server.")
     folder_of(options)
     with _executor(options["scheduler"], options):
         pass

@@ -370,3 +370,9 @@ def test_fleet_columns(name, mode, comb_town):
     feature, own = AGENTS[name], AGENT_COLUMNS[name]
     is_supported = mode in own.modes and mode != "instance"
     assert_not_silent(mode, comb_town, feature, own.name, is_supported)
+
+
+@pytest.mark.parametrize("tiles", [None, "https://tiles.example.org/{z}/{x}/{y}.png"])
+def test_a_credit_without_its_tiles_is_named(tiles, comb_town):
+    plan = planned("streets", comb_town, tiles=tiles, tiles_credit="Example")
+    assert any("--tiles-credit has no effect" in note for note in plan.notes) == (tiles is None)
