@@ -39,6 +39,26 @@ class AsStated(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Break:
+    """A pause that an agent takes once in its shift.
+
+    Attributes
+    ----------
+    duration_s : float
+    windows : tuple of (float, float)
+        When it may begin, in seconds after midnight. With none, at any time.
+    max_load : mapping
+        The most that may be on board meanwhile, by unit; "" is the unit of `capacity`.
+    name : str
+    """
+
+    duration_s: float
+    windows: tuple[tuple[float, float], ...] = ()
+    max_load: Mapping[str, float] = field(default_factory=dict, hash=False)
+    name: str = ""
+
+
+@dataclass(frozen=True)
 class Stop:
     """A place to visit, or a depot, with all that it asks for.
 
@@ -75,6 +95,33 @@ class Stop:
         The row's number, where the id was only guessed from a column. `replan` takes either.
     stated : AsStated
         Filled in by the readers of tables.
+    pickup : float
+        The load to collect, for the depot or for the stop that names this one in `pickup_from`.
+    more_demand, more_pickup : mapping
+        The same two in further units, by the unit's name.
+    pickup_from : str
+        The id of the stop at which its demand is collected. One trip serves both, or none does.
+    windows : tuple of (float, float)
+        If it has several windows: each, in order and apart. `opens` and `closes` span them all.
+    setup_s : float
+        Seconds before the service, spent once by an agent that serves stops at one door in a row.
+    door : str
+        Stops with the same door share their set-up. By default, those at one position do.
+    stays : mapping
+        For an agent's `type`, the set-up and service seconds that hold for it instead.
+    release : float, optional
+        When its goods are ready at the depot, in seconds after midnight.
+    late_cost : float, optional
+        It may be served after it closes, at this price for each minute.
+    max_late_s : float, optional
+        But no later than this.
+    prize : float, optional
+        It may be left out, at this price. Both prices are money where that is the objective, and
+        otherwise minutes or kilometres, as the cost is. An instance has its own units.
+    agent : str
+        The name or the number of the only agent that may serve it.
+    after : tuple of str
+        The ids of the stops that the same agent must have served before it.
     """
 
     id: str
@@ -98,6 +145,20 @@ class Stop:
     gimbal_pitch: float | None = None
     alias: str = field(default="", compare=False)
     stated: AsStated = field(default=AsStated(), compare=False, repr=False)
+    pickup: float = 0
+    more_demand: Mapping[str, float] = field(default_factory=dict)
+    more_pickup: Mapping[str, float] = field(default_factory=dict)
+    pickup_from: str = ""
+    windows: tuple[tuple[float, float], ...] = ()
+    setup_s: float = 0
+    door: str = ""
+    stays: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    release: float | None = None
+    late_cost: float | None = None
+    max_late_s: float | None = None
+    prize: float | None = None
+    agent: str = ""
+    after: tuple[str, ...] = ()
 
     @property
     def point(self) -> tuple[float, float] | None:
@@ -149,6 +210,23 @@ class Agent:
         For a drone: a preset's name, or a file that describes it.
     stated : AsStated
         Filled in by the readers of tables.
+    more_capacity : mapping
+        Its room in further units, by the unit's name.
+    max_stops : int, optional
+    max_distance_m, max_travel_s : float, optional
+        These three are for all its trips together. Only time on the move counts as travel.
+    breaks : tuple of Break
+        In the order in which they are taken.
+    fixed_cost, hourly_cost, km_cost : float
+        Money: once if it is used, for each hour away, and for each kilometre.
+    service_hourly_cost, waiting_hourly_cost : float, optional
+        In place of `hourly_cost`, for its time at stops, and for waiting, breaks and reloading.
+    profile : str
+        How it travels, such as "bike", in place of the job's profile.
+    height_m, width_m, length_m, weight_t : float, optional
+        Its size, in place of the job's.
+    type : str
+        Picks its entry in each stop's `stays`.
     """
 
     name: str = ""
@@ -162,3 +240,19 @@ class Agent:
     where: str = ""
     aircraft: str = ""
     stated: AsStated = field(default=AsStated(), compare=False, repr=False)
+    more_capacity: Mapping[str, float] = field(default_factory=dict, hash=False)
+    max_stops: int | None = None
+    max_distance_m: float | None = None
+    max_travel_s: float | None = None
+    breaks: tuple[Break, ...] = ()
+    fixed_cost: float = 0
+    hourly_cost: float = 0
+    km_cost: float = 0
+    service_hourly_cost: float | None = None
+    waiting_hourly_cost: float | None = None
+    profile: str = ""
+    height_m: float | None = None
+    width_m: float | None = None
+    length_m: float | None = None
+    weight_t: float | None = None
+    type: str = ""

@@ -9,19 +9,65 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from georoute.costs import Matrix
 from georoute.evaluate import Call as Call
-from georoute.evaluate import by_agent, timetable
+from georoute.evaluate import by_agent, lateness_cost, money, timetable
 
-Objective = Literal["longest", "total"]
+Objective = Literal["longest", "total", "money"]
+Window = tuple[float, float]
 
 NO_PATH = np.iinfo(np.int32).max
 """Marks a pair with no path in an integer matrix, as `inf` does in a floating one."""
+
+
+class Tariff(NamedTuple):
+    """What an agent costs in money if it is used. Each rate is for one unit of a matrix."""
+
+    fixed: float = 0.0
+    per_cost: float = 0.0
+    """For the costs as they stand, whatever its speed."""
+    per_distance: float = 0.0
+    per_travel: float = 0.0
+    per_service: float = 0.0
+    per_waiting: float = 0.0
+    """For the rest of its time away: waiting, breaks and reloading."""
+
+
+_FREE = Tariff()
+
+
+class ProblemBreak(NamedTuple):
+    """A pause that begins in one of its windows, at a place or on the way between two.
+
+    It lies within the shift. Before the route or after it, it adds to no duration.
+    """
+
+    duration: float
+    windows: tuple[Window, ...] = ((0.0, math.inf),)
+    max_load: tuple[int | None, ...] = ()
+    """The most that may be on board meanwhile, in each unit."""
+
+
+class Profile(NamedTuple):
+    """The matrices of one kind of vehicle. They have the same places as every other kind's."""
+
+    costs: Matrix
+    durations: Matrix | None = None
+    distances: Matrix | None = None
+    """Where either is None, the costs stand for it."""
+
+
+class Pool(NamedTuple):
+    """Agents that draw on one stock, such as what the heavy agents bring to their depots."""
+
+    agents: frozenset[int]
+    capacity: int
+    """The most that they deliver from their depots, together, in the first unit of load."""
 
 
 @dataclass(frozen=True)
@@ -36,13 +82,13 @@ class ProblemAgent:
     end: int | None = None
     """Where its last trip ends, if not at the depot."""
     capacity: int | None = None
-    """The most demand on one trip."""
+    """The most that it has on board."""
     shift: tuple[float, float] = (0.0, math.inf)
     """When it may leave, and when it must be home."""
     speed: float = 1.0
     """Its travel takes the durations divided by this."""
     skills: int = 0
-    """A bit for each skill that it has."""
+    """A bit for each skill that it has. A stop is pinned to it by a bit that it alone has."""
     beyond: float = 0.0
     """A cost offset, for the parts of its route outside this problem. It counts in `longest`."""
     max_stops: int | None = None
@@ -53,6 +99,28 @@ class ProblemAgent:
     """These two are for all its trips together, with the time between them."""
     has_begun: bool = False
     """Whether `max_route_duration` runs from the start of its shift, however late it leaves."""
+    more_capacity: tuple[int | None, ...] = ()
+    """Its room in each further unit of load. None, or no entry, sets no limit."""
+    max_distance: float | None = None
+    max_travel: float | None = None
+    """These two are for all its trips together. Only time on the move counts as travel."""
+    breaks: tuple[ProblemBreak, ...] = ()
+    """If it is used, it takes them all, in this order."""
+    tariff: Tariff = _FREE
+    profile: int = 0
+    """0 travels on the problem's own matrices, and `n` on those of `Problem.profiles[n - 1]`."""
+    type: int = 0
+    """Picks its entry in `Need.stays`."""
+    door: int | None = None
+    """The door at which its trips start, if a stop has it too."""
+    carried: tuple[int, ...] = ()
+    peak: tuple[int, ...] = ()
+    """If it is under way: what it has on board from the stops that are done, and the most that it
+    has had on board for them, in each unit."""
+
+    @property
+    def capacities(self) -> tuple[int | None, ...]:
+        return (self.capacity, *self.more_capacity)
 
 
 Agent = ProblemAgent
@@ -72,6 +140,50 @@ class Need:
     skills: int = 0
     beyond: float = 0.0
     """A cost offset, for further stops that it stands for. Only the search counts it."""
+    pickup: int = 0
+    """What is collected here. Below 0, it is a part of `ProblemAgent.carried` that is unloaded."""
+    more_demand: tuple[int, ...] = ()
+    more_pickup: tuple[int, ...] = ()
+    """The same two, in each further unit of load."""
+    windows: tuple[Window, ...] = ()
+    """If there are several: each, in order and apart. `opens` and `closes` then span them all."""
+    setup: float = 0.0
+    """Time before the service, unless the place before has the same `door`. It is the set-up that
+    begins within the window."""
+    door: int | None = None
+    stays: tuple[tuple[int, float, float], ...] = ()
+    """An agent's `type`, with the set-up and service times that hold for it instead."""
+    release: float = 0.0
+    """The trip that serves it leaves the depot no earlier."""
+    late_cost: float | None = None
+    """If set, it may be served up to `max_late` after `closes`, at this price a unit of time."""
+    max_late: float = math.inf
+    prize: float | None = None
+    """If set, it may be left out at this price. Both prices are in the objective's unit."""
+
+    @property
+    def demands(self) -> tuple[int, ...]:
+        return (self.demand, *self.more_demand)
+
+    @property
+    def pickups(self) -> tuple[int, ...]:
+        return (self.pickup, *self.more_pickup)
+
+    @property
+    def all_windows(self) -> tuple[Window, ...]:
+        return self.windows or ((self.opens, self.closes),)
+
+    @property
+    def deadline(self) -> float:
+        """The latest start of service that any price buys."""
+        return self.closes if self.late_cost is None else self.closes + self.max_late
+
+    def stay_of(self, agent: ProblemAgent) -> tuple[float, float]:
+        """Return the set-up and service times for an agent."""
+        for type, setup, service in self.stays:
+            if type == agent.type:
+                return setup, service
+        return self.setup, self.service
 
 
 _NO_NEED = Need()
@@ -88,6 +200,8 @@ class Limits:
     """Travel times, if the costs are something else. Only travel then counts as cost."""
     turnaround: float | None = None
     """If set, an agent makes as many trips as it needs, with this time between two of them."""
+    distances: Matrix | None = None
+    """Lengths, if the costs are something else and an agent has a limit or a rate for them."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +224,26 @@ class Problem:
     needs: Mapping[int, Need] = field(default_factory=dict)
     twins: Mapping[int, int] = field(default_factory=dict)
     """A second place at which a stop may be served: the same spot, passed the other way."""
+    pairs: Mapping[int, int] = field(default_factory=dict)
+    """For a stop whose pickup is not for the depot, the stop that has it as its demand. One trip
+    serves both, in that order, or neither is served."""
+    precedence: Sequence[tuple[int, int]] = ()
+    """Two stops, of which the second is served only after the first, and by the same agent."""
+    profiles: Sequence[Profile] = ()
+    pools: Sequence[Pool] = ()
+    max_agents: int | None = None
+    """The most agents that may be used."""
+
+    @cached_property
+    def partners(self) -> dict[int, int]:
+        """The other stop of each stop's pair."""
+        return {**self.pairs, **{delivery: pickup for pickup, delivery in self.pairs.items()}}
+
+    @cached_property
+    def load_units(self) -> int:
+        """How many units of load there are."""
+        more = (max(len(n.more_demand), len(n.more_pickup)) for n in self.needs.values())
+        return max([1 + max(more, default=0), *(len(agent.carried) for agent in self.agents)])
 
     @cached_property
     def _stop_of_twin(self) -> dict[int, int]:
@@ -135,6 +269,36 @@ class Problem:
         """Return what the stop at a place asks for."""
         return self.needs.get(self.stop_at(place), _NO_NEED)
 
+    def goods_at(self, place: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """Return what a stop gets from the depot, and what it adds to the rest of the load."""
+        stop, need = self.stop_at(place), self.need_at(place)
+        if stop in self.partners and stop not in self.pairs:
+            return (0,), tuple(-amount for amount in need.demands)
+        return need.demands, need.pickups
+
+    def is_optional(self, stop: int) -> bool:
+        """Say whether a stop may be left out at a price. Both stops of a pair must allow that."""
+        both = stop, self.partners.get(stop, stop)
+        return all(self.need_at(each).prize is not None for each in both)
+
+    def profile_of(self, agent: ProblemAgent) -> tuple[Matrix, Matrix, Matrix]:
+        """Return the costs, the durations and the distances on which an agent travels."""
+        own = Profile(self.costs, self.limits.durations, self.limits.distances)
+        costs, durations, distances = self.profiles[agent.profile - 1] if agent.profile else own
+        return (
+            costs,
+            costs if durations is None else durations,
+            costs if distances is None else distances,
+        )
+
+    def first_time(self, agent: ProblemAgent) -> float:
+        """Return when an agent may first set out."""
+        return max(agent.shift[0], agent.release if self.costs_are_times else 0.0)
+
+    def distance(self, trip: "Trip") -> float:
+        """Return the length of a trip."""
+        return path_cost(self.profile_of(self.agents[trip.agent])[2], trip.places)
+
     def trip_limits(self, agent: ProblemAgent) -> tuple[int | None, float | None]:
         """Return the most stops and the longest duration of one of an agent's trips."""
         return (
@@ -144,8 +308,8 @@ class Problem:
 
     def travel_times(self, trip: "Trip") -> list[float]:
         """Return the time of each leg of a trip, at its agent's speed."""
-        times = leg_costs(self.durations, trip.places) / self.agents[trip.agent].speed
-        return list(times.tolist())
+        agent = self.agents[trip.agent]
+        return list((leg_costs(self.profile_of(agent)[1], trip.places) / agent.speed).tolist())
 
     def stop_at(self, place: int) -> int:
         """Return the stop that is served at a place."""
@@ -160,7 +324,7 @@ class Problem:
         end = who.end if last and who.end is not None else who.depot
         places = (start, *map(int, stops), end)
         pace = 1 / who.speed if self.costs_are_times else 1
-        return Trip(agent, places, path_cost(self.costs, places) * pace)
+        return Trip(agent, places, path_cost(self.profile_of(who)[0], places) * pace)
 
     def timetable(self, trips: Sequence["Trip"]) -> list[list[Call]]:
         """Return the calls of each trip, with every agent leaving as early as it may."""
@@ -173,7 +337,7 @@ class Problem:
     def route_costs(self, trips: Sequence["Trip"]) -> dict[int, float]:
         """Return what `longest` measures for each agent used: when it gets home, or how far."""
         timed = self.costs_are_times
-        if timed and (self.needs or any(agent.shift[0] for agent in self.agents)):
+        if timed and (self.needs or any(agent.shift[0] or agent.breaks for agent in self.agents)):
             table = zip(trips, self.timetable(trips), strict=True)
             return {t.agent: calls[-1].arrival + self.agents[t.agent].beyond for t, calls in table}
         turnaround = (self.limits.turnaround or 0.0) if timed else 0.0
@@ -189,13 +353,31 @@ class Problem:
     def solution(self, trips: Sequence["Trip"], **extras: Any) -> "Solution":
         """Return these trips with their figures. Stops on none of them are unserved."""
         served = {self.stop_at(place) for trip in trips for place in trip.stops}
+        unserved = tuple(int(stop) for stop in self.stops if stop not in served)
+        ordered = tuple(sorted(trips, key=lambda trip: trip.agent))
+        penalty = sum(self.needs[s].prize or 0.0 for s in unserved if self.is_optional(s))
+        if any(need.late_cost for need in self.needs.values()):
+            penalty += lateness_cost(self, self.timetable(ordered))
+        paid = (own for own in by_agent(ordered) if any(self.agents[own[0].agent].tariff))
         return Solution(
-            trips=tuple(sorted(trips, key=lambda trip: trip.agent)),
+            trips=ordered,
             longest=max(self.route_costs(trips).values(), default=0.0),
             total=sum(trip.cost for trip in trips),
-            unserved=tuple(int(stop) for stop in self.stops if stop not in served),
+            unserved=unserved,
+            money=sum(money(self, route) for route in paid),
+            penalty=penalty,
             **extras,
         )
+
+    def value(self, solution: "Solution") -> float:
+        """Return what is minimised: the objective's figure, and the penalty."""
+        figure: float = getattr(solution, self.objective)
+        return figure + solution.penalty
+
+    def shortfall(self, solution: "Solution") -> list[int]:
+        """Return the priority of each stop that is left out and is not optional, highest first."""
+        missed = (stop for stop in solution.unserved if not self.is_optional(stop))
+        return sorted((self.need_at(stop).priority for stop in missed), reverse=True)
 
 
 @dataclass(frozen=True)
@@ -220,10 +402,14 @@ class Solution:
     longest: float
     total: float
     unserved: tuple[int, ...] = ()
-    """Stops that no agent can reach, or that the limits leave no room for."""
+    """Stops that no agent can reach, that the limits leave no room for, or that do not pay."""
     lower_bound: float = 0.0
     """No solution that serves the same stops has a smaller objective."""
     interrupted: bool = False
+    money: float = 0.0
+    """What the agents that are used cost at their tariffs."""
+    penalty: float = 0.0
+    """The price of lateness, and the prizes of the optional stops that are left out."""
 
 
 class PartExecutor(Protocol):

@@ -98,6 +98,11 @@ class Metric:
     """Gives what pairs of rows truly cost, to choose between twins after the search."""
     traffic: "Traffic | None" = None
     """Times each leg for its hour. The matrices are then an estimate."""
+    distances: Matrix | None = None
+    """The lengths of the same legs, where the cost is time and the search needs them."""
+    of_agent: Mapping[int, "Metric"] = field(default_factory=dict)
+    """The metric of each listed agent that has a profile or a size of its own, by its index in the
+    fleet. It has the same rows, twins and units as this one."""
 
     @property
     def searched_twins(self) -> dict[int, int]:

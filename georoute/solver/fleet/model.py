@@ -101,12 +101,15 @@ class FleetSolution:
         return self.solution.total + sum(trip.cost for trip in self.supply)
 
     @property
+    def money(self) -> float:
+        return self.solution.money
+
+    @property
     def objective(self) -> float:
-        return self.longest if self.problem.objective == "longest" else self.total
+        figure: float = getattr(self, self.problem.objective)
+        return figure + self.solution.penalty
 
     def rank(self) -> tuple[list[int], float, float]:
         """Order solutions by the stops left out, highest priority first, and then by cost."""
-        needs = self.problem.needs
-        left_out = (needs[stop].priority if stop in needs else 0 for stop in self.solution.unserved)
-        second = self.total if self.problem.objective == "longest" else self.longest
-        return sorted(left_out, reverse=True), self.objective, second
+        second = self.longest if self.problem.objective == "total" else self.total
+        return self.problem.shortfall(self.solution), self.objective, second
