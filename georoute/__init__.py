@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from georoute.plans import Plan as Plan
     from georoute.plans import load_plan as load_plan
     from georoute.plans.checks import check as check
+    from georoute.replanning.editing import Editor as Editor
 
 __version__ = "0.1.0"
 
@@ -33,6 +34,7 @@ _MODULE_OF = {
     ),
     "calibrate": "api",
     "Agent": "model",
+    "Editor": "replanning.editing",
     "Plan": "plans",
     "Stop": "model",
     "check": "plans.checks",

@@ -62,6 +62,8 @@ def read_fleet(source: object, reading: Reading | str | None = DEFAULT) -> list[
     tables = [
         TableReader(block, FLEET, reading.columns, reading.date) for block in blocks if block.rows
     ]
+    for table in tables:
+        reading.on_table(table)
     listed = [pair for table in tables for pair in _agents(table)]
     if not (listed and any(table.taken for table in tables)):
         raise InputError(

@@ -1,8 +1,12 @@
 """The user's answers to what a file leaves open."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from georoute.inputs.columns import TableReader
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +33,8 @@ class Reading:
     """Whether the run also has a fleet, which some of the answers may be meant for."""
     is_secondary: bool = False
     """Whether this is a file beside the stops, which need not have their sheet or columns."""
+    on_table: Callable[["TableReader"], None] = lambda table: None
+    """Is shown each table before it is read, to see afterwards which column took which meaning."""
 
 
 DEFAULT = Reading()

@@ -68,6 +68,8 @@ def read_stops(
     if not blocks:
         return []
     tables = [TableReader(block, STOPS, reading.columns, reading.date) for block in blocks]
+    for table in tables:
+        reading.on_table(table)
     require_named(tables, reading)
     places = [_places(table, reading) for table in tables]
     roles = [read_roles(table, block.depots) for table, block in zip(tables, blocks, strict=True)]

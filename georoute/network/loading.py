@@ -13,6 +13,7 @@ from georoute.inputs.times import parse_time
 from georoute.network.graph import StreetGraph
 from georoute.network.periods import Period, moments, read_date
 from georoute.network.profiles import Profile, profile_named
+from georoute.network.resident import resident_graph
 from georoute.network.sources import LayerOptions, file_format, locate, preset_of
 from georoute.network.stored import stored_graph
 from georoute.network.vehicle import Vehicle
@@ -159,10 +160,13 @@ def _file_reader(
         path, label = download_streets(where), where.label
     preset = preset_of(source)
 
-    def read(profile: Profile) -> StreetGraph:
-        settings = f"{profile} {label} {options} {window}"
+    def load(profile: Profile, settings: str) -> StreetGraph:
         graph = stored_graph(path, settings, lambda: _read(path, profile, label, options, window))
         return replace(graph, attribution=preset.attribution) if preset else graph
+
+    def read(profile: Profile) -> StreetGraph:
+        settings = f"{profile} {label} {options} {window}"
+        return resident_graph(path, settings, lambda: load(profile, settings))
 
     return read
 

@@ -21,7 +21,7 @@ _DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, RuntimeError, 
 
 def stored_graph(path: Path, settings: str, read: Callable[[], StreetGraph]) -> StreetGraph:
     """The graph that `read` makes of a file, from the cache if file and settings are unchanged."""
-    entry = cache_folder("networks", f"{_digest(_parts(path), settings)}.npz")
+    entry = cache_folder("networks", f"{_digest(parts_of(path), settings)}.npz")
     # Any change to the code that reads files makes every entry stale.
     reader = _digest(sorted(Path(__file__).parent.glob("*.py")), __version__)
     with suppress(*_DAMAGE):
@@ -34,7 +34,7 @@ def stored_graph(path: Path, settings: str, read: Callable[[], StreetGraph]) -> 
     return graph
 
 
-def _parts(path: Path) -> list[Path]:
+def parts_of(path: Path) -> list[Path]:
     """The files that a source is made of."""
     if path.is_dir():
         return sorted(part for part in path.iterdir() if part.is_file())

@@ -14,6 +14,7 @@ _change = partial(Option, "Changes", saved="nowhere")
 _data = partial(Option, "Test data")
 
 Ids = str | int | Iterable[str | int]
+Moves = str | Sequence[str] | Mapping[Any, str | int]
 
 
 class CoverageOptions(TypedDict, total=False):
@@ -61,6 +62,12 @@ class ChangeOptions(TypedDict, total=False):
     """Stops to drop."""
     done: Annotated[Ids | None, _change("ID,...", repeats=True)]
     """Stops already served: they stay put."""
+    lock: Annotated[Ids | None, _change("AGENT,...", repeats=True)]
+    """Agents whose routes stay as they are."""
+    move: Annotated[Moves | None, _change("ID=PLACE", repeats=True)]
+    """Move a stop by hand, with no search: 17=2 gives it to agent 2, and 17=before:42 or
+    17=after:42 puts it there.
+    """
     agents: Annotated[int | None, _change("N", least=1, most=MAX_AGENTS)]
     """The new number of agents."""
     network: Annotated[Network | Iterable[Any] | None, _change("NETWORK")]

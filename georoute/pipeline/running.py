@@ -1,7 +1,7 @@
 """The run itself: formulate a scenario, search, build the plan, and say what was not kept."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -16,6 +16,7 @@ from georoute.export.map.tiles import tile_layer
 from georoute.export.wording import count
 from georoute.options import Options
 from georoute.pipeline.formulation import Formulation
+from georoute.pipeline.locking import Solver, around_locks
 from georoute.pipeline.methods import check_method, scheme_for
 from georoute.pipeline.reasons import nothing_served, reasons, warn_of_unserved
 from georoute.pipeline.settings import saved_inputs, saved_settings
@@ -25,7 +26,7 @@ from georoute.pipeline.support import warn_of_idle_limits
 from georoute.plans import Plan
 from georoute.plans.build import build, planned_places
 from georoute.plans.checks.limits import broken_limits
-from georoute.problem import PartExecutor, Search
+from georoute.problem import PartExecutor, Problem, Search, Trip
 from georoute.scenario import Scenario
 from georoute.solver import solve
 from georoute.solver.budget import usual_seconds
@@ -163,17 +164,22 @@ def _revised(
     from georoute.solver.schemes.keeping import solve_in_clusters
 
     in_clusters = partial(solve_in_clusters, clusters=start.clusters, in_order=start.is_in_order)
-    return revise(
-        formulation.problem,
-        formulation.fleet,
-        search,
-        start.trips,
-        start.supply,
-        start.done,
-        history=start.history if scenario.metric.has_times else NO_HISTORY,
-        carries_on=not scenario.flies,  # A drone has landed, but a van has the goods on board.
-        solver=in_clusters if start.clusters else solve,
-    )
+
+    def revised(problem: Problem, trips: Sequence[Trip], solver: Solver) -> FleetSolution:
+        return revise(
+            problem,
+            formulation.fleet,
+            search,
+            trips,
+            start.supply,
+            start.done,
+            history=start.history if scenario.metric.has_times else NO_HISTORY,
+            carries_on=not scenario.flies,  # A drone has landed, but a van has the goods on board.
+            solver=solver,
+        )
+
+    solver: Solver = in_clusters if start.clusters else solve
+    return around_locks(scenario, formulation.problem, start, solver, revised)
 
 
 def _plan(

@@ -21,6 +21,16 @@ SAVE_EVERY_S = 10.0
 
 
 @dataclass(frozen=True)
+class Move:
+    """A stop that the user puts beside another, by their ids, or else where it suits an agent."""
+
+    stop: str
+    agent: int = 0
+    beside: str | None = None
+    is_after: bool = False
+
+
+@dataclass(frozen=True)
 class Start:
     """Trips in a scenario's rows, and how far they bind the search."""
 
@@ -33,6 +43,9 @@ class Start:
     clusters: Mapping[int, int] = field(default_factory=dict)
     """The cluster of each stop, if they are to stay whole."""
     is_in_order: bool = False
+    locked: frozenset[int] = frozenset()
+    """The agents whose routes stay as they are, but for the `moves`."""
+    moves: Sequence[Move] = ()
 
 
 def carried_over(start: Start, old: Scenario, new: Scenario) -> Start:

@@ -19,11 +19,13 @@ from georoute.pipeline.reading import (
 from georoute.pipeline.running import require_ready, run
 from georoute.pipeline.support import supported_fleet, supported_stops
 from georoute.plans import Plan
+from georoute.replanning.by_hand import warn_if_not_kept, with_hand_changes
 from georoute.replanning.changes import changes_between
 from georoute.replanning.settings import OF_ONE_RUN, network_for, options_for
 from georoute.replanning.standing import left_standing
 from georoute.replanning.start import after_midnight, is_in_order, on_the_clock, start_for
 from georoute.replanning.stops import done_ids, kept_stops, new_stops, stop_ids, without_agents
+from georoute.scenario import Scenario
 
 _READERS = {"streets": streets, "flights": sites, "coverage": coverage}
 
@@ -31,6 +33,11 @@ _READERS = {"streets": streets, "flights": sites, "coverage": coverage}
 def plan_again(earlier: Plan, given: Mapping[str, Any]) -> Plan:
     """`given` has the keywords of `replan`. Whatever they leave out stays as it was."""
     given = after_midnight(earlier, given)
+    return revised(earlier, *restated(earlier, given), given)
+
+
+def restated(earlier: Plan, given: Mapping[str, Any]) -> tuple[Scenario, set[str]]:
+    """Return a plan's job with the changes that are given, and the ids of its done stops."""
     changes = checked(ReplanOptions, given)
     if not earlier.settings:
         raise InputError("This plan has no settings, so it cannot be planned again.")
@@ -72,8 +79,13 @@ def plan_again(earlier: Plan, given: Mapping[str, Any]) -> Plan:
     if "vroom" in inputs and "fleet" in given:
         del inputs["vroom"]
         report.note("The vehicles are no longer those of the VROOM problem, so it gets no reply.")
-    scenario = replace(scenario, inputs=inputs, title=earlier.title)
+    return replace(scenario, inputs=inputs, title=earlier.title), done
+
+
+def revised(earlier: Plan, scenario: Scenario, done: set[str], given: Mapping[str, Any]) -> Plan:
+    """Return the plan for a job that was restated."""
     start = start_for(scenario, earlier, done)
+    start = with_hand_changes(start, scenario, earlier, given.get("lock"), given.get("move"))
     with report.withheld() as release:
         plan = run(scenario, start)
     is_same_job = given.keys() <= {"done", *OF_ONE_RUN}
@@ -81,6 +93,7 @@ def plan_again(earlier: Plan, given: Mapping[str, Any]) -> Plan:
         plan = standing
     else:
         release()
+    warn_if_not_kept(start, earlier, plan)
     method = {key: earlier.settings[key] for key in ("method",) if key in earlier.settings}
     return replace(
         plan,
