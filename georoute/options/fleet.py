@@ -93,3 +93,5 @@ class EchelonOptions(TypedDict, total=False):
     """How many agents supply the depots."""
     heavy_capacity: Annotated[float | None, _supply("N", unit="units", most=MAX_AMOUNT)]
     """The most demand that one of them carries."""
+    max_depot_agents: Annotated[int | None, _supply("N", least=1, most=MAX_AGENTS)]
+    """The most local agents at any one depot, with or without a centre."""

@@ -114,6 +114,7 @@ class Formulation:
             roster=roster if scenario.fleet.is_listed else (),
             hours=hours,
             heavy_capacity=_room(options["heavy_capacity"]),
+            max_depot_agents=options["max_depot_agents"],
         )
         return replace(fleet.of_size(len(roster)), agents=fleet.agents) if fleet.roster else fleet
 

@@ -210,6 +210,7 @@ OPTIONS = {
         lambda p: max(t.visits[0].load for t in p.trips) <= 3 and p.agents[-1].limits,
         {**TWO_DEPOTS, "heavy_agents": 2},
     ),
+    "max_depot_agents": Feature({"max_depot_agents": 1}, lambda p: working(p) == 1, {"agents": 2}),
     "profile": Feature({"profile": "foot"}),
     "cost": Feature({"cost": "distance"}, lambda p: p.cost == "distance"),
     "max_snap": Feature(

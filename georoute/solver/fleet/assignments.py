@@ -83,6 +83,9 @@ class Assignments:
 
         patterns = self.fleet.roster or [problem.agents[0]] * len(assignment.homes)
         agents = [stationed(*pair) for pair in zip(patterns, assignment.homes, strict=True)]
+        for number, depot in enumerate(assignment.homes):
+            if assignment.homes[:number].count(depot) >= (self.fleet.max_depot_agents or math.inf):
+                agents[number] = replace(agents[number], max_route_stops=0)
         limits = problem.limits
         if self.fleet.radial:
             limits = replace(limits, max_stops=1, turnaround=limits.turnaround or 0.0)

@@ -35,6 +35,8 @@ class FleetProblem:
     """The most that the depots on one heavy route may hand out."""
     on_best: Callable[[Callable[[], "FleetSolution"]], None] | None = None
     """Called now and then with a way to get the best of the routes that are being searched."""
+    max_depot_agents: int | None = None
+    """The most local agents that may work from one depot."""
 
     def __post_init__(self) -> None:
         if self.agents is not None and self.agents < 1:
