@@ -32,3 +32,34 @@ def test_a_lawful_route_is_costed():
 def test_a_broken_rule_is_named(changes, routes, rule):
     with pytest.raises(ValueError, match=rule):
         replace(CASE, **changes).figures(routes)
+
+
+VARIANTS = runpy.run_path(Path(__file__).parents[1] / "benchmarks/solver/variants.py")
+Node, Vehicle = VARIANTS["Node"], VARIANTS["Vehicle"]
+NODES = [Node(), Node(demand=2, opens=5, closes=6), Node(pickup=3, service=1, prize=7)]
+VAN = Vehicle(3, fixed_cost=10, unit_cost=2)
+MIXED = VARIANTS["Variant"]("line", ["1", "2", "3"], LINE, NODES, [VAN], max_duration=5)
+
+
+def test_a_variant_costs_its_vehicles_and_the_prizes_forgone():
+    assert MIXED.cost([(0, ROUTE)]) == 10 + 2 * 4
+    assert MIXED.cost([(0, [0, 1, 0])]) == 10 + 2 * 2 + 7
+
+
+@pytest.mark.parametrize(
+    ("changes", "routes", "rule"),
+    [
+        ({}, [(0, [0, 2, 0])], "no prize"),
+        ({}, [(1, ROUTE)], "number of vehicles"),
+        ({}, [(0, [0, 1, 0]), (0, [0, 2, 0])], "reloading"),
+        ({}, [(0, [0, 2, 1, 0])], "capacity"),
+        ({"has_backhauls": True}, [(0, [0, 2, 1, 0])], "backhauls"),
+        ({"pairs": {2: 1}}, [(0, ROUTE)], "pair"),
+        ({"vehicles": [VAN._replace(allowed=frozenset([1]))]}, [(0, ROUTE)], "allowed"),
+        ({"nodes": [*NODES[:2], NODES[2]._replace(release=6)]}, [(0, ROUTE)], "window"),
+        ({"max_duration": 4.9}, [(0, ROUTE)], "duration"),
+    ],
+)
+def test_a_broken_rule_of_a_variant_is_named(changes, routes, rule):
+    with pytest.raises(ValueError, match=rule):
+        replace(MIXED, **changes).cost(routes)

@@ -3,7 +3,9 @@
     python benchmarks/solver DATA [TABLE ...] [--peers-every N] [--resume] [--pause-after S]
 
 DATA holds benchmarks/ and roads/, each with its best_known.csv. The tables are roads, set1, set2,
-depots, tsp, atsp, cores, steps, solomon, cvrp, mdvrp and vans.
+depots, tsp, atsp, cores, steps, solomon, cvrp, mdvrp and vans. The sets of variants are
+heterogeneous_fleet, site_dependent, multi_depot_windows, multi_trip, prize_collecting, backhauls
+and li_lim_pdptw; they take --seconds and --only.
 """
 
 import argparse
@@ -24,6 +26,8 @@ from cases import TABLES, Case, Routes, cases
 from deliveries import READERS, Delivery, on_roads, published
 from page import CORES, DELIVERY_SECONDS, OURS, ROOT, VAN_SECONDS, write_page
 from peers import PEERS
+from variant_runs import run_set
+from variants import SETS
 
 import georoute
 from georoute.problem import Agent, Problem, Search
@@ -181,7 +185,10 @@ def runs(data: Path, table: str, every: int) -> Iterator[tuple[str, str, Callabl
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("tables", nargs="*", default=[*TABLES, "cores", "steps", *READERS, "vans"])
+    every_table = [*TABLES, "cores", "steps", *READERS, "vans", *SETS]
+    parser.add_argument("tables", nargs="*", default=every_table)
+    parser.add_argument("--seconds", type=float, default=DELIVERY_SECONDS, help="for each variant")
+    parser.add_argument("--only", nargs="+", default=(), help="run just these variants")
     parser.add_argument("--peers-every", type=int, default=1, help="run them on every Nth case")
     parser.add_argument("--resume", action="store_true", help="keep the cells already run")
     parser.add_argument("--pause-after", type=float, help=f"then exit with status {PAUSED}")
@@ -190,6 +197,9 @@ def main() -> int:
     georoute.solve(np.ones((4, 4)), iterations=100)  # Compiles, or loads the compiled code.
     began = time.perf_counter()
     for table in arguments.tables:
+        if table in SETS:
+            run_set(arguments.data, table, arguments.seconds, arguments.only, arguments.resume)
+            continue
         path = RESULTS / f"{table}.json"
         rows = json.loads(path.read_text()) if arguments.resume and path.exists() else {}
         for row, column, work in runs(arguments.data, table, arguments.peers_every):

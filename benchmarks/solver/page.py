@@ -9,6 +9,7 @@ from typing import Any
 from cases import TABLES
 from deliveries import READERS
 from peers import PEERS
+from variants import PAIRS, SETS
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGE = ROOT / "docs" / "benchmarks.md"
@@ -22,7 +23,7 @@ Rows = dict[str, dict[str, dict[str, Any]]]
 
 def write_page(table: str, rows: Rows) -> None:
     writers = {"cores": _cores, "steps": _steps, "vans": _vans, **dict.fromkeys(READERS, _totals)}
-    lines = writers.get(table, _gaps)(table, rows)
+    lines = (writers | {"variants": _variants}).get(table, _gaps)(table, rows)
     start, text = f"<!-- {table} -->", "\n".join(lines)
     page = PAGE.read_text("utf-8")
     block = re.compile(rf"{start}.*?<!-- end -->", re.DOTALL)
@@ -110,3 +111,32 @@ def _vans(_: str, rows: Rows) -> list[str]:
         for name, row in rows.items()
     ]
     return _grid(["Case", OURS, *peers], body)
+
+
+def _variants(_: str, sets: Rows) -> list[str]:
+    body = []
+    for name in filter(sets.__contains__, SETS):
+        rows = list(sets[name].values())
+        limits = "/".join(f"{limit:g}" for limit in sorted({row["limit"] for row in rows}))
+        about = [SETS[name][0], str(len(rows)), f"{limits} s"]
+        for solver in (OURS, "PyVRP", *(["VROOM"] if name == PAIRS else [])):
+            body.append([*about, solver, *_means(rows, solver)])
+            about = [""] * len(about)
+    headings = ["Solver", "Mean cost", "Mean gap", "Vehicles", "georoute ÷ it"]
+    return _grid(["Set", "Cases", "Time", *headings], body)
+
+
+def _means(rows: list[dict[str, Any]], solver: str) -> list[str]:
+    """The means are over the cases for which the solver found a plan that keeps every limit."""
+    solved = [row for row in rows if "cost" in row[solver]]
+    if not solved:
+        return ["no plan", "", "", ""]
+    cost = f"{mean(row[solver]['cost'] for row in solved):,.1f}"
+    shared = [row for row in solved if solver != OURS and "cost" in row[OURS]]
+    ours, theirs = (sum(row[name]["cost"] for row in shared) for name in (OURS, solver))
+    return [
+        cost if solved == rows else f"{cost} on {len(solved)}",
+        _percent(mean(100 * (row[solver]["cost"] / row["best_known"] - 1) for row in solved)),
+        f"{mean(row[solver]['vehicles'] for row in solved):.1f}",
+        f"{ours / theirs:.4f}" if shared else "",
+    ]
