@@ -14,6 +14,7 @@ COMMANDS = {
     "flights": "fly",
     "coverage": "cover",
     "air coverage": "cover --fly",
+    "survey": "survey",
 }
 GROUPS = {COMMANDS[mode]: group for mode, group in options.MODES.items()} | {
     "replan": options.ReplanOptions,

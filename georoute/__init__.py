@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from georoute.api import plan as plan
     from georoute.api import replan as replan
     from georoute.api import solve as solve
+    from georoute.api import survey as survey
     from georoute.model import Agent as Agent
     from georoute.model import Stop as Stop
     from georoute.network import load_network as load_network
@@ -33,6 +34,7 @@ _MODULE_OF = {
         ("compare", "cover", "fly", "flyby", "generate", "matrix", "plan", "replan", "solve"), "api"
     ),
     "calibrate": "api",
+    "survey": "api",
     "Agent": "model",
     "Editor": "replanning.editing",
     "Plan": "plans",

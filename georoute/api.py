@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from georoute import report
+from georoute.errors import InputError
 from georoute.inputs.sources import source_name
 from georoute.options import (
     CalibrateOptions,
@@ -23,10 +24,11 @@ from georoute.options import (
     PlanOptions,
     ReplanOptions,
     SolveOptions,
+    SurveyOptions,
     completed,
 )
 from georoute.options.docstrings import documented
-from georoute.options.table import DataFrame, File, Network, Table
+from georoute.options.table import DataFrame, File, Network, Shapes, Table
 from georoute.pipeline.running import require_ready, run
 from georoute.plans import Plan, load_plan
 from georoute.scenario import Scenario
@@ -135,6 +137,35 @@ def fly(stops: Table, **options: Unpack[FlyOptions]) -> Plan:
     from georoute.modes.flights import sites
 
     return _planned(FlyOptions, options, lambda checked: sites.read(stops, checked))
+
+
+@documented(SurveyOptions)
+def survey(areas: Shapes, **options: Unpack[SurveyOptions]) -> Plan:
+    """Plan drone sorties that map areas and corridors, and orbit structures.
+
+    Parameters
+    ----------
+    areas : path, GeoDataFrame, shapely geometry or list
+        Polygons to cover, lines to follow and sites to photograph, from one source or several.
+        Rows with the role "depot" are launch sites.
+    **options
+
+    Returns
+    -------
+    Plan
+        `summary` has `area_ha`, `covered_share`, `gsd_cm`, `photos` and `batteries`. `files` holds
+        the missions, and GeoJSON of the footprints and of the ground that is covered and is not.
+
+    Examples
+    --------
+    >>> plan = georoute.survey("fields.gpkg", camera="m3e", gsd=2, overlap=(80, 70), agents=2)
+    >>> plan.save("outputs/fields")
+    """
+    from georoute.modes.survey import read
+
+    if options.get("gsd") is not None and options.get("altitude") is not None:
+        raise InputError("Give --gsd or --altitude, not both: each sets the other.")
+    return _planned(SurveyOptions, options, lambda checked: read(areas, checked))
 
 
 @documented(CoverOptions)

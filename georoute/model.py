@@ -122,6 +122,15 @@ class Stop:
         The name or the number of the only agent that may serve it.
     after : tuple of str
         The ids of the stops that the same agent must have served before it.
+    every_days : int, optional
+        In a plan of several days, the days from one visit to the next.
+    shape : shapely geometry, optional
+        The area or the line that it stands for, in longitude and latitude. `survey` covers it.
+    width_m, spacing_m, line_angle : float, optional
+        For a survey: the width of the corridor along a line; and the metres between an area's
+        lines, with their degrees from north.
+    orbit_radius_m, orbit_heights_m, structure_height_m : float, tuple of float and float, optional
+        For a survey: an orbit round this site, and the height of what stands there.
     """
 
     id: str
@@ -159,6 +168,14 @@ class Stop:
     prize: float | None = None
     agent: str = ""
     after: tuple[str, ...] = ()
+    every_days: int | None = None
+    shape: Any = field(default=None, compare=False, repr=False)
+    width_m: float | None = None
+    spacing_m: float | None = None
+    line_angle: float | None = None
+    orbit_radius_m: float | None = None
+    orbit_heights_m: tuple[float, ...] = ()
+    structure_height_m: float | None = None
 
     @property
     def point(self) -> tuple[float, float] | None:

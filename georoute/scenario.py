@@ -153,7 +153,7 @@ class Scenario:
 
     @property
     def flies(self) -> bool:
-        return self.mode in ("flights", "air coverage")
+        return self.mode in ("flights", "air coverage", "survey")
 
     @cached_property
     def clock_s(self) -> float | None:

@@ -17,7 +17,7 @@ from georoute import report
 from georoute.cli.terminal import Terminal
 from georoute.errors import GeorouteError, InputError
 
-_LISTED_FIRST = ("demo", "plan", "replan", "solve", "fly", "cover", "matrix")
+_LISTED_FIRST = ("demo", "plan", "replan", "solve", "fly", "survey", "cover", "matrix")
 _NO_MEMORY = re.compile(r"bad_alloc|out of memory|Cannot allocate memory|can't start new thread")
 _NO_SPACE = re.compile(r"No space left|disk is full|not enough space|quota exceeded")
 

@@ -39,7 +39,13 @@ def deliver(plan: "Plan", folder: Path) -> None:
         written = save(plan, folder)
     screen = console()
     screen.print(_table(plan))
-    for line in [*_verdict(plan), *_coverage(plan), *_flights(plan), *_changes(plan)]:
+    for line in [
+        *_verdict(plan),
+        *_coverage(plan),
+        *_survey(plan),
+        *_flights(plan),
+        *_changes(plan),
+    ]:
         screen.print(line)
     names = sorted({"".join(name.partition("/")[:2]) for name in written})
     screen.print(f"\nWrote {folder}: {', '.join(names)}")
@@ -126,6 +132,27 @@ def _coverage(plan: "Plan") -> Iterator[str]:
             f"Covered {distance(figures['covered_m'])} of {distance(figures['chosen_m'])} "
             f"({share:.1%}), with {distance(figures['empty_m'])} of empty travel."
         )
+
+
+def _survey(plan: "Plan") -> Iterator[str]:
+    from georoute.export.wording import area, count
+
+    if plan.kind != "survey":
+        return
+    figures = plan.figures
+    if "area_ha" in figures:
+        covered, whole = (area(10_000 * figures[key]) for key in ("covered_ha", "area_ha"))
+        share = math.floor(figures["covered_share"] * 1000) / 1000
+        apart = f", with lines {figures['spacing_m']:.4g} m apart" if "spacing_m" in figures else ""
+        yield f"Covered {covered} of {whole} ({share:.1%}){apart}."
+    if "gsd_cm" in figures:
+        front, side = (figures[f"{which}_overlap_percent"] for which in ("front", "side"))
+        yield (
+            f"{figures['camera']} at {figures['altitude_m']:.4g} m: {figures['gsd_cm']:.3g} cm a "
+            f"pixel, a photo every {figures['photo_distance_m']:.3g} m, overlap {front:g},{side:g}."
+        )
+    batteries = f"{figures['batteries']:,} batter{'y' if figures['batteries'] == 1 else 'ies'}"
+    yield f"It takes {count(figures['photos'], 'photo')} and {batteries}."
 
 
 def _flights(plan: "Plan") -> Iterator[str]:

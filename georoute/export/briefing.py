@@ -20,6 +20,7 @@ from georoute.export.tables import clock
 from georoute.flight.cautions import Caution
 from georoute.flight.missions import FORMATS
 from georoute.flight.parameters import parameters
+from georoute.flight.photos import photos
 from georoute.flight.sorties import Flight
 from georoute.flight.timeline import SLACK_S
 
@@ -42,6 +43,7 @@ def render(plan: Plan, trip: Route, flight: Flight, cautions: Sequence[Caution])
         if FORMATS[name].limit < math.inf:
             suffixes.setdefault(aircraft, []).append(FORMATS[name].suffix)
     east, north = drone.wind
+    noun = "site" if plan.kind == "flights" else wording.stop_noun(plan.kind)
     page = _template().render(
         plan=plan,
         trip=trip,
@@ -51,7 +53,8 @@ def render(plan: Plan, trip: Route, flight: Flight, cautions: Sequence[Caution])
         agent=next(agent for agent in plan.agents if agent.number == trip.agent),
         colour=colour,
         home=home,
-        served=wording.count(len(sites), "site" if plan.kind == "flights" else "stretch"),
+        served=wording.count(len(sites), noun),
+        photos=wording.count(len(photos(flight).places), "photo"),
         distance=wording.distance,
         minutes=lambda seconds: f"{int(round(seconds) // 60)}:{round(seconds) % 60:02}",
         take_off=clock(trip.start_s, plan.clock_s, seconds=True),
@@ -112,6 +115,10 @@ def _special_sites(plan: Plan, flight: Flight) -> list[str]:
             if words := [text.format(value) for text, value in own if value is not None]:
                 hover = f"hover {task.hold_s - task.wait_s:g} s"
                 found.append(f"{plan.place[leg.to].title[:40]} ({', '.join([*words, hover])})")
+        elif leg.to and "orbit_radius_m" in (extras := plan.place[leg.to].extras):
+            heights = ", ".join(f"{height:g}" for height in extras["orbit_heights_m"])
+            orbit = f"orbit of radius {extras['orbit_radius_m']:g} m, at {heights} m"
+            found.append(f"{plan.place[leg.to].title[:40]} ({orbit})")
     return found
 
 

@@ -18,6 +18,13 @@ def distance(metres: float) -> str:
     return f"{metres / 1000:,.{int(metres < 999_950)}f} km"
 
 
+def area(square_metres: float) -> str:
+    """Return such as "850 m²" or "43.3 ha"."""
+    if round(square_metres) < 1000:
+        return f"{square_metres:.0f} m²"
+    return f"{square_metres / 10_000:,.{1 + (square_metres < 99_950)}f} ha"
+
+
 def count(number: int, noun: str) -> str:
     """Return such as "1 stop" or "1,200 stops"."""
     return f"{number:,} {noun if number == 1 else plural(noun)}"
@@ -29,7 +36,7 @@ def plural(noun: str) -> str:
 
 def stop_noun(kind: str) -> str:
     """Return what a plan of a kind calls its stops."""
-    return "stretch" if kind == "coverage" else "stop"
+    return {"coverage": "stretch", "survey": "part"}.get(kind, "stop")
 
 
 def cost(value: float, kind: str | None) -> str:

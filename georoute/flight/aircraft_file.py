@@ -30,7 +30,7 @@ def load_aircraft(source: str | os.PathLike[str], where: str = "--aircraft") -> 
             f"{where} is {os.fspath(source)!r}, which is no file. Give one, or choose from "
             f"{', '.join(PRESETS)}."
         )
-    return _described(_table(path), path)
+    return _described(read_table(path, 'preset = "px4"'), path)
 
 
 def _preset(name: str) -> Aircraft | None:
@@ -40,13 +40,14 @@ def _preset(name: str) -> Aircraft | None:
     return PRESETS.get(_OTHER_NAMES.get(word, word))
 
 
-def _table(path: Path) -> dict[str, Any]:
+def read_table(path: Path, example: str) -> dict[str, Any]:
+    """Return the keys of a TOML or JSON file, in lower case."""
     text = decode(read_bytes(path), path)
     try:
         table = json.loads(text) if text.lstrip().startswith("{") else tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f'{path} is neither TOML nor JSON ({error}). Write lines such as preset = "px4".'
+            f"{path} is neither TOML nor JSON ({error}). Write lines such as {example}."
         ) from None
     return {key.casefold().replace("-", "_"): value for key, value in table.items()}
 

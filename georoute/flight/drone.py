@@ -36,6 +36,8 @@ class Drone:
     battery_s: float = 1200.0
     """The longest that a sortie may take."""
     max_waypoints: int | None = None
+    speed_limit: float = math.inf
+    """Over the ground, where a camera could not keep up with more."""
 
     @cached_property
     def aircraft(self) -> Aircraft:
@@ -59,7 +61,11 @@ class Drone:
     @property
     def least_speed(self) -> float:
         """Over the ground, straight into the wind."""
-        return float(min(self.speed - math.hypot(*self.wind), self.aircraft.top_speed))
+        return float(min(self.speed - math.hypot(*self.wind), self._top_speed))
+
+    @property
+    def _top_speed(self) -> float:
+        return min(self.aircraft.top_speed, self.speed_limit)
 
     @property
     def reach_m(self) -> float:
@@ -88,5 +94,5 @@ class Drone:
         east, north = steps.T / np.maximum(np.hypot(*steps.T), 1e-9)
         along = self.wind[0] * east + self.wind[1] * north
         across = self.wind[0] * north - self.wind[1] * east
-        speeds = np.minimum(along + np.sqrt(self.speed**2 - across**2), self.aircraft.top_speed)
+        speeds = np.minimum(along + np.sqrt(self.speed**2 - across**2), self._top_speed)
         return np.asarray(speeds.round(2))  # As a mission file has them.

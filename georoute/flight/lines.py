@@ -22,7 +22,7 @@ class LineLegs:
     """One kind of drone along some lines, each in one direction, and between them.
 
     The rows are the launch sites and then the lines. `starts` and `finishes` hold the metric's
-    point at each end of a row. The drone of `sky` flies between the lines.
+    point at each end of a row, and `lines` its legs. The drone of `sky` flies between the lines.
     """
 
     def __init__(
@@ -31,16 +31,16 @@ class LineLegs:
         metric: AirMetric,
         starts: Rows,
         finishes: Rows,
-        lines: Sequence[FlightLeg],
+        lines: Sequence[Sequence[FlightLeg]],
     ) -> None:
         self.sky, self._metric, self._lines = sky, metric, lines
         self._starts, self._finishes, self._homes = starts, finishes, len(starts) - len(lines)
-        self._flights = [Flight(Sortie(0, [line]), 0, sky) for line in lines]
+        self._flights = [Flight(Sortie(0, line), 0, sky) for line in lines]
         ends = np.array([flight.steps[1][[0, -1]] for flight in self._flights])
         halting = self._turns(ends.reshape(-1, 3), np.zeros((2 * len(ends), 3))).reshape(-1, 2)
         halts = np.array([flight.is_tight[[0, -1]] for flight in self._flights])
         halts &= sky.halts_where_tight
-        halts[:, 1] |= [line.task is not None for line in lines]
+        halts[:, 1] |= [line[-1].task is not None for line in lines]
         ends[halts], halting[halts] = 0, 0
         along = np.array([flight.steps[0].sum() for flight in self._flights]) - halting.sum(axis=1)
         self.along = np.pad(along, (self._homes, 0))
@@ -103,7 +103,8 @@ class LineLegs:
                 continue
             if pair[0] != pair[1]:
                 legs.append(FlightLeg(self._metric.line(*pair), None))
-            legs.append(self._lines[goal - self._homes]._replace(to=id))
+            *before, last = self._lines[goal - self._homes]
+            legs += [*before, last._replace(to=id)]
         return legs
 
     def max_lines(self) -> float:

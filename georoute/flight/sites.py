@@ -60,11 +60,8 @@ class SiteLegs:
         drone, points = self.sky.drone, list(self.points.values())
         tasks = [self.tasks.get(id) for id in self.points]
         altitudes = [task.altitude or drone.altitude if task else None for task in tasks]
-        kinds = {altitude: n for n, altitude in enumerate(dict.fromkeys(altitudes))}
-        kind = np.array([kinds[altitude] for altitude in altitudes])
         cruise = self.metric.seconds[np.ix_(points, points)]
-        apart = np.array([[_upright_s(drone, a, b, False) for b in kinds] for a in kinds])
-        seconds: Points = cruise + apart[np.ix_(kind, kind)]
+        seconds: Points = cruise + upright_matrix(drone, altitudes)
         np.fill_diagonal(cruise, np.inf)
         for a, b in zip(*np.nonzero(cruise == 0), strict=True):
             seconds[a, b] = _upright_s(drone, altitudes[a], altitudes[b], True)
@@ -113,6 +110,14 @@ class SiteLegs:
         pairs = zip(origins, goals[nearest], strict=True)
         lines = [self.metric.line(a, b) for a, b in pairs if np.isfinite(seconds[a, b])]
         return [len(self.sky.track(line).points) - 1 for line in lines] or [1]
+
+
+def upright_matrix(drone: Drone, altitudes: Sequence[float | None]) -> Points:
+    """Return the seconds of climbing and sinking between places. None is a launch site."""
+    kinds = {altitude: n for n, altitude in enumerate(dict.fromkeys(altitudes))}
+    kind = np.array([kinds[altitude] for altitude in altitudes])
+    apart = np.array([[_upright_s(drone, a, b, False) for b in kinds] for a in kinds])
+    return np.asarray(apart[np.ix_(kind, kind)])
 
 
 def _upright_s(drone: Drone, before: float | None, after: float | None, is_upright: bool) -> float:

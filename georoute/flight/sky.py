@@ -66,10 +66,6 @@ class Sky:
     def with_drone(self, drone: Drone) -> "Sky":
         return replace(self, drone=drone)
 
-    def at_speed(self, speed: float) -> "Sky":
-        """Return the same surroundings, flown at another airspeed."""
-        return self.with_drone(self.drone.at_speed(speed))
-
     def metric(self, lonlat: Points) -> AirMetric:
         """Return the flight times between points. No line that it gives takes longer."""
         return AirMetric(lonlat, self.frame, self.airspace, self.seconds)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +19,8 @@ from georoute.metric.airspace import Points
 DOWN = -90.0
 """The gimbal's pitch, unless a site has its own."""
 ROUNDING_S = 0.01
+ORBIT_TOLERANCE = 0.25
+"""The share of its own altitude that a leg may stray by, if that is less than the usual."""
 # No DJI enterprise model climbs or sinks faster in its normal mode.
 _FASTEST_DJI_VERTICAL = 6.0
 
@@ -50,6 +52,15 @@ class Task(NamedTuple):
         return DOWN if self.gimbal_pitch is None else self.gimbal_pitch
 
 
+class Aim(NamedTuple):
+    """A point that the nose and the camera stay turned to."""
+
+    lon: float
+    lat: float
+    height: float
+    """On a leg, above the ground there. On a waypoint, above take-off."""
+
+
 class FlightLeg(NamedTuple):
     """A line to fly, and what to do on it."""
 
@@ -63,6 +74,11 @@ class FlightLeg(NamedTuple):
     """Take photos all along it, so far apart."""
     speed: float | None = None
     """Airspeed, if it is not the drone's own."""
+    speed_limit: float = math.inf
+    """Over the ground."""
+    altitude: float | None = None
+    """Above the ground, if it is not the drone's own. It is reached straight up or down."""
+    aim: Aim | None = None
 
     @property
     def has_photo(self) -> bool:
@@ -101,6 +117,8 @@ class Waypoint(NamedTuple):
     is_tight: bool = False
     """Whether rounding it would cut into a margin."""
     tasks: tuple[Task, ...] = ()
+    aim: Aim | None = None
+    """On the way to the next."""
 
 
 class _Course(NamedTuple):
@@ -164,10 +182,11 @@ class Flight:
             rows.append([x, y, z, is_tight, *onward])
 
         for leg in self.sortie.legs:
-            track = (self.sky.at_speed(leg.speed) if leg.speed else self.sky).track(leg.line)
+            track = self._sky_of(leg).track(leg.line)
             after = leg.task.altitude or drone.altitude if leg.task else None
             is_upright = len(track.points) == 2 and not np.diff(track.points, axis=0).any()
             level = cruising_level(drone.altitude, before, after, is_upright=is_upright)
+            level = leg.altitude or level
             upright = round(drone.least_speed, 2), 0.0
             if rows and abs(rows[-1][2] - track.ground[0] - level) > 1e-4:
                 rows[-1][4:] = upright
@@ -185,6 +204,27 @@ class Flight:
         table = np.array(rows if len(rows) > 1 else rows * 2)
         table[-1, 5] = 0
         return _Course(table[:, :3], table[:, 4], table[:, 5], table[:, 3] > 0, ends)
+
+    def _sky_of(self, leg: FlightLeg) -> Sky:
+        drone = self.sky.drone
+        if (leg.speed, leg.speed_limit, leg.altitude) == (None, math.inf, None):
+            return self.sky
+        tolerance = min(drone.tolerance, ORBIT_TOLERANCE * (leg.altitude or math.inf))
+        speed = float(leg.speed or drone.speed)
+        return self.sky.with_drone(
+            replace(drone, speed=speed, speed_limit=leg.speed_limit, tolerance=tolerance)
+        )
+
+    @cached_property
+    def _aims(self) -> dict[int, Aim]:
+        """By the row at which a step starts. A leg's aim is taken up before it changes height."""
+        found: dict[int, Aim] = {}
+        for leg, first, last in zip(self.sortie.legs, [0, *self.ends], self.ends, strict=False):
+            if leg.aim:
+                ground = float(self.sky.ground(self.sky.frame.xy(np.array([leg.aim[:2]])))[0])
+                height = round(leg.aim.height + ground - self.launch_height, 2)
+                found |= dict.fromkeys(range(first, last), leg.aim._replace(height=height))
+        return found
 
     @cached_property
     def _tasks(self) -> dict[int, tuple[Task, ...]]:
@@ -311,7 +351,11 @@ class Flight:
         paces = np.append(np.linalg.norm(self.steps[1], axis=1), course.speeds[-1]).round(2)
         table = np.column_stack([lonlat, heights, course.speeds, paces, course.photo_every_m])
         return [
-            Waypoint(*row)._replace(is_tight=bool(course.is_tight[n]), tasks=self._tasks.get(n, ()))
+            Waypoint(*row)._replace(
+                is_tight=bool(course.is_tight[n]),
+                tasks=self._tasks.get(n, ()),
+                aim=self._aims.get(n),
+            )
             for n, row in enumerate(table.tolist())
         ]
 

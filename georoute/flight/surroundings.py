@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -18,7 +18,7 @@ from georoute.flight.sky import Sky
 from georoute.flight.zoning import PassedZone, Zoning, reach_area
 from georoute.inputs.zones import read_volumes, read_zones
 from georoute.inputs.zones.outlines import extent
-from georoute.metric.airspace import CLEARANCE_M, Airspace, Frame, Limit, Points, Zone
+from georoute.metric.airspace import CLEARANCE_M, WORLD, Airspace, Frame, Limit, Points, Zone
 
 if TYPE_CHECKING:
     from georoute.flight.terrain import Terrain
@@ -28,6 +28,14 @@ _MAX_RADIUS_M = 200_000
 _MAX_DETOUR_M = 100_000
 _LEAST_TERRAIN_M = 3000
 _QUARTER_SIDES = 64
+
+
+class Structure(NamedTuple):
+    """Something that stands in the way, within a circle."""
+
+    name: str
+    lonlat: Points
+    radius: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +61,7 @@ class Surroundings:
         homes: Sequence[int] = (),
         altitudes: Sequence[float] = (),
         visited: list[int] | None = None,
+        structures: Sequence[Structure] = (),
     ) -> Sky:
         """Return the sky of the first drone, with room for all of them.
 
@@ -91,6 +100,7 @@ class Surroundings:
                 fence, self.margin, points if visited is None else points[visited]
             )
             limits.append(Limit(inner, "on the edge of the fence, or in its margin"))
+        limits += [_round(structure, frame) for structure in structures]
         unknown = terrain.unknown() if terrain else ()
         airspace = Airspace(zones, self.margin, fence, unknown, limits, points)
         window = None if self.no_fly is None else zoning.window
@@ -136,3 +146,8 @@ class Surroundings:
             report.warn(
                 f"With its --tolerance, the drone may be above {USUAL_CEILING_M} m in places."
             )
+
+
+def _round(structure: Structure, frame: Frame) -> Limit:
+    circle = shapely.Point(frame.xy(structure.lonlat)[0]).buffer(structure.radius, quad_segs=3)
+    return Limit(WORLD.difference(circle), f"inside the orbit of {structure.name}")

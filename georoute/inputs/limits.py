@@ -15,6 +15,15 @@ MAX_ADDRESSES = 1_000
 LARGEST_AMOUNT = 10**10
 HIGHEST_M = 10_000
 SLOWEST, FASTEST = 0.05, 5
+SURVEY_RANGES: dict[str, tuple[float, float]] = {
+    "width_m": (0.5, 10_000),
+    "spacing_m": (0.5, 10_000),
+    "line_angle": (-360, 360),
+    "orbit_radius_m": (5, 10_000),
+    "orbit_heights_m": (3, HIGHEST_M),
+    "structure_height_m": (0, HIGHEST_M),
+    "every_days": (1, 10_000),
+}
 
 
 def require_within(label: object, amount: float, most: int, what: str, remedy: str = "") -> None:

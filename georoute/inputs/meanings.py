@@ -100,6 +100,13 @@ STOPS = Schema(
         "skills": "skills skill",
         "cluster": "cluster",
         "agents": "agents",
+        "every_days": "every_days every_n_days interval_days",
+        "corridor_width": "corridor_width corridor_width_m width width_m",
+        "spacing": "spacing spacing_m line_spacing line_spacing_m",
+        "line_angle": "line_angle",
+        "orbit_radius": "orbit_radius orbit_radius_m",
+        "orbit_heights": "orbit_heights orbit_heights_m orbit_height orbit_height_m",
+        "structure_height": "structure_height structure_height_m",
     },
     (
         Rule("id", "id|number", "id number place"),
@@ -236,6 +243,8 @@ _UNIT_CONCEPTS = {
     "service": {"time_unit"},
     "hover": {"time_unit"},
     "altitude": {"length_unit"},
+    **{name: {"length_unit"} for name in ("corridor_width", "spacing", "structure_height")},
+    **{name: {"length_unit"} for name in ("orbit_radius", "orbit_heights")},
     "speed_factor": {"speed_unit", "share_unit"},
 }
 

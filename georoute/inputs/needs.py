@@ -14,6 +14,7 @@ from georoute.inputs.loads import checked_amount, read_loads
 from georoute.inputs.numbers import as_text
 from georoute.inputs.priorities import parse_priority, says_one_is_first
 from georoute.inputs.reading import Reading
+from georoute.inputs.survey_needs import read_survey_needs
 from georoute.inputs.times import HOUR
 from georoute.inputs.units import measure, whole
 from georoute.inputs.vocabulary import said
@@ -30,6 +31,7 @@ def read_needs(table: TableReader, roles: Sequence[str], reading: Reading) -> di
     The keys are fields of a stop, except "loads", "window" and "guesses".
     """
     others = {at for at, role in enumerate(roles) if role != "stop"}
+    surveyed = read_survey_needs(table, others, reading)
     centres = {at for at in others if roles[at] != "depot"}
     needs: dict[str, list[Any]] = {
         "loads": read_loads(table, "demand", others),
@@ -46,6 +48,7 @@ def read_needs(table: TableReader, roles: Sequence[str], reading: Reading) -> di
     cluster = table.first("cluster", is_text=True)
     needs["cluster"] = table.read([cluster], _cluster, "", excused=others, is_text=True)
     return needs | {
+        **surveyed,
         "altitude_m": _pose(table, "altitude", _altitude, others, reading.is_flight),
         "heading": _pose(table, "heading", _heading, others, reading.is_flight),
         "gimbal_pitch": _pose(table, "gimbal_pitch", _pitch, others, reading.is_flight),

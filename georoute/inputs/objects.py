@@ -14,11 +14,13 @@ from georoute.inputs.limits import (
     LARGEST_AMOUNT,
     MAX_ROWS,
     SLOWEST,
+    SURVEY_RANGES,
 )
 from georoute.inputs.needs import parse_skills
 from georoute.inputs.numbers import as_text
 from georoute.inputs.positions import Misplaced, degrees
 from georoute.inputs.rows import cell
+from georoute.inputs.survey_needs import parse_heights
 from georoute.inputs.times import DAY
 from georoute.inputs.units import whole
 from georoute.model import Agent, Stop
@@ -36,6 +38,7 @@ _RANGES: Mapping[str, tuple[float, float]] = {
     "heading": (-360, 360),
     "gimbal_pitch": (-90, 90),
     "speed_factor": (SLOWEST, FASTEST),
+    **{field: span for field, span in SURVEY_RANGES.items() if field != "orbit_heights_m"},
 }
 _ROLES = ("stop", "depot", "centre")
 
@@ -69,11 +72,21 @@ def checked_stop(stop: Stop) -> Stop:
         if lat == lon == 0:
             raise Misplaced("is at 0,0, which stands for a missing position. Place it.")
         values = _values(stop, "opens", "closes")
-        if values["agents"] is not None and values["agents"] % 1:
-            raise ValueError(f"has agents={stop.agents!r}. Give a whole number.")
+        for field in ("agents", "every_days"):
+            if values[field] is not None and values[field] % 1:
+                raise ValueError(f"has {field}={values[field]!r}. Give a whole number.")
+        values["orbit_heights_m"] = _heights(stop.orbit_heights_m)
     except ValueError as fault:
         raise stop.error(str(fault)) from None
     return replace(stop, lat=lat, lon=lon, columns=cell(stop.columns), **values)
+
+
+def _heights(given: object) -> tuple[float, ...]:
+    try:
+        return () if cell(given) in (None, []) else parse_heights(cell(given))
+    except ValueError:
+        least, most = SURVEY_RANGES["orbit_heights_m"]
+        raise ValueError(f"has orbit_heights_m={given!r:.40}. Give {least} to {most:,}.") from None
 
 
 def checked_agent(agent: Agent, number: int) -> Agent:

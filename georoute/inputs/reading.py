@@ -29,6 +29,8 @@ class Reading:
     """The day of the plan. Dated times count from it, and it chooses among weekdays' hours."""
     is_flight: bool = False
     """Whether the stops are flown to, so that an altitude that cannot be read is refused."""
+    is_survey: bool = False
+    """Whether a row stands for its whole area or line, and not for a point on it."""
     has_fleet: bool = False
     """Whether the run also has a fleet, which some of the answers may be meant for."""
     is_secondary: bool = False

@@ -64,7 +64,8 @@ def read_stops(
     source, given = objects_in(source, Stop)
     if given:
         return unique(checked_stop(replace(stop, role=role or stop.role)) for stop in given)
-    blocks = [b for b in read_blocks(source, reading, sought_by(reading, STOPS)) if b.rows]
+    kinds = ("Polygon", "LineString") if reading.is_survey and not role else ("Point",)
+    blocks = [b for b in read_blocks(source, reading, sought_by(reading, STOPS), kinds) if b.rows]
     if not blocks:
         return []
     tables = [TableReader(block, STOPS, reading.columns, reading.date) for block in blocks]
@@ -104,6 +105,8 @@ def read_stops(
                     raise Misplaced(f"has no position. {remedy}")
                 else:
                     keys["lat"], keys["lon"] = _point(found, table, at)
+                    if not isinstance(found, tuple) and found.length:
+                        keys["shape"] = found
             except Misplaced as fault:
                 table.faults.setdefault(at, f"{table.subject(at)} {fault}")
             except InputError as fault:

@@ -14,6 +14,7 @@ Points = NDArray[np.float64]
 
 # Corners stand this far off, so that rounding in a mission file never puts a leg inside.
 CLEARANCE_M = 0.05
+WORLD = shapely.box(-3e7, -3e7, 3e7, 3e7)
 _MAX_CORNERS = 20_000
 # Detours cost the square of the corners, so beyond this many the outlines are coarsened outwards.
 _ENOUGH_CORNERS = 1500
@@ -98,8 +99,7 @@ class Airspace:
         sites: Points | None = None,
     ) -> None:
         self.zones, self.margin, self.fence, self._limits = zones, margin, fence, limits
-        world = shapely.box(-3e7, -3e7, 3e7, 3e7)
-        others = [*unknown, *(world.difference(limit.shape) for limit in limits)]
+        others = [*unknown, *(WORLD.difference(limit.shape) for limit in limits)]
         near = shapely.multipoints(np.zeros((1, 2)) if sites is None else sites).convex_hull
         for coarseness in _COARSENESS_M:
             errors = [coarseness * (1 + zone.shape.distance(near) / _NEAR_M) for zone in zones]
@@ -112,7 +112,7 @@ class Airspace:
                 widen(shape, margin + CLEARANCE_M + error)
                 for shape, error in zip(shapes, errors, strict=True)
             ]
-            obstacles = shapely.union_all([*self.widened, *others])
+            self.obstacles = obstacles = shapely.union_all([*self.widened, *others])
             self.corners = _corners(obstacles)
             if len(self.corners.points) <= _ENOUGH_CORNERS:
                 break

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any, Literal, cast
 
 from georoute.errors import InputError
-from georoute.options import drones, files, fleet, maps, search, streets, tasks
+from georoute.options import drones, files, fleet, maps, search, streets, surveys, tasks
 from georoute.options.table import checked, options_of
 
-Mode = Literal["streets", "instance", "flights", "coverage", "air coverage"]
+Mode = Literal["streets", "instance", "flights", "coverage", "air coverage", "survey"]
 
 
 class _Routing(fleet.SizeOptions, fleet.LimitOptions, search.SearchOptions):
@@ -46,6 +46,10 @@ class SolveOptions(
 
 class FlyOptions(_OnTheMap, _Flying, drones.SiteOptions, streets.ProfileOptions):
     """The keywords of `fly`."""
+
+
+class SurveyOptions(surveys.PatternOptions, FlyOptions):
+    """The keywords of `survey`."""
 
 
 class _Covering(_OnTheMap, tasks.CoverageOptions, streets.StreetOptions):
@@ -122,7 +126,7 @@ class GenerateOptions(
     """The keywords of `generate`."""
 
 
-class Options(CoverOptions, FlyOptions, SolveOptions, PlanOptions, streets.RecordingOptions):
+class Options(SurveyOptions, CoverOptions, SolveOptions, PlanOptions, streets.RecordingOptions):
     """A value for every option of every mode, so that shared code can ask for any."""
 
 
@@ -132,6 +136,7 @@ MODES: dict[Mode, type] = {
     "flights": FlyOptions,
     "coverage": _GroundCover,
     "air coverage": _AirCover,
+    "survey": SurveyOptions,
 }
 
 

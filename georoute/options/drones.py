@@ -82,10 +82,13 @@ class SiteOptions(TypedDict, total=False):
     """Streets to draw, take osm: sites from and compare with."""
 
 
-class LineOptions(TypedDict, total=False):
+class TransitOptions(TypedDict, total=False):
     transit_speed: Annotated[float | None, _rate(usual="--speed", most=100)]
     """Airspeed between the lines."""
-    photo_every: Annotated[float, Option("Drone", "M", 25.0, unit="metres")]
-    """Metres between photos on a line; 0 for none."""
     simplify: Annotated[float, Option("Drone", "M", 1.0, unit="metres")]
     """How far a drone may cut a bend, to save waypoints."""
+
+
+class LineOptions(TransitOptions, total=False):
+    photo_every: Annotated[float, Option("Drone", "M", 25.0, unit="metres")]
+    """Metres between photos on a line; 0 for none."""

@@ -22,6 +22,7 @@ _NOTHING = {
     "flights": "No site can be flown to.",
     "coverage": "Nothing can be covered.",
     "air coverage": "Nothing can be covered.",
+    "survey": "Nothing can be surveyed.",
 }
 
 
@@ -93,6 +94,8 @@ def warn_of_unserved(plan: Plan) -> None:
     if not (ids := plan.unserved):
         return
     what = f"{count(len(ids), 'site' if plan.kind == 'flights' else 'stop')} cannot be served"
+    if plan.kind == "survey":
+        what = f"{count(len(ids), 'part')} of the survey cannot be flown"
     if plan.kind == "coverage":
         metres = sum(plan.place[id].extras["length_m"] for id in ids)
         what = f"{count(len(ids), 'stretch')} ({distance(metres)}) cannot be covered"

@@ -13,7 +13,9 @@ from georoute.options import MODES, Mode, Options
 from georoute.scenario import Fleet
 
 GROUND: tuple[Mode, ...] = ("streets", "coverage")
-AIR: tuple[Mode, ...] = ("flights", "air coverage")
+AIR: tuple[Mode, ...] = ("flights", "air coverage", "survey")
+_TO_SITES: tuple[Mode, ...] = ("flights", "survey")
+_SURVEY: tuple[Mode, ...] = ("survey",)
 
 Stated = TypeVar("Stated", Stop, Agent)
 
@@ -39,14 +41,19 @@ STOP_COLUMNS = {
         "cluster", "Stops to visit in one run.", ("streets", "instance"), ("stop", "depot")
     ),
     "agents": Column("agents", "How many agents start at a depot.", roles=("depot",)),
-    "hover_s": Column("hover", "Seconds to hover, in place of --hover.", ("flights",)),
-    "altitude_m": Column(
-        "altitude", "Metres above the site, in place of --altitude.", ("flights",)
-    ),
+    "hover_s": Column("hover", "Seconds to hover, in place of --hover.", _TO_SITES),
+    "altitude_m": Column("altitude", "Metres above the site, in place of --altitude.", _TO_SITES),
     "heading": Column(
-        "heading", "Where the drone's nose points, in degrees from north.", ("flights",)
+        "heading", "Where the drone's nose points, in degrees from north.", _TO_SITES
     ),
-    "gimbal_pitch": Column("gimbal_pitch", "Degrees above the horizon; -90 is down.", ("flights",)),
+    "gimbal_pitch": Column("gimbal_pitch", "Degrees above the horizon; -90 is down.", _TO_SITES),
+    "width_m": Column("corridor_width", "Metres to survey across a line. Or width.", _SURVEY),
+    "spacing_m": Column("spacing", "Metres between lines, if no option sets them.", _SURVEY),
+    "line_angle": Column("line_angle", "Degrees from north, in place of --angle.", _SURVEY),
+    "orbit_radius_m": Column("orbit_radius", "Metres, in place of --orbit.", _SURVEY),
+    "orbit_heights_m": Column("orbit_heights", "Metres above the ground: 20;40;60.", _SURVEY),
+    "structure_height_m": Column("structure_height", "Metres to the top of it.", _SURVEY),
+    "every_days": Column("every_days", "With --days, the days from one visit to the next.", ()),
 }
 AGENT_COLUMNS = {
     "depot": Column("depot", "Where it starts: a depot's id or name, or LAT,LON."),

@@ -66,7 +66,7 @@ def from_document(
     _require("stop", (id for trip in plan.trips for id in trip.stops), plan.place)
     _require("agent", (trip.agent for trip in plan.trips), {a.number for a in plan.agents})
     _require("role", (place.role for place in plan.places), ("stop", "depot", "centre", "end"))
-    _require("kind", [plan.kind], ("streets", "instance", "flights", "coverage"))
+    _require("kind", [plan.kind], ("streets", "instance", "flights", "coverage", "survey"))
     _require("objective", [plan.objective], ("longest", "total"))
     _require("cost", [plan.cost], ("time", "distance"))
     _require("travel", [plan.travel], ("streets", "air", "matrix"))

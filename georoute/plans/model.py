@@ -29,7 +29,7 @@ class Plan:
     """Every stop, depot and centre, served or not."""
     agents: Sequence[PlannedAgent]
     kind: str = "streets"
-    """What was planned: stops on "streets", an "instance", "flights" to sites, or "coverage"."""
+    """What was planned: "streets", an "instance", "flights" to sites, "coverage" or "survey"."""
     objective: str = "longest"
     cost: str = "time"
     """What `longest` and `total` measure: "time" or "distance"."""

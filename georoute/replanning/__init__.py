@@ -7,7 +7,7 @@ from typing import Any
 from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.sources import source_name
-from georoute.modes import coverage, instance, streets
+from georoute.modes import coverage, instance, streets, survey
 from georoute.modes.flights import sites
 from georoute.options import ReplanOptions
 from georoute.options.table import checked
@@ -27,7 +27,7 @@ from georoute.replanning.start import after_midnight, is_in_order, on_the_clock,
 from georoute.replanning.stops import done_ids, kept_stops, new_stops, stop_ids, without_agents
 from georoute.scenario import Scenario
 
-_READERS = {"streets": streets, "flights": sites, "coverage": coverage}
+_READERS = {"streets": streets, "flights": sites, "coverage": coverage, "survey": survey}
 
 
 def plan_again(earlier: Plan, given: Mapping[str, Any]) -> Plan:

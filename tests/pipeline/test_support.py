@@ -130,6 +130,13 @@ STOPS = {
     "altitude_m": Feature(column("e1", altitude=100)),
     "heading": Feature(column("e1", heading=90)),
     "gimbal_pitch": Feature(column("e1", gimbal_pitch=-30)),
+    "width_m": Feature(column("e1", corridor_width=60)),
+    "spacing_m": Feature(column("e1", spacing=30)),
+    "line_angle": Feature(column("e1", line_angle=30)),
+    "orbit_radius_m": Feature(column("e1", orbit_radius=30)),
+    "orbit_heights_m": Feature(column("e1", orbit_heights="20;40")),
+    "structure_height_m": Feature(column("e1", structure_height=30)),
+    "every_days": Feature(column("e1", every_days=2)),
 }
 DEPOTS = {
     "opens": Feature({"depot_columns": {"open": "08:30"}}, started(30)),

@@ -11,7 +11,7 @@ import numpy as np
 
 from georoute.flight.drone import SHARPEST_DJI_TURN
 from georoute.flight.missions.kml import document
-from georoute.flight.missions.spacing import EARTH, LEAST_DJI_STEP_M, spaced
+from georoute.flight.missions.spacing import EARTH, LEAST_DJI_STEP_M, pose, spaced
 from georoute.flight.motion import ROUNDING_M
 from georoute.flight.sorties import DOWN, Flight, Waypoint
 
@@ -33,6 +33,14 @@ def _tags(**contents: Any) -> Tags:
 
 
 _HEADING = _tags(waypointHeadingMode="followWayline", waypointHeadingPathMode="followBadArc")
+
+
+def _heading(point: Waypoint) -> Tags:
+    if point.aim is None:
+        return _HEADING
+    # DJI turns only the nose to this point, and takes 0 for its height. Actions tilt the camera.
+    place = f"{point.aim.lat:.8f},{point.aim.lon:.8f},0"
+    return _tags(waypointHeadingMode="towardPOI", waypointPoiPoint=place) + _HEADING[1:]
 
 
 def _points(flight: Flight) -> list[Waypoint]:
@@ -76,8 +84,10 @@ def kmz(flight: Flight) -> bytes:
         turn = _tags(waypointTurnMode=_PASS if damping else _HALT, waypointTurnDampingDist=damping)
         turn = _tags(waypointTurnParam=turn, useStraightLine=1)
         edited = _tags(height=point.height, ellipsoidHeight=point.height, useGlobalHeight=0)
-        edited += _tags(useGlobalSpeed=0, useGlobalHeadingParam=1, useGlobalTurnParam=0)
-        flown = _tags(executeHeight=point.height, waypointHeadingParam=_HEADING)
+        heading = _tags(waypointHeadingParam=_heading(point))
+        edited += _tags(useGlobalSpeed=0, useGlobalHeadingParam=int(not point.aim))
+        edited += (heading if point.aim else []) + _tags(useGlobalTurnParam=0)
+        flown = _tags(executeHeight=point.height) + heading
         actions = next(groups)
         template.append(("Placemark", place + edited + turn + actions))
         waylines.append(("Placemark", place + flown + turn + actions))
@@ -151,6 +161,7 @@ def _action_groups(points: Sequence[Waypoint], suffix: str) -> Iterator[Tags]:
             tags += _tags(action=action)
         return _tags(actionGroup=tags)
 
+    has_lines = any(point.photo_every_m for point in points)
     for index, point in enumerate(points):
         actions = [] if index else [_tilt(DOWN)]
         if index and points[index - 1][:2] != point[:2]:
@@ -164,6 +175,9 @@ def _action_groups(points: Sequence[Waypoint], suffix: str) -> Iterator[Tags]:
             actions.append(("hover", _tags(hoverTime=round(task.hold_s, 2))))
             if task.has_photo:
                 actions.append(("takePhoto", lens))
+        onward = pose(point, point.aim)[1] if point.aim else DOWN
+        if has_lines and onward != pitch and (point.aim or not point.tasks):
+            actions.append(_tilt(pitch := onward))
         groups = (
             group(index, index, _tags(actionTriggerType="reachPoint"), actions) if actions else []
         )

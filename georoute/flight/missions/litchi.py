@@ -1,10 +1,10 @@
 """Litchi's CSV, in its form of 46 columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from georoute.flight.drone import LONGEST_LITCHI_STEP_M
-from georoute.flight.missions.spacing import EARTH, LEAST_DJI_STEP_M, slant_m, spaced
+from georoute.flight.missions.spacing import EARTH, LEAST_DJI_STEP_M, pose, slant_m, spaced
 from georoute.flight.sorties import DOWN, Flight, Waypoint
 
 _LOWEST_M, _HIGHEST_M, _LONGEST_M = -200, 500, 30_000
@@ -46,18 +46,31 @@ def fault(flight: Flight) -> str | None:
 
 def table(flight: Flight) -> bytes:
     points = _points(flight)
-    courses = [EARTH.inv(*a[:2], *b[:2])[0] for a, b in pairwise(points)]
     rows: list[Sequence[object]] = [_HEADER]
-    for point, course in zip(points, [*courses, courses[-1]], strict=True):
-        task = point.tasks[0] if point.tasks else None
-        heading = round(course if task is None or task.heading is None else task.heading) % 360
+    for point, (nose, pitch) in zip(points, _poses(points), strict=True):
         place = f"{point.lat:.8f}", f"{point.lon:.8f}", point.height
-        gimbal = _INTERPOLATED, round(task.pitch if task else DOWN)
+        heading, gimbal = round(nose) % 360, (_INTERPOLATED, round(pitch))
         actions = _actions(point)
         actions += [(_NOTHING, 0)] * (_ACTIONS - len(actions))
         rest = 0, point.pace, 0, 0, 0, 0, -1, f"{point.photo_every_m or -1:g}"
         rows.append([*place, heading, 0, 0, *gimbal, *(v for pair in actions for v in pair), *rest])
     return "".join(",".join(map(str, row)) + "\n" for row in rows).encode()
+
+
+def _poses(points: Sequence[Waypoint]) -> Iterator[tuple[float, float]]:
+    """Yield each waypoint's heading and pitch. Litchi turns evenly from one to the next."""
+    courses = [EARTH.inv(*a[:2], *b[:2])[0] for a, b in pairwise(points)]
+    for n, point in enumerate(points):
+        before = points[max(n - 1, 0)]
+        keeps_course = n == len(courses) or (before.photo_every_m and not point.photo_every_m)
+        course = courses[n - 1 if keeps_course else n]
+        if point.tasks:
+            task = point.tasks[0]
+            yield course if task.heading is None else task.heading, task.pitch
+        elif aim := point.aim or before.aim:
+            yield pose(point, aim)
+        else:
+            yield course, DOWN
 
 
 def _actions(point: Waypoint) -> list[tuple[int, int]]:

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 from georoute.flight.aircraft import Aircraft
 from georoute.flight.drone import HEADING_S, LEAST_HOLD_S
 from georoute.flight.missions.geofence import geofence
-from georoute.flight.missions.spacing import spaced
+from georoute.flight.missions.spacing import pose, spaced
 from georoute.flight.motion import ROUNDING_M
-from georoute.flight.sorties import DOWN, Flight, Task
+from georoute.flight.sorties import DOWN, Aim, Flight, Task
 
 _WAYPOINT, _LAND, _TAKE_OFF, _YAW, _SPEED = 16, 21, 22, 115, 178
 _GIMBAL, _TRIGGER, _PHOTO = 205, 206, 2000
+_AIM_AT, _AIM_NOWHERE, _OLD_AIM, _AT_A_LOCATION = 195, 197, 201, 3
 _NO_POSITION, _ABOVE_HOME = 2, 3
 _FIRMWARE = {"px4": 12, "arducopter": 3}
 _QUADROTOR, _AIMED_BY_MISSION = 2, 2
@@ -40,6 +41,15 @@ def _gimbal(pitch: float) -> Item:
     return _command(_GIMBAL, pitch, 0, 0, 0, 0, 0, _AIMED_BY_MISSION)
 
 
+def _aim(aim: Aim | None, aircraft: Aircraft) -> Item:
+    """Not every version of ArduCopter takes the newer pair of commands in a mission."""
+    is_old = aircraft.autopilot == "arducopter"
+    if aim is None:
+        return _command(_OLD_AIM if is_old else _AIM_NOWHERE)
+    command, mode = (_OLD_AIM, _AT_A_LOCATION) if is_old else (_AIM_AT, 0)
+    return Item(command, _ABOVE_HOME, (mode, 0, 0, 0, aim.lat, aim.lon, aim.height))
+
+
 def items(flight: Flight, aircraft: Aircraft) -> list[Item]:
     """Return the commands. They end by landing, as return-to-launch would pick its own path."""
     points = spaced(flight.waypoints, 0, _LONGEST_STEP_M)
@@ -49,6 +59,8 @@ def items(flight: Flight, aircraft: Aircraft) -> list[Item]:
     found = [Item(_TAKE_OFF, _ABOVE_HOME, (0, 0, 0, None, first.lat, first.lon, first.height))]
     speed, spacing, pitch = first.speed, 0.0, DOWN
     found += [_command(_SPEED, 1, speed, -1), _gimbal(pitch)]
+    aim: Aim | None = None
+    has_lines = any(point.photo_every_m for point in points)
     for point in points:
         place = point.lat, point.lon, point.height
         for task in point.tasks:
@@ -56,7 +68,14 @@ def items(flight: Flight, aircraft: Aircraft) -> list[Item]:
                 found.append(_gimbal(pitch := task.pitch))
             found += _task_items(task, place, aircraft)
         if not point.tasks and point is not first:
-            found.append(_waypoint(place, tight_s if point.is_tight else 0))
+            yaw = pose(point, aim)[0] if aim else None
+            found.append(_waypoint(place, tight_s if point.is_tight else 0, yaw))
+        if point.aim != aim:
+            if point.aim:
+                pitch = pose(point, point.aim)[1]
+            found.append(_aim(aim := point.aim, aircraft))
+        if has_lines and pitch != DOWN and not (aim or point.tasks):
+            found.append(_gimbal(pitch := DOWN))
         if point.speed != speed and point is not last:
             found.append(_command(_SPEED, 1, speed := point.speed, -1))
         if point.photo_every_m != spacing:

@@ -68,13 +68,13 @@ def extent(shape: Any, radius_m: float | None, where: str) -> Any:
     """
     areas, points = [], []
     lines: list[Any] = []
-    for part in map(_unwrapped, _parts(shape)):
+    for part in map(_unwrapped, simple_parts(shape)):
         if part.geom_type == "Polygon" and (area := _valid(part)).area:
             areas.append(area)
         elif not part.length:
             points.append(shapely.get_coordinates(part)[0].tolist())
         else:
-            lines += _parts(part.boundary) if part.geom_type == "Polygon" else [part]
+            lines += simple_parts(part.boundary) if part.geom_type == "Polygon" else [part]
     if radius_m is not None:
         areas += [circle(point, radius_m, where) for point in points]
     for line in lines:
@@ -100,10 +100,10 @@ def _valid(polygon: Any) -> Any:
     return shapely.make_valid(polygon, method="structure", keep_collapsed=False)
 
 
-def _parts(shape: Any) -> Iterator[Any]:
+def simple_parts(shape: Any) -> Iterator[Any]:
     for part in shapely.get_parts(shape):
         if hasattr(part, "geoms"):
-            yield from _parts(part)
+            yield from simple_parts(part)
         elif not part.is_empty:
             yield part
 

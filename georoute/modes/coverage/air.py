@@ -107,13 +107,13 @@ def _scenario(
         metrics = {kind: own.metric(spots) for kind, own in skies.items()}
         homes, pairs = spot_of[: len(depots)].tolist(), spot_of[len(depots) :].reshape(-1, 2)
         if not depots:
-            depots, homes = _launch_sites(spots, next(iter(metrics.values())).seconds, sky, options)
+            depots, homes = launch_sites(spots, next(iter(metrics.values())).seconds, sky, options)
             rows = ArcRows(depots, arcs, missed)
         turned = np.array([arc.is_two_way for arc in arcs])
         starts, finishes = np.vstack([np.c_[homes, homes], pairs, pairs[turned, ::-1]]).T
         ways = {}
         for kind, drone in drones.items():
-            lines = [_leg(rows.directed[row], drone, options) for row in sorted(rows.directed)]
+            lines = [[_leg(rows.directed[row], drone, options)] for row in sorted(rows.directed)]
             ways[kind] = LineLegs(skies[kind], metrics[kind], starts, finishes, lines)
         seconds, factors = shared_matrix([own.seconds() + own.along for own in ways.values()])
         along = np.max([own.along * f for own, f in zip(ways.values(), factors, strict=True)], 0)
@@ -174,7 +174,7 @@ def _arc(segments: Segments, edges: list[int], is_two_way: bool, sky: Sky) -> Re
     return RequiredArc(name, sky.frame.lonlat(xy), length, is_two_way)
 
 
-def _launch_sites(
+def launch_sites(
     spots: Points, cruise: Points, sky: Sky, options: Options
 ) -> tuple[list[Stop], list[int]]:
     """Return launch sites on the lines, where they bring most of them within range."""

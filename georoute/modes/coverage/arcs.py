@@ -107,7 +107,7 @@ def with_coverage(plan: Plan, arcs: Mapping[str, RequiredArc]) -> Plan:
         "covered_share": round(1 - missed_m / chosen_m, 6),
         "empty_m": round(max(travelled_m - chosen_m + missed_m, 0.0), 1),
     }
-    features = {p.id: _feature(plan, p.id, arcs[p.id]) for p in plan.places if p.id in arcs}
+    features = {p.id: arc_feature(plan, p.id, arcs[p.id]) for p in plan.places if p.id in arcs}
     document = {"type": "FeatureCollection", "features": list(features.values())}
     layer = Layer("Not covered", [features[id] for id in missed], dashed=True, filled=False)
     # An arc's place is where it ends; or its middle, if nobody covers it.
@@ -122,7 +122,7 @@ def with_coverage(plan: Plan, arcs: Mapping[str, RequiredArc]) -> Plan:
     )
 
 
-def _feature(plan: Plan, id: str, arc: RequiredArc) -> dict[str, Any]:
+def arc_feature(plan: Plan, id: str, arc: RequiredArc) -> dict[str, Any]:
     properties = {"id": id, "name": arc.name, "length_m": round(arc.length_m, 1)}
     properties["status"] = plan.place[id].reason or "covered"
     if id in plan.served:

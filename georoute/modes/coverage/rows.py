@@ -67,40 +67,43 @@ class ArcRows:
                 rows = {new[id]: row for id, row in rows.items() if id in new}
             return with_coverage(finish(plan, rows), arcs)
 
-        visit_costs = self._take_out(metric, own, fleet)
+        metric = replace(metric, twins=self.twins)
         return Scenario(
             mode=mode,
             stops=self.places,
             left_out=self._stops[self._count :],
             fleet=fleet,
-            metric=replace(metric, twins=self.twins, visit_costs=visit_costs),
+            metric=replace(metric, visit_costs=take_out(metric, own, self._stops, fleet)),
             options=options,
             reasons=self._reasons,
             extras=self._extras,
             finish=finished,
         )
 
-    def _take_out(self, metric: Metric, own: NDArray[Any], fleet: Fleet) -> dict[int, int]:
-        """Change the costs in place, as they may be very large, and return what was taken out.
 
-        What an arc costs in any order would hide from the search which arcs are near. It can count
-        as service time, unless agents differ in speed or windows need the true time of arrival.
-        Half of the rest moves to the legs that leave the arc. Two arcs in a row then cost the same
-        whichever way they are taken, which the solver's reversals rely on.
-        """
-        has_windows = any((stop.opens, stop.closes) != (None, None) for stop in self._stops)
-        if has_windows and metric.durations is None:
-            return {}
-        speeds = {fleet.rates(a)[0] if fleet.rates else a.speed_factor for a in fleet.agents}
-        is_uniform = metric.durations is None and speeds == {1}
-        fixed = own.copy() if is_uniform else np.zeros_like(own)
-        stops, backs = list(self.twins), list(self.twins.values())
-        fixed[stops] = fixed[backs] = np.minimum(fixed[stops], fixed[backs])
-        # No leg leaves the last arc of a route with no return.
-        is_open = any(agent.end.casefold() == NO_END for agent in fleet.agents)
-        later = np.zeros_like(own) if is_open else (own - fixed) // 2
-        sooner = later + fixed
-        for row, line in enumerate(np.asarray(metric.costs)):
-            line[:] = np.where(line == NO_PATH, NO_PATH, line + later[row] - sooner)
-            line[row] = 0
-        return {row: cost for row, cost in enumerate(fixed.tolist()) if cost}
+def take_out(
+    metric: Metric, own: NDArray[Any], asked: Sequence[Stop], fleet: Fleet
+) -> dict[int, int]:
+    """Change the costs in place, as they may be very large, and return what was taken out.
+
+    What an arc costs in any order would hide from the search which arcs are near. It can count
+    as service time, unless agents differ in speed or windows need the true time of arrival.
+    Half of the rest moves to the legs that leave the arc. Two arcs in a row then cost the same
+    whichever way they are taken, which the solver's reversals rely on.
+    """
+    has_windows = any((stop.opens, stop.closes) != (None, None) for stop in asked)
+    if has_windows and metric.durations is None:
+        return {}
+    speeds = {fleet.rates(a)[0] if fleet.rates else a.speed_factor for a in fleet.agents}
+    is_uniform = metric.durations is None and speeds == {1}
+    fixed = own.copy() if is_uniform else np.zeros_like(own)
+    stops, backs = list(metric.twins), list(metric.twins.values())
+    fixed[stops] = fixed[backs] = np.minimum(fixed[stops], fixed[backs])
+    # No leg leaves the last arc of a route with no return.
+    is_open = any(agent.end.casefold() == NO_END for agent in fleet.agents)
+    later = np.zeros_like(own) if is_open else (own - fixed) // 2
+    sooner = later + fixed
+    for row, line in enumerate(np.asarray(metric.costs)):
+        line[:] = np.where(line == NO_PATH, NO_PATH, line + later[row] - sooner)
+        line[row] = 0
+    return {row: cost for row, cost in enumerate(fixed.tolist()) if cost}

@@ -26,6 +26,13 @@ from georoute.scenario import Fleet
 
 def flight_plan(blank: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Fleet) -> Plan:
     """Return a plan with its trips flown as sorties, each from one file and clear of the others."""
+    return with_flights(blank, skies, legs, fleet)[0]
+
+
+def with_flights(
+    blank: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Fleet
+) -> tuple[Plan, list[Flight]]:
+    """Return that plan, and the flight of each of its trips."""
     with report.stage("Keeping drones apart" if len(blank.agents) > 1 else "Timing sorties"):
         starts, done, left_out, close_passes = schedule(blank, skies, legs, fleet)
     places = [replace(place, reason=left_out.get(place.id, place.reason)) for place in blank.places]
@@ -56,13 +63,14 @@ def flight_plan(blank: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: 
         missions = sum(name.startswith("missions/") for name in files)
         report.progress(1, f"{count(len(ahead), 'sortie')}, {count(missions, 'file')}")
     cautions.tell(found.items())
-    return replace(
+    plan = replace(
         plan,
         # Unlike aircraft share a matrix, which is exact for none of them.
         lower_bound=0.0 if left_out or len(skies) > 1 else _lower_bound(blank, plan),
         files={**plan.files, **files},
         pictures={**plan.pictures, **pictures},
     )
+    return plan, list(routes)
 
 
 def _drone(agent: PlannedAgent, sky: Sky, plan: Plan) -> PlannedAgent:

@@ -42,7 +42,7 @@ from georoute.pipeline.support import supported_fleet, supported_stops
 from georoute.plans import Leg, Plan, PlannedStop
 from georoute.problem import NO_PATH
 from georoute.scenario import Fleet, Metric, Scenario
-from georoute.wording import free_id
+from georoute.wording import free_id, some
 
 MAX_SITES = 5000
 
@@ -60,6 +60,11 @@ def read(stops: object, options: Options) -> Scenario:
         graph, sites = None, joined(depots, read_stops(stops, reading))
     if network is None and options["profile"] != "car":
         report.warn("--profile has no effect, as there is no --network to compare with.")
+    if wide := [site.title for site in sites if site.role == "stop" and site.shape is not None]:
+        report.note(
+            f"An area or a line gets one photo, from a point on it: {some(wide)}. To map all of "
+            "it, use `georoute survey`."
+        )
     for site in (site for site in sites if site.role == "centre"):
         report.warn(f"Drones are supplied from no centre, so {site.label} is a launch site.")
     sites = [replace(site, role="depot") if site.role == "centre" else site for site in sites]

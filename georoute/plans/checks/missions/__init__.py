@@ -18,6 +18,7 @@ from georoute.export import folder as plan_files
 from georoute.export.document import DAMAGE
 from georoute.plans.checks.missions import files, flying
 from georoute.plans.checks.missions.flying import Floats, Trace
+from georoute.plans.checks.missions.survey import Survey
 from georoute.plans.document import damaged, read_json
 from georoute.plans.model import Plan
 from georoute.plans.parts import Route
@@ -31,6 +32,7 @@ _SEPARATION_M = 30
 # What the rounding of a file's figures can make up.
 _SLACK_M, _SLACK_HEIGHT_M, _SLACK_S = 0.2, 1.0, 1.0
 _RAYS, _POINTS_ON_A_RAY = 400, 300
+_OF_AN_ORBIT = 0.75  # The share of its height that it keeps over terrain.
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,11 @@ def _findings(
         "Zones": list(_zone_faults(flown, _layer(plan, "No-fly zones", flat), record["margin_m"])),
         "Fence": list(_fence_faults(flown, _layer(plan, "Fence", flat), record)),
     }
+    if plan.kind == "survey":
+        survey = Survey(plan, flat)
+        checked["Survey"] = list(survey.cover_faults(is_level=not record["terrain"]))
+        for one in flown:
+            checked["Survey"] += survey.faults(one.name, one.trip, one.mission.fixes, one.corners)
     ground, skipped = None, {}
     try:
         ground = _ground(record["terrain"], flown)
@@ -85,7 +92,9 @@ def _findings(
         checked["Clearance"] = [
             fault
             for one in flown
-            for fault in _height_faults(one, ground, flat, returns[one.trip.agent, one.trip.trip])
+            for fault in _height_faults(
+                one, plan, ground, flat, returns[one.trip.agent, one.trip.trip]
+            )
         ]
     checked["Separation"] = list(_separation_faults(flown, ground))
     return checked, skipped
@@ -129,7 +138,7 @@ def _form_faults(one: _Flown, plan: Plan, flat: Proj) -> Iterator[str]:
     if np.hypot(*(one.corners[[0, -1], :2] - places[0]).T).max() > 1:
         yield f"{one.name} does not start and end above its launch site."
     for id, place in zip(one.trip.stops[1:-1], places[1:-1], strict=True):
-        if np.hypot(*(one.corners[:, :2] - place).T).min() > 1:
+        if np.hypot(*(one.corners[:, :2] - place).T).min() > 1 + (plan.place[id].snap_m or 0):
             yield f"{one.name} has no waypoint at {id}."
 
 
@@ -183,7 +192,7 @@ def _ground(terrain: Mapping[str, float], flown: Sequence[_Flown]) -> "GroundHei
 
 
 def _height_faults(
-    one: _Flown, ground: "GroundHeights | None", flat: Proj, stated_return: float
+    one: _Flown, plan: Plan, ground: "GroundHeights | None", flat: Proj, stated_return: float
 ) -> Iterator[str]:
     def under(points: Floats) -> Floats:
         """Return the height of the ground above take-off."""
@@ -199,7 +208,13 @@ def _height_faults(
     steps = np.hypot(*np.diff(flight[:, :2], axis=0).T)
     is_upright = np.r_[steps < 0.1, not len(steps)] | np.r_[False, steps < 0.1]
     least = one.drone["altitude_m"] - (one.drone["tolerance_m"] if ground else 0) - _SLACK_HEIGHT_M
-    if (is_low := clearance < np.where(is_upright, 0, least)).any():
+    floor = np.where(is_upright, 0.0, least)
+    for site in (plan.place[id] for id in one.trip.stops):
+        if radius := site.extras.get("orbit_radius_m"):
+            is_near = np.hypot(*(flight[:, :2] - flat(*site.point or ())).T) < radius + 1
+            lowest = min(site.extras["orbit_heights_m"]) * (_OF_AN_ORBIT if ground else 1)
+            floor[is_near] = np.minimum(floor[is_near], lowest - _SLACK_HEIGHT_M)
+    if (is_low := clearance < floor).any():
         yield f"{one.name} flies {clearance[is_low].min():,.0f} m above the ground."
 
     home, starts = one.corners[0], np.vstack([flight[:: len(flight) // _RAYS + 1], one.corners])
