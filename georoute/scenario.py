@@ -1,9 +1,10 @@
 """What the user asked for, in one form for every mode: stops, fleet, metric and objective."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from georoute.costs import Matrix, Rows
 from georoute.export import wording
 from georoute.model import Agent, Stop
 from georoute.options import Mode, Options
+from georoute.options.fleet import MAX_AGENTS
 from georoute.problem import Objective
 
 if TYPE_CHECKING:
@@ -23,6 +25,33 @@ if TYPE_CHECKING:
 
 LOAD_UNITS = 1000
 """The solver counts goods in whole thousandths."""
+COSTS = ("fixed_cost", "km_cost", "hourly_cost", "service_hourly_cost", "waiting_hourly_cost")
+"""The fields of an agent that are money."""
+_NUMBER = re.compile(r"(?:agent |drone )?([0-9]{1,9})")
+
+
+class Rates(NamedTuple):
+    """What an agent costs: once, and for each metre or second, or each unit of an instance."""
+
+    fixed: float
+    distance: float
+    travel: float
+    service: float
+    waiting: float
+
+    @classmethod
+    def of(cls, stated: Mapping[str, Any], *, geographic: bool) -> "Rates":
+        km, hour = (1000, 3600) if geographic else (1, 1)
+        fixed, distance, hourly, *others = map(stated.get, COSTS)
+        times = (hourly if rate is None else rate for rate in (hourly, *others))
+        return cls(fixed or 0, (distance or 0) / km, *((rate or 0) / hour for rate in times))
+
+
+def price_unit(objective: str, cost: str, *, geographic: bool) -> float:
+    """Return what a price of 1 adds to the objective: money, a minute or a kilometre."""
+    if objective == "money" or not geographic:
+        return 1
+    return 60 if cost == "time" else 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +75,8 @@ class Fleet:
     """The time of day, when a plan is made again. What is not done yet comes after it."""
     rates: Callable[[Agent], tuple[float, float]] | None = None
     """Gives an agent's speed on the metric and its longest trip, where the mode works them out."""
+    rows: Sequence[int] = ()
+    """Where each agent stood in the user's list, if they have been put in another order."""
 
     def shift_start(self, agent: Agent) -> float | None:
         return self.start_time if agent.shift_start is None else agent.shift_start
@@ -53,19 +84,28 @@ class Fleet:
     def has_deadlines(self, stops: Sequence[Stop]) -> bool:
         """Say whether any limit is a matter of time."""
         times = [self.max_duration_s, self.max_route_duration_s, self.now]
-        times += [time for stop in stops for time in (stop.opens, stop.closes)]
-        times += [agent.shift_end for agent in self.agents]
+        times += [time for stop in stops for time in (stop.opens, stop.closes, stop.release)]
+        times += [time for agent in self.agents for time in (agent.shift_end, agent.max_travel_s)]
         is_staggered = len({self.shift_start(agent) for agent in self.agents}) > 1
-        return is_staggered or any(time is not None for time in times)
+        has_breaks = any(agent.breaks for agent in self.agents)
+        return is_staggered or has_breaks or any(time is not None for time in times)
 
     def needs_times(self, stops: Sequence[Stop]) -> bool:
         """Say whether the search must know the time of a leg, whatever the cost is."""
         return (
             self.has_deadlines(stops)
             or bool(self.reload_s)
-            or any(stop.stay_s for stop in stops)
+            or any(stop.stay_s or stop.setup_s or stop.stays for stop in stops)
             or any(agent.speed_factor != 1 for agent in self.agents)
+            or any(
+                a.hourly_cost or a.service_hourly_cost or a.waiting_hourly_cost for a in self.agents
+            )
         )
+
+    def needs_distances(self, objective: str | None) -> bool:
+        """Say whether the search must know the length of a leg, whatever the cost is."""
+        is_paid = objective == "money" and any(agent.km_cost for agent in self.agents)
+        return is_paid or any(agent.max_distance_m is not None for agent in self.agents)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,6 +188,53 @@ class Scenario:
         return self.options["objective"] or "longest"
 
     @property
+    def objective_units(self) -> float:
+        """What a second, a metre or a unit of money of the objective is in the search."""
+        return 1 if self.objective == "money" else self.metric.units
+
+    @property
+    def price_unit(self) -> float:
+        return price_unit(self.objective, self.metric.cost, geographic=self.geographic)
+
+    @cached_property
+    def load_units(self) -> list[str]:
+        """The names of the further units in which stops have goods."""
+        stated = (goods for s in self.stops for goods in (s.more_demand, s.more_pickup) if goods)
+        return list(dict.fromkeys(unit for goods in stated for unit in goods))
+
+    def metric_of(self, agent: int) -> Metric:
+        """Return the metric of the agent at an index of the fleet."""
+        row = self.fleet.rows[agent] if agent < len(self.fleet.rows) else agent
+        return self.metric.of_agent.get(row, self.metric)
+
+    @cached_property
+    def most_agents(self) -> int:
+        """How many local agents there may be."""
+        fleet, depots = self.fleet, [self.stops[row].agents for row in self.rows("depot")]
+        if fleet.size == "auto":
+            return len(fleet.agents) if fleet.is_listed else MAX_AGENTS
+        usual = self.options["place_depots"] or sum(1 if own is None else own for own in depots)
+        return fleet.size or max(usual, 1)
+
+    @cached_property
+    def _agents_named(self) -> dict[str, tuple[int, ...]]:
+        named: dict[str, tuple[int, ...]] = {}
+        for index, agent in enumerate(self.fleet.agents if self.fleet.is_listed else ()):
+            named[agent.name.casefold()] = (*named.get(agent.name.casefold(), ()), index)
+        return named
+
+    def pinned_to(self, stop: Stop) -> tuple[int, ...]:
+        """Return the index of the agent that a stop is pinned to, or of each with that name."""
+        if not (pin := stop.agent.casefold()):
+            return ()
+        if pin in self._agents_named:
+            return self._agents_named[pin]
+        if not ((number := _NUMBER.fullmatch(pin)) and 0 < int(number[1]) <= self.most_agents):
+            return ()
+        row = int(number[1]) - 1
+        return (self.fleet.rows.index(row) if self.fleet.rows else row,)
+
+    @property
     def geographic(self) -> bool:
         return self.mode != "instance"
 
@@ -191,3 +278,6 @@ class Scenario:
         """Put a cost in matrix units into words."""
         kind = self.metric.cost if self.geographic else None
         return wording.cost(cost / self.metric.units, kind)
+
+    def show_objective(self, value: float) -> str:
+        return wording.money(value) if self.objective == "money" else self.show(value)

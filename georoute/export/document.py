@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from georoute.plans import Plan, Route, Visit
+    from georoute.plans import Plan, PlannedAgent, PlannedBreak, Route, Visit
 
 
 FORMAT_VERSION = 1
 DAMAGE = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
 """What reading JSON of the wrong shape raises."""
 # Extras that are repeated beside a route's own figures.
-_ON_A_ROUTE = ("return_height_m",)
+_ON_A_ROUTE = ("return_height_m", "money")
 
 
 def plain(value: Any) -> Any:
@@ -62,7 +62,7 @@ def to_document(plan: Plan, digests: Mapping[str, str]) -> dict[str, Any]:
         "clock_s": _rounded(plan.clock_s),
         "routes": [_route_entry(trip, plan.geographic) for trip in plan.trips],
         "unserved": [{"id": id, "reason": reason} for id, reason in plan.unserved.items()],
-        "agents": [plain(vars(agent)) for agent in plan.agents],
+        "agents": [_agent_entry(plan, agent) for agent in plan.agents],
         "places": [_given(plain(vars(place))) for place in plan.places],
         "inputs": plain(plan.inputs),
         "settings": plain(plan.settings),
@@ -72,6 +72,10 @@ def to_document(plan: Plan, digests: Mapping[str, str]) -> dict[str, Any]:
         "pictures": dict(plan.pictures),
         "files": dict(digests),
     }
+
+
+def _agent_entry(plan: Plan, agent: PlannedAgent) -> dict[str, Any]:
+    return {**plain(vars(agent)), **_given({"money": plan.money_of(agent.number)})}
 
 
 def _route_entry(trip: Route, drawn: bool) -> dict[str, Any]:
@@ -97,6 +101,11 @@ def _visit_entry(visit: Visit, vertex: int | None) -> dict[str, Any]:
             "waiting_s": _rounded(visit.waiting_s) or None,
             "service_s": _rounded(visit.service_s) or None,
             "load": plain(visit.load),
+            "more_load": plain(visit.more_load),
+            "setup_s": _rounded(visit.setup_s) or None,
+            "late_s": _rounded(visit.late_s) or None,
+            "breaks": [_break_entry(each) for each in visit.breaks],
+            "breaks_after": [_break_entry(each) for each in visit.breaks_after],
             "leg_m": leg and _rounded(leg.distance_m),
             "leg_s": leg and _rounded(leg.duration_s),
             "streets": leg and list(leg.streets),
@@ -104,6 +113,10 @@ def _visit_entry(visit: Visit, vertex: int | None) -> dict[str, Any]:
             "vertex": vertex,
         }
     )
+
+
+def _break_entry(pause: PlannedBreak) -> dict[str, Any]:
+    return _given({**plain(vars(pause)), "done": pause.done or None})
 
 
 def _rounded(value: float | None) -> float | None:

@@ -25,6 +25,11 @@ def area(square_metres: float) -> str:
     return f"{square_metres / 10_000:,.{1 + (square_metres < 99_950)}f} ha"
 
 
+def money(amount: float) -> str:
+    """Return such as "1,204.50". The currency is the user's."""
+    return f"{amount:,.2f}"
+
+
 def count(number: int, noun: str) -> str:
     """Return such as "1 stop" or "1,200 stops"."""
     return f"{number:,} {noun if number == 1 else plural(noun)}"

@@ -3,37 +3,29 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import cycle, islice
 
 import numpy as np
 
 from georoute import report
-from georoute.costs import with_free_place
+from georoute.costs import Matrix, with_free_place
 from georoute.errors import InputError
-from georoute.model import NO_END, Agent, Stop
-from georoute.pipeline.bases import Bases
-from georoute.problem import Limits, Need, Problem, ProblemAgent, path_cost
-from georoute.scenario import LOAD_UNITS, Scenario
+from georoute.model import NO_END
+from georoute.pipeline.starts import Start
+from georoute.pipeline.translation import Translation, room
+from georoute.problem import Limits, Need, Problem, ProblemAgent, Profile, path_cost
+from georoute.scenario import Metric, Scenario
 from georoute.solver.depots import place_depots
 from georoute.solver.fleet import FleetProblem
-
-MAX_SKILLS = 62
+from georoute.solver.fleet.revising import homes_of
 
 
 class Formulation:
     """`stated` is the problem as the user put it. The search sees `problem` and `fleet`."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._units = scenario, scenario.metric.units
-        self._bases = Bases(scenario.stops, scenario.options)
-        skills = sorted({name for stop in scenario.stops for name in stop.skills})
-        if len(skills) > MAX_SKILLS:
-            raise InputError(
-                f"{len(skills)} skills are over the limit of {MAX_SKILLS}. Merge some."
-            )
-        self._skill_bits = {name: 1 << bit for bit, name in enumerate(skills)}
-        priorities = sorted({0, *(stop.priority for stop in scenario.stops)})
-        self._ranks = dict(zip(priorities, count(-priorities.index(0)), strict=False))
+    def __init__(self, scenario: Scenario, start: Start | None = None) -> None:
+        self._scenario, self._start = scenario, start or Start((), ())
+        self._numbers = Translation(scenario, self._start.breaks)
         self.stated = self._problem()
         self.fleet = self._fleet()
         is_alone = self.fleet.agents == 1 and not scenario.fleet.needs_times(scenario.stops)
@@ -56,27 +48,38 @@ class Formulation:
         return self._scenario.fleet.has_deadlines(self._scenario.stops)
 
     def _problem(self) -> Problem:
-        scenario, metric, fleet = self._scenario, self._scenario.metric, self._scenario.fleet
-        costs, durations, coordinates = metric.costs, metric.durations, metric.coordinates
-        if any(agent.end.casefold() == NO_END for agent in fleet.agents):
-            costs = with_free_place(costs)
-            durations = None if durations is None else with_free_place(durations)
-            if coordinates is not None:
-                coordinates = np.vstack([coordinates, coordinates.mean(axis=0)])
-        stops, no_need = scenario.rows("stop"), Need()
-        needs = ((row, self._need(scenario.stops[row])) for row in stops)
-        most_time, turnaround = self._scaled(fleet.max_duration_s), self._scaled(fleet.reload_s)
+        scenario, fleet, numbers = self._scenario, self._scenario.fleet, self._numbers
+        costs, durations, distances = self._matrices(scenario.metric)
+        coordinates = scenario.metric.coordinates
+        if coordinates is not None and len(costs) > scenario.anywhere:
+            coordinates = np.vstack([coordinates, coordinates.mean(axis=0)])
+        rows, row_of, depots = scenario.rows("stop"), scenario.row_of, scenario.rows("depot")
+        stops, no_need = [(row, scenario.stops[row]) for row in rows], Need()
+        needs = ((row, numbers.need(stop)) for row, stop in stops)
+        most_time, turnaround = numbers.limit(fleet.max_duration_s), numbers.limit(fleet.reload_s)
         return Problem(
             costs,
-            stops,
-            [self._agent(fleet.agents[0], 0)],
+            rows,
+            [numbers.agent(fleet.agents[0], depots[0] if len(depots) == 1 else None)],
             scenario.objective,
             scenario.options["use_all"],
-            Limits(fleet.max_stops, most_time, durations, turnaround),
+            Limits(fleet.max_stops, most_time, durations, turnaround, distances),
             coordinates,
             needs={row: need for row, need in needs if need != no_need},
-            twins=metric.searched_twins,
+            twins=scenario.metric.searched_twins,
+            pairs={row_of[s.pickup_from]: row for row, s in stops if s.pickup_from in row_of},
+            precedence=[(row_of[id], row) for row, s in stops for id in s.after if id in row_of],
+            profiles=[self._matrices(metric) for metric in numbers.profiles],
         )
+
+    def _matrices(self, metric: Metric) -> Profile:
+        def widened(matrix: Matrix | None) -> Matrix | None:
+            return None if matrix is None else with_free_place(matrix)
+
+        if not any(agent.end.casefold() == NO_END for agent in self._scenario.fleet.agents):
+            return Profile(metric.costs, metric.durations, metric.distances)
+        costs = with_free_place(metric.costs)
+        return Profile(costs, widened(metric.durations), widened(metric.distances))
 
     def _fleet(self) -> FleetProblem:
         scenario, options, stops = self._scenario, self._scenario.options, self._scenario.stops
@@ -97,15 +100,15 @@ class Formulation:
         if options["heavy_capacity"] is not None and not centres:
             raise InputError("--heavy-capacity is for agents from a centre. Give --centre.")
         fixed = {row: own for row in depots if (own := stops[row].agents) is not None}
-        hours = {row: self._window(stops[row].opens, stops[row].closes) for row in depots + centres}
+        window = self._numbers.window
+        hours = {row: window(stops[row].opens, stops[row].closes) for row in depots + centres}
         depots = depots or (scenario.rows("stop") if place else [self._central()])
         size, roster = scenario.fleet.size, self._roster(depots)
         if scenario.fleet.is_listed and fixed:
             raise InputError("--fleet gives each agent's depot. Remove the depots' agents column.")
-        usual = place or sum(fixed.values()) + len(depots) - len(fixed)
         fleet = FleetProblem(
             depots=depots,
-            agents=None if size == "auto" else size or max(usual, 1),
+            agents=None if size == "auto" else scenario.most_agents,
             fixed=fixed,
             place=place,
             centre=centres[0] if centres else None,
@@ -113,10 +116,38 @@ class Formulation:
             radial=options["radial"],
             roster=roster if scenario.fleet.is_listed else (),
             hours=hours,
-            heavy_capacity=_room(options["heavy_capacity"]),
+            heavy_capacity=room(options["heavy_capacity"]),
             max_depot_agents=options["max_depot_agents"],
         )
-        return replace(fleet.of_size(len(roster)), agents=fleet.agents) if fleet.roster else fleet
+        if not fleet.roster and (self._numbers.pins or self._start.breaks):
+            fleet = replace(fleet, roster=self._numbered(fleet))
+        if not fleet.roster:
+            return fleet
+        return replace(fleet.of_size(len(fleet.roster)), agents=fleet.agents)
+
+    def _numbered(self, fleet: FleetProblem) -> list[ProblemAgent]:
+        """Return a roster of like agents, where pins or breaks that are over set them apart."""
+        scenario, numbers = self._scenario, self._numbers
+        if fleet.place:
+            raise InputError(
+                "A stop is pinned to an agent, whose depot --place-depots leaves open. Leave out "
+                "one of the two."
+            )
+        homes: Sequence[int] = [depot for depot, own in fleet.fixed.items() for _ in range(own)]
+        highest = max(map(max, numbers.pins), default=0)
+        size = fleet.agents or min(
+            highest + len(homes) + len(self.stated.stops), scenario.most_agents
+        )
+        if self._start.is_binding:
+            homes = homes_of(fleet, size, self._start.trips)
+        else:
+            homes = [*homes, *islice(cycle(fleet.free_depots), size - len(homes))]
+            if len(fleet.free_depots) > 1:
+                report.note(
+                    "As stops are pinned to agents by number, the depots get their agents in turn. "
+                    "A --fleet can say otherwise."
+                )
+        return [numbers.agent(scenario.fleet.agents[0], home, n) for n, home in enumerate(homes)]
 
     def _roster(self, depots: Sequence[int]) -> list[ProblemAgent]:
         """Return each listed agent at its depot; or else one of the usual kind at each depot."""
@@ -124,13 +155,14 @@ class Formulation:
         roster = (
             [] if fleet.is_listed else [replace(self.stated.agents[0], depot=d) for d in depots]
         )
-        for agent in fleet.agents if fleet.is_listed else ():
-            if (depot := self._bases.row(agent, "depot")) is None and len(depots) > 1:
+        for index, agent in enumerate(fleet.agents if fleet.is_listed else ()):
+            if (depot := self._numbers.bases.row(agent, "depot")) is None and len(depots) > 1:
                 raise InputError(f"{agent.where}: there are several depots. Name this agent's.")
-            roster.append(self._agent(agent, depots[0] if depot is None else depot))
+            roster.append(self._numbers.agent(agent, depots[0] if depot is None else depot, index))
         # An agent that reloads may have to drive from its depot to its end.
-        for home, end in {(own.depot, own.end) for own in roster if fleet.reload_s is not None}:
-            if end is not None and math.isinf(path_cost(self.stated.costs, (home, end))):
+        for own in roster if fleet.reload_s is not None else ():
+            home, end, costs = own.depot, own.end, self.stated.profile_of(own)[0]
+            if end is not None and math.isinf(path_cost(costs, (home, end))):
                 ids = stops[home].id, stops[end].id
                 raise InputError(f"No street leads from {ids[0]} to {ids[1]}. Move that end.")
         return roster
@@ -142,44 +174,3 @@ class Formulation:
         where = f" ({stop.lat:.6f},{stop.lon:.6f})" if stop.point else ""
         report.note(f"No depot was given, so one is put at a central stop: {stop.title}{where}.")
         return row
-
-    def _need(self, stop: Stop) -> Need:
-        return Need(
-            math.ceil(round(stop.demand * LOAD_UNITS, 6)),
-            round(stop.stay_s * self._units, 9),
-            *self._window(stop.opens, stop.closes),
-            priority=self._ranks[stop.priority],
-            skills=self._skills(stop.skills),
-        )
-
-    def _agent(self, agent: Agent, depot: int) -> ProblemAgent:
-        scenario, end = self._scenario, self._bases.row(agent, "end")
-        closings = [agent.shift_end, None if end is None else scenario.stops[end].closes]
-        home_by = min((time for time in closings if time is not None), default=None)
-        most, rates = scenario.fleet.max_route_duration_s, scenario.fleet.rates
-        speed, longest_trip = rates(agent) if rates else (agent.speed_factor, None)
-        return ProblemAgent(
-            depot,
-            end=scenario.anywhere if agent.end.casefold() == NO_END else end,
-            capacity=_room(agent.capacity),
-            shift=self._window(scenario.fleet.shift_start(agent), home_by),
-            speed=speed,
-            max_duration=self._scaled(longest_trip),
-            skills=self._skills(agent.skills),
-            max_route_duration=None if most is None else self._scaled(most - scenario.buffer_s),
-        )
-
-    def _window(self, opens: float | None, closes: float | None) -> tuple[float, float]:
-        start, end = (self._scaled(self._scenario.on_the_clock(time)) for time in (opens, closes))
-        buffer = self._scenario.buffer_s * self._units
-        return max(start or 0.0, 0.0), math.inf if end is None else end - buffer
-
-    def _scaled(self, seconds: float | None) -> float | None:
-        return None if seconds is None else round(seconds * self._units, 9)
-
-    def _skills(self, names: Sequence[str]) -> int:
-        return sum(self._skill_bits.get(name, 0) for name in set(names))
-
-
-def _room(capacity: float | None) -> int | None:
-    return None if capacity is None else math.floor(round(capacity * LOAD_UNITS, 6))

@@ -15,9 +15,12 @@ from georoute.evaluate import NO_HISTORY
 from georoute.export.map.tiles import tile_layer
 from georoute.export.wording import count
 from georoute.options import Options
+from georoute.pipeline.breaks import with_breaks_taken, with_possible_breaks
 from georoute.pipeline.formulation import Formulation
+from georoute.pipeline.links import linked
 from georoute.pipeline.locking import Solver, around_locks
 from georoute.pipeline.methods import check_method, scheme_for
+from georoute.pipeline.prices import check_prices
 from georoute.pipeline.reasons import nothing_served, reasons, warn_of_unserved
 from georoute.pipeline.settings import saved_inputs, saved_settings
 from georoute.pipeline.sides import with_best_sides
@@ -57,7 +60,10 @@ def run(
 ) -> Plan:
     """Return the plan for a scenario. `watched` wraps the method, to see its search."""
     warn_of_idle_limits(scenario.stops, scenario.fleet, scenario.options)
-    scenario, formulation = _formulated(scenario)
+    check_prices(scenario)
+    done = {scenario.stop_at(row).id for row in start.done} if start else set()
+    link = partial(linked, done=done, is_revision=bool(start and start.is_binding))
+    scenario, formulation = _formulated(link(with_possible_breaks(scenario)), start)
     scheme = None if start else scheme_for(scenario)
     method = scheme or scenario.method
     if scheme:
@@ -88,9 +94,10 @@ def run(
             start = Start(searched.solution.trips, searched.supply)
         if harder.is_optional:
             sound.append((plan, release))
+        harder = link(harder)
         start = start and carried_over(start, scenario, harder)
         with report.withheld():
-            scenario, formulation = harder, Formulation(harder)
+            scenario, formulation = harder, Formulation(harder, start)
         if scheme:
             formulation.fleet = scheme.staffed(formulation.problem, formulation.fleet)
     if sound:
@@ -104,23 +111,22 @@ def run(
 
 def _rank(plan: Plan) -> tuple[object, ...]:
     """Return what orders the plans of one job, the best first."""
-    missed = sorted(
-        (plan.place[id].extras.get("priority", 0) for id in plan.unserved), reverse=True
-    )
+    required = plan.unserved.keys() - set(plan.skipped)
+    missed = sorted((plan.place[id].extras.get("priority", 0) for id in required), reverse=True)
     is_broken = next(broken_limits(plan), None) is not None
-    return is_broken, missed, len(plan.agents), plan.summary[plan.objective]
+    return is_broken, missed, len(plan.agents), plan.value
 
 
-def _formulated(scenario: Scenario) -> tuple[Scenario, Formulation]:
+def _formulated(scenario: Scenario, start: Start | None) -> tuple[Scenario, Formulation]:
     """Where the fewest of a listed fleet are wanted, put the most useful agents first."""
-    formulation, fleet = Formulation(scenario), scenario.fleet
+    formulation, fleet = Formulation(scenario, start), scenario.fleet
     if not (fleet.is_listed and fleet.size == "auto"):
         return scenario, formulation
     order = most_useful_first(formulation.problem, formulation.fleet.roster)
     roster = [formulation.fleet.roster[n] for n in order]
     formulation.fleet = replace(formulation.fleet, roster=roster)
     agents = [replace(fleet.agents[n], name=fleet.agents[n].name or f"Row {n + 1}") for n in order]
-    return replace(scenario, fleet=replace(fleet, agents=agents)), formulation
+    return replace(scenario, fleet=replace(fleet, agents=agents, rows=order)), formulation
 
 
 def _search(
@@ -137,8 +143,8 @@ def _search(
         scheduler = None
 
     def show(spent: float, best: float) -> None:
-        figure = f"{scenario.objective} {scenario.show(best + unseen)}" if best < math.inf else ""
-        report.progress(spent, figure)
+        value = scenario.show_objective(best + unseen) if best < math.inf else ""
+        report.progress(spent, value and f"{scenario.objective} {value}")
 
     seconds, steps = options["time_limit"], options["iterations"]
     if share < 1 and steps is not None:
@@ -188,7 +194,8 @@ def _plan(
     start, unserved = start or Start((), ()), found.solution.unserved
     why = reasons(scenario, found.problem, unserved, start.history.now)
     places = planned_places(scenario, found, why, start.done)
-    if not any(trip.stops for trip in found.solution.trips):
+    may_stay_home = unserved and all(map(found.problem.is_optional, unserved))
+    if not (may_stay_home or any(trip.stops for trip in found.solution.trips)):
         raise nothing_served(scenario.mode, places)
     if formulation.fleet.place and not scenario.flies:
         chosen = "; ".join(scenario.stops[row].title for row in found.depots)
@@ -200,7 +207,7 @@ def _plan(
     bound = found.lower_bound and found.lower_bound + formulation.unseen_cost(unserved)
     with report.stage("Drawing routes"):
         found = replace(found, problem=stated, lower_bound=bound)
-        plan = build(scenario, found, places, start.history)
+        plan = with_breaks_taken(build(scenario, found, places, start.history), start.breaks)
     return replace(plan, inputs=saved_inputs(scenario), settings=saved_settings(scenario))
 
 

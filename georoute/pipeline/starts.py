@@ -11,6 +11,7 @@ from georoute.evaluate import NO_HISTORY, History
 from georoute.export.folder import CHECKPOINT, PLAN
 from georoute.export.wording import count
 from georoute.options import Options
+from georoute.pipeline.breaks import BreaksTaken
 from georoute.plans import Plan, load_plan
 from georoute.plans.checkpoint import Tour, read_checkpoint, write_checkpoint
 from georoute.problem import Trip
@@ -46,6 +47,8 @@ class Start:
     locked: frozenset[int] = frozenset()
     """The agents whose routes stay as they are, but for the `moves`."""
     moves: Sequence[Move] = ()
+    breaks: Mapping[int, BreaksTaken] = field(default_factory=dict)
+    """For each agent with breaks, how far it has come with them."""
 
 
 def carried_over(start: Start, old: Scenario, new: Scenario) -> Start:
@@ -76,9 +79,10 @@ def rows_in(scenario: Scenario, plan: Plan) -> dict[str, int]:
     """Return the row of each place, passed in the same direction as in a plan."""
     rows, metric = dict(scenario.row_of), scenario.metric
     for row, twin in metric.searched_twins.items() if metric.bearings else ():
-        before = plan.place.get(scenario.stops[row].id)
-        if before and before.extras.get("bearing") == metric.bearings[twin]:
-            rows[before.id] = twin
+        if (id := scenario.stops[row].id) in plan.served and id in rows:
+            bearings = scenario.metric_of(plan.served[id][0].agent - 1).bearings
+            if plan.place[id].extras.get("bearing") == bearings[twin]:
+                rows[id] = twin
     # A depot that was put beside a stop has that stop's row.
     row_at = {stop.point: row for row, stop in reversed(list(enumerate(scenario.stops)))}
     depots = (p for p in plan.places if p.role == "depot" and p.point and p.point in row_at)

@@ -5,7 +5,16 @@ import sys
 from georoute.export import disk, folder, tables
 from georoute.plans.loading import load_plan
 from georoute.plans.model import Plan
-from georoute.plans.parts import Agent, Layer, Leg, PlannedAgent, PlannedStop, Route, Visit
+from georoute.plans.parts import (
+    Agent,
+    Layer,
+    Leg,
+    PlannedAgent,
+    PlannedBreak,
+    PlannedStop,
+    Route,
+    Visit,
+)
 
 # Programs import these three from here too.
 sys.modules |= {f"{__name__}.{m.__name__.rpartition('.')[2]}": m for m in (disk, folder, tables)}
@@ -16,6 +25,7 @@ __all__ = [
     "Leg",
     "Plan",
     "PlannedAgent",
+    "PlannedBreak",
     "PlannedStop",
     "Route",
     "Visit",

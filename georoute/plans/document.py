@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from georoute.errors import InputError
 from georoute.network.directions import Manoeuvre
 from georoute.plans.model import Plan
-from georoute.plans.parts import Layer, Leg, PlannedAgent, PlannedStop, Route, Visit
+from georoute.plans.parts import Layer, Leg, PlannedAgent, PlannedBreak, PlannedStop, Route, Visit
 
-_DERIVED = ("objective", "cost", "longest", "total", "lower_bound", "gap")
+_DERIVED = ("objective", "cost", "longest", "total", "lower_bound", "gap", "value")
 
 
 def read_json(path: Path) -> Any:
@@ -64,10 +64,11 @@ def from_document(
         **more,
     )
     _require("stop", (id for trip in plan.trips for id in trip.stops), plan.place)
+    _require("stop", plan.partners, plan.place)
     _require("agent", (trip.agent for trip in plan.trips), {a.number for a in plan.agents})
     _require("role", (place.role for place in plan.places), ("stop", "depot", "centre", "end"))
     _require("kind", [plan.kind], ("streets", "instance", "flights", "coverage", "survey"))
-    _require("objective", [plan.objective], ("longest", "total"))
+    _require("objective", [plan.objective], ("longest", "total", "money"))
     _require("cost", [plan.cost], ("time", "distance"))
     _require("travel", [plan.travel], ("streets", "air", "matrix"))
     _require("picture", plan.pictures.values(), plan.files)
@@ -132,11 +133,30 @@ def _route(entry: Mapping[str, Any], line: NDArray[np.float64] | None) -> Route:
             streets = [str(street) for street in visit.get("streets", ())]
             steps = [_manoeuvre(*step) for step in visit.get("directions", ())]
             leg = Leg(_number(visit["leg_m"]), _optional(visit, "leg_s"), part, streets, steps)
-        waiting, service = (_number(visit.get(key, 0)) for key in ("waiting_s", "service_s"))
-        arrival, load = _optional(visit, "arrival_s"), _optional(visit, "load")
-        visits.append(Visit(str(stop), leg, arrival, waiting, service, load))
+        visits.append(_visit(str(stop), leg, visit))
     numbers = int(entry["trip"]), int(entry["level"])
     return Route(int(entry["agent"]), visits, *numbers, {**entry["extras"]})
+
+
+def _visit(stop: str, leg: Leg | None, entry: Mapping[str, Any]) -> Visit:
+    return Visit(
+        stop,
+        leg,
+        _optional(entry, "arrival_s"),
+        _number(entry.get("waiting_s", 0)),
+        _number(entry.get("service_s", 0)),
+        _optional(entry, "load"),
+        {unit: _number(load) for unit, load in entry.get("more_load", {}).items()},
+        _number(entry.get("setup_s", 0)),
+        _number(entry.get("late_s", 0)),
+        tuple(map(_break, entry.get("breaks", ()))),
+        tuple(map(_break, entry.get("breaks_after", ()))),
+    )
+
+
+def _break(entry: Mapping[str, Any]) -> PlannedBreak:
+    times = _number(entry["start_s"]), _number(entry["duration_s"])
+    return PlannedBreak(int(entry["number"]), *times, bool(entry.get("done")))
 
 
 def _manoeuvre(move: Any, street: Any, distance_m: Any, exit: Any = 0) -> Manoeuvre:

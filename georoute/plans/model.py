@@ -93,6 +93,23 @@ class Plan:
             if place.role == "stop" and place.id not in self.served
         }
 
+    @cached_property
+    def partners(self) -> dict[str, str]:
+        """The other stop of each stop's pair."""
+        sources = {p.id: p.extras["pickup_from"] for p in self.places if "pickup_from" in p.extras}
+        return sources | {source: id for id, source in sources.items()}
+
+    @cached_property
+    def skipped(self) -> list[str]:
+        """Those of the unserved stops that are optional. In a pair, both must be."""
+
+        def has_prize(id: str) -> bool:
+            return "prize" in self.place[id].extras
+
+        return [
+            id for id in self.unserved if has_prize(id) and has_prize(self.partners.get(id, id))
+        ]
+
     @property
     def longest(self) -> float:
         """When the last agent is home, or the greatest distance that one agent covers.
@@ -128,9 +145,24 @@ class Plan:
         return math.fsum(t.travel_s if self.cost == "time" else t.distance_m for t in self.trips)
 
     @property
+    def money(self) -> float | None:
+        """What all agents cost, if any has costs."""
+        return self.figures.get("money")
+
+    def money_of(self, agent: int) -> float | None:
+        """Return what the agent with this number costs, if any has costs."""
+        prices = (trip.extras.get("money", 0) for trip in self.trips_of[agent])
+        return None if self.money is None else round(math.fsum(prices), 6)
+
+    @property
+    def value(self) -> float:
+        """What was minimised: the objective's figure, with lateness and lost prizes."""
+        return float((getattr(self, self.objective) or 0) + self.figures.get("penalty", 0))
+
+    @property
     def summary(self) -> dict[str, Any]:
         """The objective, its figures, and `gap`: the most that a better plan could gain."""
-        value = self.longest if self.objective == "longest" else self.total
+        value = self.value
         return {
             "objective": self.objective,
             "cost": self.cost,
@@ -139,6 +171,7 @@ class Plan:
             "lower_bound": round(self.lower_bound, 6),
             "gap": round(1 - self.lower_bound / value, 6) + 0.0 if value else 0.0,
             **self.figures,
+            **({"value": round(value, 6)} if "penalty" in self.figures else {}),
         }
 
     @property

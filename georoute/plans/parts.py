@@ -53,7 +53,7 @@ class PlannedAgent:
     name: str = ""
     level: int = 0
     limits: Mapping[str, Any] = field(default_factory=dict)
-    """Its own `capacity`, `shift_start_s`, `shift_end_s` and `skills`, where it has them."""
+    """Its own limits and costs, such as `capacity`, `shift_end_s`, `breaks` and `km_cost`."""
 
     @property
     def title(self) -> str:
@@ -79,6 +79,22 @@ class Leg:
 
 
 @dataclass(frozen=True)
+class PlannedBreak:
+    """A break as it is taken."""
+
+    number: int
+    """From 1, among the `breaks` in its agent's limits."""
+    start_s: float
+    duration_s: float
+    done: bool = False
+    """Whether it had begun when the plan was made again. The stay at a done stop holds its time."""
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.duration_s
+
+
+@dataclass(frozen=True)
 class Visit:
     """An agent at a stop or a depot."""
 
@@ -89,7 +105,17 @@ class Visit:
     waiting_s: float = 0.0
     service_s: float = 0.0
     load: float | None = None
-    """What is on board as it leaves."""
+    """What is on board as it leaves; at the end of a trip, as it arrives."""
+    more_load: Mapping[str, float] = field(default_factory=dict, hash=False)
+    """The same in further units, by the unit's name."""
+    setup_s: float = 0.0
+    """The first part of `service_s`."""
+    late_s: float = 0.0
+    """How long after closing its stay begins."""
+    breaks: tuple[PlannedBreak, ...] = ()
+    """Those on the way here, which delay the arrival; at the start of a trip, those before it."""
+    breaks_after: tuple[PlannedBreak, ...] = ()
+    """Those that delay nothing: after the end of the route, or done."""
 
     @property
     def departure_s(self) -> float | None:

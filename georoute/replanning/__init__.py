@@ -12,6 +12,8 @@ from georoute.modes.flights import sites
 from georoute.options import ReplanOptions
 from georoute.options.table import checked
 from georoute.pipeline.bases import with_bases
+from georoute.pipeline.breaks import with_possible_breaks
+from georoute.pipeline.links import linked
 from georoute.pipeline.reading import (
     fleet_of,
     reconciled,
@@ -79,6 +81,7 @@ def restated(earlier: Plan, given: Mapping[str, Any]) -> tuple[Scenario, set[str
     if "vroom" in inputs and "fleet" in given:
         del inputs["vroom"]
         report.note("The vehicles are no longer those of the VROOM problem, so it gets no reply.")
+    scenario = linked(with_possible_breaks(scenario), done, is_revision=True)
     return replace(scenario, inputs=inputs, title=earlier.title), done
 
 

@@ -16,9 +16,7 @@ from georoute.pipeline.reading import (
 )
 from georoute.pipeline.settings import stated_in
 from georoute.plans import Plan, PlannedStop
-from georoute.plans.build import NEED_KEYS, OWN_KEYS
-
-_WINDOW = {"opens": "open_s", "closes": "close_s"}
+from georoute.plans.stated import with_extras
 
 
 def stop_ids(plan: Plan, given: object, option: str) -> set[str]:
@@ -75,13 +73,8 @@ def kept_stops(plan: Plan, places: Sequence[PlannedStop]) -> list[Stop]:
 
 
 def _with_extras(plan: Plan, stop: Stop, place: PlannedStop) -> Stop:
-    extras, clock_s = place.extras, plan.clock_s or 0
-    own = {key: extras[key] for key in (*NEED_KEYS, *OWN_KEYS) if key in extras}
-    own |= {field: extras[key] + clock_s for field, key in _WINDOW.items() if key in extras}
-    if isinstance(own.get("cluster"), int):  # A clusterer found it, and the user did not state it.
-        own["cluster"] = ""
-    own["skills"] = tuple(own.get("skills", stop.skills))
-    return replace(stop, stated=stated_in(plan.settings, own.get("demand", stop.demand)), **own)
+    stop = with_extras(stop, place.extras, plan.clock_s or 0)
+    return replace(stop, stated=stated_in(plan.settings, stop.demand))
 
 
 def new_stops(plan: Plan, source: object, options: Options) -> list[Stop]:

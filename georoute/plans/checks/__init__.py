@@ -10,6 +10,7 @@ from georoute.export.document import DAMAGE
 from georoute.plans.checks.agreement import disagreements
 from georoute.plans.checks.coverage import coverage_faults
 from georoute.plans.checks.limits import broken_limits
+from georoute.plans.checks.money import money_faults
 from georoute.plans.checks.routes import route_faults
 from georoute.plans.document import damaged
 from georoute.plans.loading import plan_folder, read_plan
@@ -60,6 +61,8 @@ def check(folder: str | os.PathLike[str], network: object = None) -> Findings:
                 "Routes": [*route_faults(plan), *coverage_faults(plan)],
                 "Limits": list(broken_limits(plan)),
             }
+            if (faults := list(money_faults(plan))) or plan.figures.keys() & {"money", "penalty"}:
+                checked["Money"] = faults
         except InputError as error:
             return Findings({"Files": [str(error)]})
         except DAMAGE as error:

@@ -24,8 +24,13 @@ _FINE = 1.1e-6  # For figures with six decimals, which may round either way.
 def disagreements(plan: Plan, folder: Path) -> Iterator[str]:
     document = read_json(folder / files.PLAN)
     yield from _differences("plan.json summary", [document["summary"]], [plan.summary])
-    totals = [{"distance_m": t.distance_m, "duration_s": t.duration_s} for t in plan.trips]
+    totals = [
+        {"distance_m": t.distance_m, "duration_s": t.duration_s, "money": t.extras.get("money")}
+        for t in plan.trips
+    ]
     yield from _differences("plan.json route", document["routes"], totals)
+    prices = [{"money": plan.money_of(agent.number)} for agent in plan.agents]
+    yield from _differences("plan.json agent", document["agents"], prices)
     unserved = [{"id": id, "reason": reason} for id, reason in plan.unserved.items()]
     yield from _differences("plan.json unserved", document["unserved"], unserved)
 

@@ -122,8 +122,11 @@ def _times(trip: Route) -> tuple[list[float], list[float]]:
     for before, visit, first, last in zip(
         trip.visits, trip.visits[1:], ends, ends[1:], strict=False
     ):
-        span = (before.departure_s or 0, visit.arrival_s or 0)
-        times = np.interp(tape[first : last + 1], tape[[first, last]], span)
+        left, pauses = before.departure_s or 0, visit.breaks
+        arrives = left + (visit.leg.duration_s or 0) if pauses and visit.leg else visit.arrival_s
+        times = np.interp(tape[first : last + 1], tape[[first, last]], (left, arrives or 0))
+        for pause in pauses:
+            times[times >= pause.start_s] += pause.duration_s
         arrivals[first + 1 : last + 1], departures[first:last] = times[1:], times[:-1]
     return arrivals.tolist(), departures.tolist()
 

@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,11 @@ def label(trip: Route) -> str:
     return f"Agent {trip.agent}" + (f", trip {trip.trip}" if trip.trip > 1 else "")
 
 
+def most(limits: Mapping[str, Any], key: str) -> float:
+    value = limits.get(key)
+    return value if isinstance(value, int | float) else math.inf
+
+
 def route_faults(plan: Plan) -> Iterator[str]:
     yield from _service_faults(plan)
     yield from _sequence_faults(plan)
@@ -26,9 +32,8 @@ def route_faults(plan: Plan) -> Iterator[str]:
         yield from _clock_faults(trip)
         if plan.geographic:
             yield from _line_faults(plan, trip)
-    value = plan.longest if plan.objective == "longest" else plan.total
-    if plan.lower_bound > value * (1 + 1e-6) + 1e-6:
-        yield f"The lower bound, {plan.lower_bound:g}, is above the plan's own {value:g}."
+    if plan.lower_bound > plan.value * (1 + 1e-6) + 1e-6:
+        yield f"The lower bound, {plan.lower_bound:g}, is above the plan's own {plan.value:g}."
 
 
 def _service_faults(plan: Plan) -> Iterator[str]:
@@ -74,7 +79,9 @@ def _clock_faults(trip: Route) -> Iterator[str]:
             continue
         if min(leg.distance_m, leg.duration_s or 0, visit.waiting_s, visit.service_s) < 0:
             yield f"{label(trip)} has a negative figure at {visit.stop}."
-        if abs((due := left + (leg.duration_s or 0)) - visit.arrival_s) > SLACK_S:
+        due = left + (leg.duration_s or 0) + sum(pause.duration_s for pause in visit.breaks)
+        due = max([due, *(pause.end_s for pause in visit.breaks)])
+        if abs(due - visit.arrival_s) > SLACK_S:
             yield f"{label(trip)} is at {visit.stop} after {visit.arrival_s:g} s, not {due:g} s."
 
 
