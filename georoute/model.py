@@ -12,7 +12,7 @@ NO_END = "none"
 
 
 class Load(NamedTuple):
-    """A demand or a capacity as one column of a table states it."""
+    """A demand, a pickup or a capacity as one column of a table states it."""
 
     heading: str
     unit: str
@@ -23,19 +23,24 @@ class Load(NamedTuple):
     amount: float | None = None
     fault: str = ""
     """The message for a cell that could not be read."""
+    name: str = ""
+    """What the heading calls this kind of goods, such as "frozen" in `demand_frozen`."""
+    is_pickup: bool = False
 
 
 class AsStated(NamedTuple):
     """What a row says that can be settled only once the stops and the fleet are both known."""
 
     loads: tuple[Load, ...] = ()
-    """The first is the demand or the capacity, until another suits the other table better."""
+    """Once the two tables are reconciled, only the demand or the capacity is left."""
     day: int | None = None
     """The ordinal of the date from whose midnight its times count."""
     speed_ms: float | None = None
     """An agent's speed, where a table gives that and no factor."""
     guesses: tuple[tuple[str, str], ...] = ()
     """The meaning and heading of each column that counts only if the other table bears it out."""
+    zeros: frozenset[str] = frozenset()
+    """The fields that a cell sets to 0. They are not blank, so no option fills them."""
 
 
 @dataclass(frozen=True)

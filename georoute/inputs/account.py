@@ -24,6 +24,7 @@ _LIMIT_IN_A_CELL = re.compile(
 )
 _OF_EVERY_TABLE = ("id", "name", "role", "address", *POSITIONS)
 _OF_A_DATE = {"date", "delivery", "arrival", "service", "closes", "filler"}
+_ARE_LIMITS = {"open", "close", "gimbal_pitch", "late_cost", "max_late", "agent"}
 _MAX_NAMED = 12
 _MAX_SEEN = 1000
 
@@ -69,8 +70,7 @@ def _unused(table: TableReader) -> Iterator[str]:
     flags = (
         f'"{_flag(table, m)}={key}"'
         for key in keys
-        for m in _likely(table, key)[:1]
-        if m != "agents"
+        for m in [m for m in _likely(table, key) if m not in ("agents", *POSITIONS)][:1]
     )
     remedy = f"To give a column a meaning, use --column {next(flags, 'MEANING=HEADING')}"
     if not table.on and any(w.day is not None for k in keys for w in words_of(table.titles[k])):
@@ -136,8 +136,8 @@ def _has_several_days(table: TableReader, key: str) -> bool:
 def _is_limit(table: TableReader, key: str) -> bool:
     title, meanings = table.titles[key], _likely(table, key)
     if meanings and meanings[0] in _OF_EVERY_TABLE:
-        return False
-    if looks_like_a_limit(title) or {"open", "close", "gimbal_pitch"} & {*meanings}:
+        return any("pickup" in word.concepts for word in words_of(title))
+    if looks_like_a_limit(title) or _ARE_LIMITS.intersection(meanings) or plain(title) == "pair":
         return True
     cells = _cells(table, key)
     return 2 * sum(bool(_LIMIT_IN_A_CELL.fullmatch(cell)) for cell in cells) > len(cells)

@@ -1,5 +1,6 @@
 """Which column of a table has which meaning, and what its cells hold."""
 
+import json
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
@@ -12,6 +13,8 @@ from georoute.inputs.grids import Sought
 from georoute.inputs.headings import plain, words_of
 from georoute.inputs.meanings import (
     FLEET,
+    LOADS,
+    OF_PICKUP,
     POSITIONS,
     STOPS,
     Schema,
@@ -48,6 +51,11 @@ class TableColumn(NamedTuple):
     def is_guess(self) -> bool:
         return self.sense.trust >= Trust.GUESSED
 
+    @property
+    def is_sure(self) -> bool:
+        """Whether it has its meaning, whatever its cells hold."""
+        return self.sense.trust == Trust.NAMED or not (self.is_guess or self.sense.is_vague)
+
 
 class OutOfRange(ValueError):
     """A number was read, but cannot be used. The message is the remedy."""
@@ -74,7 +82,7 @@ class TableReader:
         """Names a row in a message."""
         self.absent: dict[str, str] = {}
         """The headings that --column names in vain, by meaning."""
-        self._named: dict[str, TableColumn | None] = {}
+        self._named: dict[str, list[TableColumn]] = {}
         self._denied: set[tuple[str, str]] = set()
         self._values: dict[tuple[str, bool], list[Any]] = {}
         for name, heading in named.items():
@@ -85,7 +93,7 @@ class TableReader:
         if not heading:
             # "name=none" and "skills=none" speak of the stops.
             if self.schema is STOPS or not meant_by(name, STOPS):
-                self._named[sense.meaning] = None
+                self._named[sense.meaning] = []
             return
         keys = [key for key, title in self.titles.items() if heading in (key, title)]
         keys = keys or [key for key in self.titles if words_of(key) == words_of(heading)]
@@ -96,11 +104,13 @@ class TableReader:
         title = self.titles[keys[0]]
         own = next((s for s in senses(title, self.schema) if s.meaning == sense.meaning), sense)
         sense = sense._replace(dimension=sense.dimension or own.dimension)
-        self._named[sense.meaning] = TableColumn(keys[0], title, with_unit(sense, title))
+        columns = self._named.setdefault(sense.meaning, [])
+        columns[:] = [column for column in columns if column.key != keys[0]]
+        columns.append(TableColumn(keys[0], title, with_unit(sense, title)))
 
     def is_barred(self, meaning: str) -> bool:
         """Whether --column says that no column has a meaning."""
-        return meaning in self._named and self._named[meaning] is None
+        return self._named.get(meaning) == []
 
     def options(
         self, meaning: str, parse: Callable[[Any], object] | None = None, *, is_text: bool = False
@@ -110,8 +120,8 @@ class TableReader:
         A guess counts only if `parse` takes at least half of the column's different cells.
         """
         if meaning in self._named:
-            return [column for column in [self._named[meaning]] if column]
-        named = {column.key for column in self._named.values() if column}
+            return list(self._named[meaning])
+        named = {column.key for columns in self._named.values() for column in columns}
         columns = [
             TableColumn(key, title, sense)
             for key, title in self.titles.items()
@@ -119,7 +129,12 @@ class TableReader:
             for sense in senses(title, self.schema)
             if sense.meaning == meaning and (key, meaning) not in self._denied
         ]
-        columns = [c for c in columns if not c.is_guess or self.fits(c, parse, is_text=is_text)]
+        columns = [
+            column
+            for column in columns
+            if column.sense.trust < Trust.HINTED
+            and (column.is_sure or self.fits(column, parse, is_text=is_text))
+        ]
         return sorted(columns, key=lambda column: (self.is_off_day(column), column.sense))
 
     def first(
@@ -191,7 +206,7 @@ class TableReader:
                     values.append(cell)
                 else:
                     if type(cell) is not str:
-                        cell = ",".join(map(as_text, cell)) if type(cell) is list else as_text(cell)
+                        cell = _text(cell)
                     if cell not in known:
                         known[cell] = _value(cell.strip(), is_text)
                     values.append(known[cell])
@@ -245,8 +260,15 @@ class TableReader:
         return results
 
 
+def _text(cell: Any) -> str:
+    """A plain list is as if typed with commas. Anything deeper is JSON, as in a table's cell."""
+    if type(cell) is list and not any(isinstance(item, list | dict) for item in cell):
+        return ",".join(map(as_text, cell))
+    return json.dumps(cell, ensure_ascii=False) if isinstance(cell, list | dict) else as_text(cell)
+
+
 def _value(text: str, is_text: bool) -> Any:
-    if _DASHES.fullmatch(text):
+    if _DASHES.fullmatch(text) or text in ("[]", "{}"):
         return None
     if _ERROR.fullmatch(text):
         return Broken(f"a cell holds the error {text}")
@@ -285,7 +307,7 @@ def _titles(columns: Iterable[TableColumn]) -> str:
 def sought_by(reading: Reading, schema: Schema) -> Sought:
     """Return the table that a reader of stops or of a fleet looks for."""
     named = {name: plain(heading) for name, heading in reading.columns.items()}
-    meant = [(meant_by(name, schema), word) for name, word in named.items()]
+    meant = [(meant_by(name.removeprefix(OF_PICKUP), schema), word) for name, word in named.items()]
     # A number names a column of a table without headings.
     words = [
         (sense.meaning, word) for sense, word in meant if sense and not word.isdigit() and word
@@ -305,16 +327,27 @@ def named_columns(given: Mapping[str, str] | Sequence[str]) -> dict[str, str]:
     for text in [given] if isinstance(given, str) else given:
         name, equals, heading = (part.strip() for part in str(text).partition("="))
         name, heading = name.lower(), "" if heading.lower() == "none" else heading
+        if name.startswith("pickup_") and name.removeprefix("pickup_") in (*POSITIONS, "address"):
+            name = name.replace("pickup_", OF_PICKUP)
         meant = [meant_by(name, schema) for schema in (STOPS, FLEET)]
-        if not (equals and any(meant)):
+        if not (equals and (any(meant) or meant_by(name.removeprefix(OF_PICKUP), STOPS))):
             raise InputError(
                 f"--column is {text!r}. Give MEANING=HEADING, such as lat=North. The meanings are "
                 f"{', '.join(STOPS.meanings)}; and for a fleet {', '.join(FLEET.meanings)}."
             )
         for other, earlier in columns.items():
             pairs = zip(meant, (meant_by(other, schema) for schema in (STOPS, FLEET)), strict=True)
-            is_same = all((a and a.meaning) == (b and b.meaning) for a, b in pairs)
+            is_same = (
+                all(_subject(a) == _subject(b) for a, b in pairs) if any(meant) else other == name
+            )
             if is_same and earlier != heading:
                 raise InputError(f"--column names two columns for {name}. Choose one.")
         columns[name] = heading
     return columns
+
+
+def _subject(sense: Sense | None) -> tuple[str, ...]:
+    """Return what only one column can stand for. Each kind of goods may have its own."""
+    if sense is None:
+        return ()
+    return (sense.meaning, *((sense.name, sense.dimension) if sense.meaning in LOADS else ()))

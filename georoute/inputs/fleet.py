@@ -11,21 +11,23 @@ from georoute.inputs.columns import OutOfRange, TableColumn, TableReader, sought
 from georoute.inputs.hours import on_one_clock, read_hours
 from georoute.inputs.limits import FASTEST, SLOWEST, require_within
 from georoute.inputs.links import is_link, linked_position
-from georoute.inputs.loads import read_loads
-from georoute.inputs.meanings import FLEET, Trust
+from georoute.inputs.meanings import FLEET, Sense, Trust
 from georoute.inputs.needs import parse_count, parse_skills
 from georoute.inputs.numbers import as_text, parse_angle, parse_number
 from georoute.inputs.objects import checked_agent, objects_in
 from georoute.inputs.reading import DEFAULT, Reading
-from georoute.inputs.rows import refuse
+from georoute.inputs.rows import cell, refuse
 from georoute.inputs.sources import label_of, read_blocks
 from georoute.inputs.times import time_text
 from georoute.inputs.units import UNITS, converted, split_quantity, whole
+from georoute.inputs.vehicles import read_terms, read_weights
 from georoute.inputs.vocabulary import said
 from georoute.inputs.windows import TimeWindow, WindowParser
 from georoute.model import NO_END, Agent, AsStated
 from georoute.options.fleet import MAX_AGENTS
 
+_BLANK = Agent()
+_HEADINGS = {"type": "agent_type", "weight_t": "vehicle_weight_t"}
 _CLOCK = re.compile(r"(^|[T ])\d\d?(:\d\d|\d*h\d*$| ?[ap]\.?m)", re.IGNORECASE)
 _LATE = re.compile(r"1\d|2[0-4]|\d\d?[.,]?[0-5]\d|0[.,]\d+")
 
@@ -33,15 +35,18 @@ _LATE = re.compile(r"1\d|2[0-4]|\d\d?[.,]?[0-5]\d|0[.,]\d+")
 def fleet_row(agent: Agent) -> dict[str, Any]:
     """Return cells that `read_fleet` reads back as this agent."""
     times = {"shift_start": agent.shift_start, "shift_end": agent.shift_end}
-    cells = {key: value for key, value in vars(agent).items() if key not in ("where", "stated")}
+    cells = {key: getattr(agent, key) for key in ("name", "depot", "end", "capacity")}
     cells |= {key: None if at is None else time_text(at) for key, at in times.items()}
-    if not agent.aircraft:
-        del cells["aircraft"]
+    cells |= {"speed_factor": agent.speed_factor, "skills": ";".join(agent.skills)}
+    for key, value in vars(agent).items():
+        is_stated = value != getattr(_BLANK, key) or key in agent.stated.zeros
+        if is_stated and key not in (*cells, "where", "stated"):
+            cells[_HEADINGS.get(key, key)] = cell(value)
     if agent.stated.loads and agent.stated.loads[0].unit:
         cells["capacity_unit"] = agent.stated.loads[0].unit
     if agent.stated.speed_ms:
         cells["speed_factor"] = f"{agent.stated.speed_ms} m/s"
-    return cells | {"skills": ";".join(agent.skills)}
+    return cells
 
 
 def read_fleet(source: object, reading: Reading | str | None = DEFAULT) -> list[Agent]:
@@ -88,19 +93,24 @@ def _agents(table: TableReader) -> list[tuple[Agent, TimeWindow | None]]:
     """Return each agent, and its shift as typed."""
     counts = table.read([table.first("count", parse_count)], lambda v, _: parse_count(v), "")
     require_within(table.label, sum(count or 0 for count in counts), MAX_AGENTS, "agents")
+    typed = table.first("agent_type", is_text=True)
     names = _texts(table, table.first("name", is_text=True))
+    types = _texts(table, typed or _bare_type(table))
     _settle_end(table)
-    shifts, loads = read_hours(table), read_loads(table, "capacity")
+    terms, shifts = read_terms(table), read_hours(table)
+    terms["weight_t"], loads, unsure = read_weights(table)
     (depots, start), (ends, end) = _places(table, "depot"), _places(table, "end")
     speeds, speed = _speeds(table)
     skills = table.read([table.first("skills")], lambda cell, _: parse_skills(cell), "")
     aircraft = table.read([table.first("aircraft")], lambda cell, _: as_text(cell), "")
-    guesses = tuple((c.meaning, c.title) for c in (start, end, speed) if c and c.is_guess)
+    guesses = tuple((c.meaning, c.title) for c in (start, end, speed) if c and c.is_guess) + unsure
     agents = []
     for at, row in enumerate(table.rows):
-        if not any(sign.isalnum() for cell in row.cells.values() for sign in as_text(cell)):
+        if not any(sign.isalnum() for value in row.cells.values() for sign in as_text(value)):
             continue
         factor, speed_ms = speeds[at] or (1, None)
+        own = {key: values[at] for key, values in terms.items() if values[at] is not None}
+        zeros = frozenset(key for key, value in own.items() if value == getattr(_BLANK, key))
         agent = Agent(
             names[at],
             depots[at] or "",
@@ -110,7 +120,9 @@ def _agents(table: TableReader) -> list[tuple[Agent, TimeWindow | None]]:
             skills=skills[at] or (),
             where=row.where,
             aircraft=aircraft[at] or "",
-            stated=AsStated(loads[at], None, speed_ms, guesses),
+            type=types[at],
+            stated=AsStated(loads[at], None, speed_ms, guesses, zeros),
+            **own,
         )
         count = counts[at]
         if count is None or count == 1:
@@ -123,6 +135,14 @@ def _agents(table: TableReader) -> list[tuple[Agent, TimeWindow | None]]:
 
 def _texts(table: TableReader, column: TableColumn | None) -> list[str]:
     return [as_text(row.cells.get(column.key)) if column else "" for row in table.rows]
+
+
+def _bare_type(table: TableReader) -> TableColumn | None:
+    """A column headed `type` gives the types, even where it also gives the names."""
+    if "type" not in table.titles or table.is_barred("agent_type"):
+        return None
+    column = TableColumn("type", "type", Sense(Trust.STANDARD, 0, "agent_type"))
+    return table.taken.get("type") or table.take(column)
 
 
 def _settle_end(table: TableReader) -> None:

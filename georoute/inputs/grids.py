@@ -82,7 +82,8 @@ class Sought:
             return FLEET if names_vehicles and has_limits else STOPS
         if set(map(plain, texts)).intersection(self.places):
             return STOPS
-        return FLEET if of_fleet - {"name", "depot", "end", "count"} else None
+        sizes = {meaning for meaning in of_fleet if meaning.startswith("vehicle_")}
+        return FLEET if of_fleet - {"name", "depot", "end", "count", "profile", *sizes} else None
 
 
 def meanings_in(texts: Sequence[str], schema: Schema) -> set[str]:

@@ -76,7 +76,8 @@ def _parts(text: str) -> Iterator[str]:
     while at < len(words):
         for size in range(min(_LONGEST_PHRASE, len(words) - at), 1, -1):
             phrase = "".join(words[at : at + size])
-            if {phrase, phrase.removesuffix("s")} & spaced_phrases(*_SECTIONS):
+            singular = phrase if words[at + size - 1] == "s" else phrase.removesuffix("s")
+            if {phrase, singular} & spaced_phrases(*_SECTIONS):
                 yield phrase
                 at += size
                 break

@@ -10,8 +10,12 @@ from georoute.inputs.meanings import Trust
 from georoute.inputs.numbers import as_text
 from georoute.inputs.vocabulary import said
 
+PICKUP = "pickup"
+"""The role of a stop's row while it is read, if its load is to be collected."""
+
 _ROLES = {"depot": "depot", "warehouse": "depot", "centre": "centre"}
-_ROLES |= {"stop": "stop", "pickup": "stop"}
+_ROLES |= {"stop": "stop", "pickup": PICKUP}
+_LETTERS = {"p": "pickup", "d": "stop"}
 # These may be house numbers, so they serve as ids only if each row has its own.
 _NUMBER_HEADINGS = ("no", "nr", "nummer", "number", "номер", "код", "code", "codigo", "numero")
 _FRACTION = re.compile(r"[+-]?\d+[.,]\d*[1-9]\d*")
@@ -23,11 +27,8 @@ def read_roles(table: TableReader, depots: Collection[str]) -> list[str]:
     for column in table.options("role", is_text=True):
         texts = [as_text(row.cells.get(column.key)) for row in table.rows]
         kinds = {text: _kind(text) for text in set(texts)}
-        if "pickup" in kinds.values():
-            report.warn(
-                f"{table.label}: {column.title!r} marks pickups. They are planned as deliveries, "
-                "whose goods are on board from the depot."
-            )
+        if {"p", "d"} <= set(map(str.lower, kinds)) and table.options("pair"):
+            kinds |= {text: _LETTERS[text.lower()] for text in kinds if text.lower() in _LETTERS}
         if column.is_guess and not _tells_roles(table, column, kinds):
             continue
         table.take(column)
@@ -40,8 +41,8 @@ def read_roles(table: TableReader, depots: Collection[str]) -> list[str]:
         elif column.sense.trust == Trust.STANDARD:
             for at in strange:
                 table.faults[at] = (
-                    f"{table.subject(at)}: the role {texts[at]!r:.80} is none of stop, depot, "
-                    "centre. If the column means something else, give --column role=none."
+                    f"{table.subject(at)}: the role {texts[at]!r:.80} is none of stop, pickup, "
+                    "depot, centre. If the column means something else, give --column role=none."
                 )
         break
     rows = zip(table.rows, roles, strict=True)
@@ -55,10 +56,17 @@ def _kind(text: str) -> str:
 
 
 def _tells_roles(table: TableReader, column: TableColumn, kinds: dict[str, str]) -> bool:
-    """Whether a column such as "Type" sets depots apart, and does not just sort the customers."""
+    """Whether a column such as "Type" marks depots or pickups, and not just kinds of customer."""
     found = set(kinds.values())
     if "depot" in found or ("warehouse" in found and "stop" in found and "" not in found):
         return len(found) > 1
+    if "pickup" in found and "" not in found and "warehouse" not in found:
+        return True
+    if "pickup" in found:
+        report.warn(
+            f"{table.label}: the rows that {column.title!r} calls pickups are planned as "
+            f'deliveries. To have their goods collected, give --column "role={column.key}".'
+        )
     if "warehouse" in found:
         text = min(text for text, kind in kinds.items() if kind == "warehouse")
         report.warn(
@@ -113,7 +121,9 @@ def _given_ids(
         )
         ids = list(map(as_text, cells))
         if column.is_guess:
-            own = [id for id, role in zip(ids, roles, strict=True) if id or role == "stop"]
+            own = [
+                id for id, role in zip(ids, roles, strict=True) if id or role in ("stop", PICKUP)
+            ]
             is_number = plain(column.key) in _NUMBER_HEADINGS and all(ids)
             if len(set(own) - {""}) < len(own) or any(id in earlier for id in own):
                 continue

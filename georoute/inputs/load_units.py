@@ -1,148 +1,328 @@
-"""Choose the one load that a plan counts, and bring demands and capacities to its unit."""
+"""Match the stops' loads with the fleet's capacities, and bring each kind of goods to one unit."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
 from georoute import report
 from georoute.errors import InputError
+from georoute.inputs.limits import MAX_LOAD_UNITS, require_within
+from georoute.inputs.meanings import STOPS, senses
 from georoute.inputs.rows import refuse
-from georoute.inputs.units import COUNTED, converted, whole
+from georoute.inputs.units import COUNTED, UNITS, converted, whole
 from georoute.model import Agent, Load, Stop
 
 _UNNAMED = Load("demand", "", "", is_guess=False)
+_WORDS = {"mass": "weight", "count": "quantity"}
 
 
-def in_one_unit(
+class _Kind(NamedTuple):
+    """A kind of goods, with the stops' column and the fleet's that measure it."""
+
+    key: str
+    """Its name in `more_demand` and the like; "" for `demand`, `pickup` and `capacity`."""
+    goods: Load
+    room: Load | None = None
+
+    @property
+    def unit(self) -> str:
+        return self.goods.unit or (self.room.unit if self.room else "")
+
+
+def in_matching_units(
     stops: Sequence[Stop], agents: Sequence[Agent], capacity: float | None
 ) -> tuple[list[Stop], list[Agent]]:
-    """Return stops and agents that each state one load, in the unit of the stops' column."""
+    """Return stops and agents with each kind of goods that both state, in the stops' unit."""
     stops, agents = list(stops), list(agents)
-    demands = _columns(stop.stated.loads for stop in stops if stop.role == "stop")
-    rooms = _columns(agent.stated.loads for agent in agents)
-    if not demands and any(stop.demand for stop in stops):
-        demands = [_UNNAMED]
-    if not demands:
+    served = [stop for stop in stops if stop.role == "stop"]
+    goods, rooms = (_columns(each.stated.loads for each in own) for own in (served, agents))
+    goods, strays = _without_strays(goods, rooms)
+    if any((stop.demand or stop.pickup) and not stop.stated.loads for stop in served):
+        goods.append(_UNNAMED)
+    kinds = _keyed(served, agents, rooms)
+    if not (goods or kinds or strays):
         for fault in [load.fault for a in agents for load in a.stated.loads if load.fault][:1]:
             report.warn(f"{fault} It is not kept, which matters only with demands.")
         return stops, agents
-    demand, room = _pair(demands, rooms, stops, agents)
-    is_limited = capacity is not None or any(agent.capacity is not None for agent in agents)
-    is_limited |= any(
-        load.amount is not None or load.fault for a in agents for load in a.stated.loads
-    )
-    if rooms and room is None:
-        _tell_of_mismatch(demand, rooms[0])
+    kinds = _with_columns(kinds, goods, rooms)
+    require_within("The job", len(kinds), MAX_LOAD_UNITS, "units of load", "Keep fewer.")
+    is_limited = capacity is not None or any(map(_has_room, agents))
+    has_match = any(kind.room or kind.key for kind in kinds)
+    if rooms and goods and not has_match:
+        _tell_of_mismatch(kinds[0].goods, rooms[0])
         agents = [replace(a, capacity=None, stated=a.stated._replace(loads=())) for a in agents]
         rooms, is_limited = [], capacity is not None
-    used = {demand.heading}
-    faults = []
-    for at, stop in enumerate(stops):
-        if stop.stated.loads:
-            load = _own(stop.stated.loads, demand, stop.where, is_limited and stop.role == "stop")
-            used.add(load.heading)
-            faults += [load.fault] if load.fault else []
-            if stop.stated.loads != (load,):
-                stated = stop.stated._replace(loads=(load,))
-                stops[at] = replace(stop, demand=load.amount or 0, stated=stated)
+    sorting = _Sorting(kinds, strays)
+    stops = [sorting.stop(stop, is_limited) for stop in stops]
     if is_limited:
-        refuse(faults)
-    elif faults:
-        report.warn(f"{faults[0]} It counts as 0, which matters only with a capacity.")
-    if room:
-        agents = [_with_room(agent, room, demand, used) for agent in agents]
-        refuse([load.fault for agent in agents for load in agent.stated.loads if load.fault])
-        _tell_of_units(demand, room)
-        free = [agent.where for agent in agents if agent.capacity is None]
-        if capacity is None and 0 < len(free) < len(agents):
-            more = f" So for {len(free) - 1:,} more of the agents." if len(free) > 1 else ""
-            report.note(f"{free[0]} gives no capacity, so that agent carries any load.{more}")
-    unused = [load.heading for load in (*demands, *rooms) if load.heading not in used]
-    if unused and is_limited:
-        against = f" against {room.heading!r}" if room else ""
+        refuse(sorting.faults)
+    elif sorting.faults:
+        report.warn(f"{sorting.faults[0]} It counts as 0, which matters only with a capacity.")
+    sorting.faults.clear()
+    agents = [sorting.agent(agent) for agent in agents]
+    refuse(sorting.faults)
+    for kind in kinds:
+        if kind.room:
+            _tell_of_units(kind.goods, kind.room)
+            _tell_of_blanks(kind, agents, capacity)
+    unused = [load.heading for load in (*goods, *strays, *rooms) if load is not _UNNAMED]
+    unused = [heading for heading in dict.fromkeys(unused) if heading not in sorting.used]
+    if unused and (is_limited or strays):
         report.warn(
-            f"A plan counts one kind of load: {demand.heading!r}{against}. It does not keep to "
-            f"{', '.join(map(repr, unused))}. To count another, give --column demand=HEADING"
-            + (" and --column capacity=HEADING." if len(rooms) > 1 else ".")
+            f"The plan does not keep to {', '.join(map(repr, unused))}. A kind of load counts if "
+            "the stops and the fleet each have one column for it, such as demand_m3 and "
+            "capacity_m3. To choose them, give --column demand=HEADING or capacity=HEADING."
         )
     return stops, agents
 
 
+def _has_room(agent: Agent) -> bool:
+    is_stated = any(load.amount is not None or load.fault for load in agent.stated.loads)
+    return is_stated or agent.capacity is not None or bool(agent.more_capacity)
+
+
+def _column(load: Load) -> Load:
+    return Load(*load[:4], None, "", *load[6:])
+
+
 def _columns(rows: Iterable[tuple[Load, ...]]) -> list[Load]:
-    """Return the columns that state loads, without their amounts."""
-    return [Load(*key) for key in dict.fromkeys(load[:4] for loads in rows for load in loads)]
+    """Return the columns that state loads, without their amounts, and those of pickups last."""
+    columns = dict.fromkeys(map(_column, dict.fromkeys(load for loads in rows for load in loads)))
+    return sorted(columns, key=lambda column: column.is_pickup)
+
+
+def _without_strays(goods: list[Load], rooms: list[Load]) -> tuple[list[Load], list[Load]]:
+    """`pickup_dock` is no kind of goods, unless a capacity or a demand has that name too."""
+    names = {"", *(load.name for load in (*goods, *rooms) if not load.is_pickup)}
+    return [g for g in goods if g.name in names], [g for g in goods if g.name not in names]
+
+
+@cache
+def _of_key(key: str) -> Load:
+    """Return the column that a key of `more_demand` or `more_capacity` stands for."""
+    for sense in senses(f"demand_{key}", STOPS)[:1]:
+        if sense.meaning == "demand" and (sense.name or sense.dimension):
+            return Load(key, sense.unit, sense.dimension, is_guess=False, name=sense.name)
+    return Load(key, "", "", is_guess=False, name=key.casefold())
+
+
+def _keyed(stops: Sequence[Stop], agents: Sequence[Agent], rooms: Sequence[Load]) -> list[_Kind]:
+    """Return the kinds that a program or an earlier plan has named already."""
+    keys = list(dict.fromkeys(key for s in stops for key in (*s.more_demand, *s.more_pickup)))
+    for key in dict.fromkeys(key for agent in agents for key in agent.more_capacity):
+        if not any(_are_alike(_of_key(key), _of_key(other)) for other in keys):
+            keys.append(key)
+    return [
+        _Kind(key, _of_key(key), next((r for r in rooms if _are_alike(r, _of_key(key))), None))
+        for key in keys
+    ]
+
+
+def _with_columns(keyed: list[_Kind], goods: list[Load], rooms: list[Load]) -> list[_Kind]:
+    """Add a kind for each column that has a capacity. The first is `demand`, even without one."""
+    goods, rooms = (
+        [column for column in own if not any(_agree(column, kind.goods) for kind in keyed)]
+        for own in (goods, rooms)
+    )
+    pairs: dict[Load, Load] = {}
+
+    def are_sure(one: Load, other: Load) -> bool:
+        return not (one.is_guess or other.is_guess) and _may_agree(one, other)
+
+    def are_left(one: Load, other: Load) -> bool:
+        is_plain = one.name == other.name or _is_bare(one) or _is_bare(other)
+        is_clear = is_plain and not one.is_pickup and one.dimension != "count"
+        return _may_agree(one, other) and (is_clear or not pairs)
+
+    tests: Sequence[Callable[[Load, Load], bool]] = (
+        lambda one, other: (
+            are_sure(one, other) and (one.name, one.dimension) == (other.name, other.dimension)
+        ),
+        are_sure,
+        _are_alike,
+        _agree,
+        are_left,
+    )
+    for is_pickup, test in ((is_pickup, test) for is_pickup in (False, True) for test in tests):
+        for column, room in ((c, r) for c in goods if c.is_pickup == is_pickup for r in rooms):
+            # A pickup with no unit is in that of the demand.
+            is_free = not (pairs and is_pickup and _is_bare(column)) and not any(
+                column == one or room == other or _are_alike(column, one) or _are_alike(room, other)
+                for one, other in pairs.items()
+            )
+            if is_free and test(column, room):
+                pairs[column] = room
+    paired = [column for column in goods if column in pairs] or goods[:1]
+    kinds = [_Kind(_key(column, pairs[column]), column, pairs[column]) for column in paired[1:]]
+    return [*(_Kind("", column, pairs.get(column)) for column in paired[:1]), *kinds, *keyed]
+
+
+def _key(goods: Load, room: Load) -> str:
+    dimension = goods.dimension or room.dimension
+    measure = goods.unit or room.unit or _WORDS.get(dimension, dimension)
+    return "_".join(filter(None, (goods.name or room.name, measure))) or goods.heading
+
+
+def _is_bare(load: Load) -> bool:
+    return not (load.name or load.dimension)
+
+
+def _are_alike(one: Load, other: Load) -> bool:
+    """Whether two columns name the same kind of goods."""
+    is_measured = one.dimension == other.dimension or (bool(one.name) and _may_agree(one, other))
+    return one.name == other.name and is_measured and not _is_bare(one)
 
 
 def _agree(one: Load, other: Load) -> bool:
     """Whether two columns are known to measure the same thing."""
+    return _are_alike(one, other) or (one.name == other.name and _are_counted(one, other))
+
+
+def _are_counted(one: Load, other: Load) -> bool:
     both = {one.dimension, other.dimension}
-    return both != {""} and (len(both) == 1 or ("count" in both and bool(both & set(COUNTED))))
+    return "count" in both and bool(both & set(COUNTED))
 
 
 def _may_agree(one: Load, other: Load) -> bool:
-    return _agree(one, other) or not (one.dimension and other.dimension)
+    return len({one.dimension, other.dimension} - {""}) < 2 or _are_counted(one, other)
 
 
-def _pair(
-    demands: Sequence[Load], rooms: Sequence[Load], stops: Sequence[Stop], agents: Sequence[Agent]
-) -> tuple[Load, Load | None]:
-    """Return the demand and the capacity to compare. Of several kinds, take the one that binds."""
-    pairs = [(d, room) for d in demands for room in rooms if _may_agree(d, room)]
-    if not pairs:
-        return demands[0], None
-    sure = [pair for pair in pairs if not (pair[0].is_guess or pair[1].is_guess)]
-    pairs = sure or pairs
-    alike: dict[str, tuple[Load, Load]] = {}
-    for demand, room in pairs:
-        if _agree(demand, room):
-            alike.setdefault(room.dimension, (demand, room))
-    if len(alike) < 2:
-        return next(iter(alike.values()), pairs[0])
-
-    def fill(pair: tuple[Load, Load]) -> float:
-        need = _total((stop.stated.loads for stop in stops), pair[0])
-        room = _total((agent.stated.loads for agent in agents), pair[1])
-        return converted(need, *_units(*pair)) / (room or 1)
-
-    return max(alike.values(), key=fill)
+def _in_unit(amount: float, unit: str, wanted: str) -> float:
+    is_convertible = unit and wanted and UNITS[unit].dimension == UNITS[wanted].dimension
+    return whole(converted(amount, unit, wanted)) if is_convertible else amount
 
 
-def _total(rows: Iterable[tuple[Load, ...]], column: Load) -> float:
-    return sum(load.amount or 0 for loads in rows for load in loads if load[:4] == column[:4])
+class _Sorting:
+    """Gives each of a row's loads its kind. Its table may have other headings than the first."""
 
+    def __init__(self, kinds: Sequence[_Kind], strays: Sequence[Load]) -> None:
+        self._kinds, self._strays = kinds, strays
+        self._known: dict[tuple[Load, ...], dict[_Kind, int]] = {}
+        self._done: dict[tuple[Load, ...], dict[str, Load]] = {}
+        self.used: set[str] = set()
+        self.faults: list[str] = []
 
-def _units(one: Load, other: Load) -> tuple[str, str]:
-    return (one.unit, other.unit) if one.dimension == other.dimension else ("", "")
-
-
-def _own(loads: Sequence[Load], wanted: Load, where: str, must_agree: bool) -> Load:
-    """Return a row's load in the wanted unit. Its table may have other headings than the first."""
-    for load in loads:
-        if load[:4] == wanted[:4]:
-            return load
-    for agree in (_agree, _may_agree):
-        for load in loads:
-            if agree(load, wanted):
-                amount = load.amount and whole(converted(load.amount, *_units(load, wanted)))
-                return load._replace(unit=wanted.unit or load.unit, amount=amount)
-    if must_agree:
-        raise InputError(
-            f"{where}: {_named(loads[0])} cannot be compared with {_named(wanted)} of the other "
-            "rows. Give all in one unit."
+    def stop(self, stop: Stop, is_limited: bool) -> Stop:
+        if not stop.stated.loads:
+            return stop
+        own = stop.stated.loads
+        demands = self._sorted(tuple(load for load in own if not load.is_pickup))
+        pickups = self._sorted(tuple(load for load in own if load.is_pickup))
+        if is_limited and stop.role == "stop" and not (demands or pickups):
+            self._require_stray(
+                stop.where, own[0], next((kind.goods for kind in self._kinds), None)
+            )
+        demand = demands.get("") or (pickups.get("") and pickups[""]._replace(amount=None))
+        if own == (demands.get(""),):
+            return stop
+        has_pickups = any(load.is_pickup for load in own)
+        return replace(
+            stop,
+            demand=_first(demands) or 0,
+            pickup=_first(pickups) or 0 if has_pickups else stop.pickup,
+            more_demand={**_further(demands), **stop.more_demand},
+            more_pickup={**_further(pickups), **stop.more_pickup},
+            stated=stop.stated._replace(
+                loads=(demand._replace(is_pickup=False),) if demand else ()
+            ),
         )
-    return loads[0]
+
+    def agent(self, agent: Agent) -> Agent:
+        # A key that the stops have too stays. Another may name the same goods in another unit.
+        keys = {kind.key for kind in self._kinds}
+        more = {key: room for key, room in agent.more_capacity.items() if key in keys}
+        units = {key: (key, "", "") for key in ("", *more)}
+        for key, room in agent.more_capacity.items():
+            column = _of_key(key)
+            alike = [
+                k
+                for k in self._kinds
+                if k.key and k.key not in more and _are_alike(column, k.goods)
+            ]
+            units.setdefault(
+                key, (alike[0].key, column.unit, alike[0].unit) if alike else (key, "", "")
+            )
+            more[units[key][0]] = _in_unit(room, *units[key][1:])
+        if agent.stated.loads:
+            stated, rooms = agent.stated.loads, self._sorted(agent.stated.loads)
+            if not rooms and any(kind.room and not kind.key for kind in self._kinds):
+                self._require_stray(agent.where, stated[0], self._kinds[0].room)
+            for kind, at in self._places(stated).items():
+                change = kind.key, stated[at].unit, kind.unit
+                units[_key(stated[at], stated[at])] = change
+                if not kind.key:
+                    units[""] = change
+            first = (rooms[""],) if "" in rooms else ()
+            agent = replace(
+                agent, capacity=_first(rooms), stated=agent.stated._replace(loads=first)
+            )
+            more = {
+                key: load.amount for key, load in rooms.items() if key and load.amount is not None
+            } | more
+        breaks = tuple(
+            replace(each, max_load=_rekeyed(each.max_load, units)) for each in agent.breaks
+        )
+        return replace(agent, more_capacity=more, breaks=breaks)
+
+    def _require_stray(self, where: str, load: Load, wanted: Load | None) -> None:
+        if wanted and _column(load) not in self._strays:
+            raise InputError(
+                f"{where}: {_named(load)} cannot be compared with {_named(wanted)} of the other "
+                "rows. Give all in one unit."
+            )
+
+    def _sorted(self, loads: tuple[Load, ...]) -> dict[str, Load]:
+        """Return the loads that count, by their kind's key and in its unit."""
+        if loads not in self._done:
+            found = self._done[loads] = {}
+            for kind, at in self._places(loads).items():
+                load = loads[at]
+                amount = load.amount and _in_unit(load.amount, load.unit, kind.unit)
+                unit = kind.unit if load.unit else ""
+                found[kind.key] = load._replace(amount=amount, unit=unit or load.unit)
+                self.used.add(load.heading)
+                self.faults += [load.fault] if load.fault else []
+        return self._done[loads]
+
+    def _places(self, loads: tuple[Load, ...]) -> dict[_Kind, int]:
+        columns = tuple(map(_column, loads))
+        if columns not in self._known:
+            found = self._known[columns] = {}
+            for test in (_is_of, _is_like, _may_be):
+                for kind, at in ((kind, at) for kind in self._kinds for at in range(len(columns))):
+                    is_free = kind not in found and at not in found.values()
+                    if is_free and columns[at] not in self._strays and test(columns[at], kind):
+                        found[kind] = at
+        return self._known[columns]
 
 
-def _with_room(agent: Agent, room: Load, demand: Load, used: set[str]) -> Agent:
-    if not agent.stated.loads:
-        return agent
-    load = _own(agent.stated.loads, room, agent.where, must_agree=True)
-    used.add(load.heading)
-    if load.amount is None and any(other.amount is not None for other in agent.stated.loads):
-        report.warn(f"{agent.where} has nothing under {load.heading!r}, the load that is counted.")
-    if all(_units(load, demand)):
-        amount = load.amount and whole(converted(load.amount, load.unit, demand.unit))
-        load = load._replace(unit=demand.unit, amount=amount)
-    return replace(agent, capacity=load.amount, stated=agent.stated._replace(loads=(load,)))
+def _is_of(column: Load, kind: _Kind) -> bool:
+    return any(column[:4] == own[:4] for own in (kind.goods, kind.room) if own)
+
+
+def _is_like(column: Load, kind: _Kind) -> bool:
+    return any(_agree(column, own) for own in (kind.goods, kind.room) if own)
+
+
+def _may_be(column: Load, kind: _Kind) -> bool:
+    return not kind.key and all(_may_agree(column, own) for own in (kind.goods, kind.room) if own)
+
+
+def _first(loads: Mapping[str, Load]) -> float | None:
+    return loads[""].amount if "" in loads else None
+
+
+def _further(loads: Mapping[str, Load]) -> dict[str, float]:
+    return {key: load.amount for key, load in loads.items() if key and load.amount}
+
+
+def _rekeyed(
+    amounts: Mapping[str, float], units: Mapping[str, tuple[str, str, str]]
+) -> dict[str, float]:
+    """`units` has the new key for each of an agent's, with the old unit and the new."""
+    changes = {key: units.get(key, (key, "", "")) for key in amounts}
+    return {new: _in_unit(amounts[key], *both) for key, (new, *both) in changes.items()}
 
 
 def _named(load: Load) -> str:
@@ -163,11 +343,24 @@ def _tell_of_mismatch(demand: Load, room: Load) -> None:
 
 
 def _tell_of_units(demand: Load, room: Load) -> None:
-    if all(_units(demand, room)) and demand.unit != room.unit:
+    if demand.unit and room.unit and demand.unit != room.unit and _are_alike(demand, room):
         report.note(f"The capacities are converted from {room.unit} to {demand.unit}.")
     elif bool(demand.unit) != bool(room.unit) and (demand.is_guess or room.is_guess):
         bare, unit = (room, demand.unit) if demand.unit else (demand, room.unit)
         tell = report.note if unit == "kg" else report.warn
         tell(
             f"{bare.heading!r} names no unit, and counts as {unit}. If not, add it to the heading."
+        )
+
+
+def _tell_of_blanks(kind: _Kind, agents: Sequence[Agent], capacity: float | None) -> None:
+    if kind.key:
+        free = [agent.where for agent in agents if kind.key not in agent.more_capacity]
+    else:
+        free = [agent.where for agent in agents if agent.capacity is None and capacity is None]
+    if kind.room and 0 < len(free) < len(agents):
+        more = f" So for {len(free) - 1:,} more of the agents." if len(free) > 1 else ""
+        report.note(
+            f"{free[0]} gives no capacity under {kind.room.heading!r}, so that agent carries any "
+            f"such load.{more}"
         )

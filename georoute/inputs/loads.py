@@ -1,4 +1,4 @@
-"""The columns of a table that give a demand or a capacity, each in one unit."""
+"""The columns of a table that give a demand, a pickup or a capacity, each in one unit."""
 
 import re
 from collections import Counter
@@ -23,11 +23,10 @@ _BASE_UNITS = {"mass": "kg", "volume": "m3"}
 def read_loads(
     table: TableReader, meaning: str, excused: Collection[int] = ()
 ) -> list[tuple[Load, ...]]:
-    """Take every column of a demand or a capacity, and return what each row has in them."""
+    """Take every column of one of these meanings, and return what each row has in them."""
     columns = table.options(meaning, _quantity)
     columns = [column for column in columns if table.sample(column)] or columns[:1]
-    # A doubtful column is no rival to a sure one.
-    columns = columns[:1] + [c for c in columns[1:] if c.sense.trust < Trust.DOUBTFUL]
+    columns = columns[:1] + [c for c in columns[1:] if _is_rival(c, columns[0])]
     if not columns:
         return [()] * len(table.rows)
     keys, units = list(table.titles), {}
@@ -39,6 +38,13 @@ def read_loads(
             units[key] = each
     loads = [_read(table, column, units.get(column.key), excused) for column in columns]
     return list(zip(*loads, strict=True))
+
+
+def _is_rival(column: TableColumn, first: TableColumn) -> bool:
+    """A doubtful column is no rival to a sure one, but "Weight" may stand beside a volume."""
+    is_weight = column.meaning == "capacity" and column.sense.dimension == "mass"
+    is_other = is_weight and first.sense.dimension not in ("", "mass")
+    return column.sense.trust < Trust.DOUBTFUL or is_other
 
 
 def checked_amount(amount: float) -> float:
@@ -116,11 +122,13 @@ def _read(
     )
     is_guess = column.is_guess
     dimension = "" if sense.dimension == "count" and not is_guess else sense.dimension
+    blank = Load(column.title, unit, dimension, is_guess, name=sense.name)
+    blank = blank._replace(is_pickup=column.meaning == "pickup")
     known: dict[float | None, Load] = {}
     loads = []
     for at, amount in enumerate(amounts):
         if amount not in known:
-            known[amount] = Load(column.title, unit, dimension, is_guess, amount)
+            known[amount] = blank._replace(amount=amount)
         loads.append(known[amount]._replace(fault=faults[at]) if at in faults else known[amount])
     return loads
 

@@ -1,6 +1,7 @@
 """What a heading may mean, judged by its words alone."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
@@ -17,6 +18,7 @@ class Trust(IntEnum):
     STANDARD = 1  # by a heading that the manual gives
     GUESSED = 2  # by its words, if its cells bear that out
     DOUBTFUL = 3  # likewise, but the user is warned
+    HINTED = 4  # not at all: a warning only offers the meaning
 
 
 class Sense(NamedTuple):
@@ -30,6 +32,8 @@ class Sense(NamedTuple):
     """For a load: what it measures, where the heading says so."""
     is_vague: bool = False
     """Whether only the cells can tell, as under "Start" or "Time"."""
+    name: str = ""
+    """For a load: the user's own word for its kind."""
 
 
 class Rule(NamedTuple):
@@ -54,6 +58,8 @@ class Schema:
     standard: Mapping[str, str]
     """The whole headings of each meaning. An earlier one is preferred to a later one."""
     rules: tuple[Rule, ...]
+    everyday: Collection[str] = ()
+    """The standard headings that a table may also use for something else. Their cells decide."""
 
     @property
     def meanings(self) -> list[str]:
@@ -67,8 +73,10 @@ POSITIONS = tuple(meaning for form in FORMS for meaning in form)
 _WHO = "customer place order delivery"
 _LOAD = f"{_WHO} goods demand load_unit quantity number requirement day ordinal"
 _WHEN = (
-    f"{_WHO} time hours window appointment work service day ordinal date pickup arrival requirement"
+    f"{_WHO} time hours window appointment work service day ordinal date pickup arrival "
+    "requirement part_of_day"
 )
+_PICKED = f"{_LOAD} pickup returns to"
 _SPAN = f"{_WHO} time duration time_unit hours each requirement"
 _AXIS = f"{_WHO} position address angle_unit ordinal pickup start end"
 
@@ -107,6 +115,21 @@ STOPS = Schema(
         "orbit_radius": "orbit_radius orbit_radius_m",
         "orbit_heights": "orbit_heights orbit_heights_m orbit_height orbit_height_m",
         "structure_height": "structure_height structure_height_m",
+        "pickup": "pickup",
+        "pickup_from": "pickup_from",
+        "pair": "pair shipment",
+        "window": "windows",
+        "setup": "setup_min setup_minutes setup_s",
+        "release": "release",
+        "late_cost": "late_cost",
+        "max_late": "max_late_min max_late_minutes max_late_s",
+        "prize": "prize",
+        "agent": "agent",
+        "after": "after",
+        "door": "door",
+        "stays": "stays",
+        "more_demand": "more_demand",
+        "more_pickup": "more_pickup",
     },
     (
         Rule("id", "id|number", "id number place"),
@@ -131,7 +154,15 @@ STOPS = Schema(
         Rule("demand", "load_unit", f"{_LOAD} amount", unknown=True),
         Rule("demand", "quantity", _LOAD, unknown=True, dimension="count"),
         Rule("demand", "amount", _LOAD, trust=Trust.DOUBTFUL),
-        Rule("demand", "weight|volume|quantity pickup", _LOAD, trust=Trust.DOUBTFUL),
+        Rule("pickup", "weight pickup|returns", _PICKED, dimension="mass"),
+        Rule("pickup", "volume pickup|returns", _PICKED, dimension="volume"),
+        Rule("pickup", "load_unit|demand pickup|returns", _PICKED),
+        Rule("pickup", "quantity pickup|returns", _PICKED, dimension="count"),
+        Rule("pickup", "pickup|returns", "amount to", trust=Trust.DOUBTFUL),
+        Rule("pickup_from", "pickup id|from|place", "id number place"),
+        Rule("pair", "pair", "id number"),
+        Rule("pair", "order", "id number", trust=Trust.DOUBTFUL),
+        Rule("after", "predecessor", f"{_WHO} id"),
         Rule("unit", "unit", "weight quantity demand"),
         Rule("service", "service", _SPAN, unknown=True),
         Rule("service", "duration", f"{_SPAN} work"),
@@ -154,6 +185,18 @@ STOPS = Schema(
         Rule("window", "window|appointment", f"{_WHEN} opens from to", unknown=True),
         Rule("window", "opens|start|from closes|end|to", _WHEN),
         Rule("window", "hours|time|delivery|arrival|day", f"{_WHEN} opens", is_vague=True),
+        Rule("lunch_start", "pause start|from", "time"),
+        Rule("lunch_end", "pause end|to", "time"),
+        Rule("lunch", "pause", "time hours window closes"),
+        Rule("setup", "setup", _SPAN),
+        Rule("release", "release", "time goods order"),
+        Rule("late_cost", "late cost|penalty", "cost penalty each time_unit"),
+        Rule("max_late", "late max", "time time_unit"),
+        Rule("prize", "skipped cost|penalty", f"{_WHO} cost penalty"),
+        Rule("prize", "prize|penalty", _WHO, trust=Trust.HINTED),
+        Rule("agent", "pinned vehicle|driver", "id number name to"),
+        Rule("agent", "pinned to"),
+        Rule("agent", "vehicle|driver", "id number name", trust=Trust.HINTED),
         Rule("priority", "priority", f"{_WHO} ordinal", unknown=True),
         Rule("priority", "urgent", _WHO),
         Rule("rank", "rank priority", _WHO),
@@ -168,11 +211,14 @@ STOPS = Schema(
         Rule("heading", "heading", "flight vehicle aircraft gimbal angle_unit"),
         Rule("gimbal_pitch", "pitch|gimbal", "gimbal pitch angle_unit"),
     ),
+    everyday=("pickup", "pair", "shipment", "windows", "release", "prize", "stays"),
 )
 
 _WHOSE = "vehicle driver"
 _ROOM = f"{_WHOSE} capacity payload max demand goods load_unit quantity number"
 _SHIFT = f"{_WHOSE} shift work time hours window service day ordinal"
+_PAY = f"{_WHOSE} cost each"
+_SIZE = "vehicle length_unit"
 _BASE = f"{_WHOSE} depot place position address id name"
 
 FLEET = Schema(
@@ -193,6 +239,20 @@ FLEET = Schema(
         "speed_factor": "speed_factor speed",
         "skills": "skills skill",
         "aircraft": "aircraft",
+        "more_capacity": "more_capacity",
+        "fixed_cost": "fixed_cost",
+        "hourly_cost": "hourly_cost",
+        "km_cost": "km_cost",
+        "service_hourly_cost": "service_hourly_cost",
+        "waiting_hourly_cost": "waiting_hourly_cost",
+        "max_km": "max_km max_distance_m",
+        "max_stops": "max_stops",
+        "max_travel": "max_travel_min max_travel_minutes max_travel_s",
+        "breaks": "breaks",
+        "break_min": "break_min break_minutes",
+        "break_from": "break_from",
+        "break_to": "break_to",
+        "agent_type": "agent_type",
     },
     (
         Rule("name", "name", _WHOSE),
@@ -229,20 +289,55 @@ FLEET = Schema(
         Rule("speed_factor", "speed_unit"),
         Rule("skills", "skills|requirement", _WHOSE, unknown=True),
         Rule("aircraft", "aircraft", "type name"),
+        Rule("km_cost", "cost length_unit|distance", f"{_PAY} length_unit distance"),
+        Rule("waiting_hourly_cost", "cost waiting time_unit|hourly", _PAY),
+        Rule("service_hourly_cost", "cost service time_unit|hourly", _PAY),
+        Rule("hourly_cost", "cost time_unit|hourly", f"{_PAY} work"),
+        Rule("fixed_cost", "cost fixed|date", f"{_PAY} fixed date"),
+        Rule(
+            "max_km", "max distance|length_unit", "vehicle distance length_unit driving each date"
+        ),
+        Rule("max_km", "range length_unit", "vehicle max", trust=Trust.DOUBTFUL),
+        Rule("max_km", "range", "vehicle max", trust=Trust.HINTED),
+        Rule("max_stops", "max place|order|delivery", f"{_WHOSE} quantity number each date"),
+        Rule("max_travel", "max driving", f"{_WHOSE} time hours duration time_unit each date"),
+        Rule("break_from", "pause start|from|opens", f"{_WHOSE} time window ordinal"),
+        Rule("break_to", "pause end|to|closes", f"{_WHOSE} time window ordinal start"),
+        Rule("break_min", "pause duration|time_unit|length", f"{_WHOSE} time time_unit ordinal"),
+        Rule("breaks", "pause", f"{_WHOSE} time hours window ordinal"),
+        Rule("profile", "profile", "vehicle driving"),
+        Rule("vehicle_height", "height", _SIZE),
+        Rule("vehicle_width", "width", _SIZE),
+        Rule("vehicle_length", "length", _SIZE),
+        Rule("vehicle_weight", "gross", "vehicle weight max load_unit"),
+        Rule("vehicle_weight", "weight vehicle", "load_unit"),
+        Rule("vehicle_weight", "weight", "load_unit", is_vague=True),
     ),
+    everyday=("breaks",),
 )
 
 _LIMITS = frozenset(
     "demand weight volume quantity load_unit hours window appointment duration service opens "  # noqa: SIM905
     "closes priority urgent rank skills requirement vehicle driver altitude height hover capacity "
-    "payload max shift limit time pickup day".split()
+    "payload max shift limit time pickup day returns predecessor setup release penalty prize "
+    "range waiting pause width length gross".split()
 )
+OF_PICKUP = "pickup."
+"""In --column, it speaks of the pickup in a row that also holds the delivery."""
+LOADS = ("demand", "pickup", "capacity")
+"""The meanings that a table may have once for each kind of goods."""
+_OWN_KIND = re.compile(rf"({'|'.join(LOADS)})[_ ](.{{1,40}})", re.IGNORECASE)
+_OF_A_KIND = {"limit", "ordinal", "goods"}
 _UNIT_CONCEPTS = {
-    "demand": {"load_unit"},
-    "capacity": {"load_unit"},
-    "service": {"time_unit"},
-    "hover": {"time_unit"},
-    "altitude": {"length_unit"},
+    **{meaning: {"load_unit"} for meaning in (*LOADS, "vehicle_weight")},
+    **{
+        m: {"time_unit"}
+        for m in ("service", "hover", "setup", "max_late", "max_travel", "break_min")
+    },
+    **{m: {"time_unit"} for m in FLEET.meanings if m.endswith("hourly_cost")},
+    "late_cost": {"time_unit"},
+    **{m: {"length_unit"} for m in ("altitude", "max_km", "km_cost")},
+    **{f"vehicle_{size}": {"length_unit"} for size in ("height", "width", "length")},
     **{name: {"length_unit"} for name in ("corridor_width", "spacing", "structure_height")},
     **{name: {"length_unit"} for name in ("orbit_radius", "orbit_heights")},
     "speed_factor": {"speed_unit", "share_unit"},
@@ -257,14 +352,15 @@ def senses(heading: str, schema: Schema) -> tuple[Sense, ...]:
         # What follows is a key to the values, such as "(1 = highest)".
         has_key = any("ordinal" in word.concepts for word in words) or "(" in heading
         words = words[:1] if has_key else words
-    for sense in sorted([*_standard(heading, schema), *_by_rule(words, schema)]):
+    ruled = list(_of_own_kind(heading, schema)) or _by_rule(words, schema)
+    for sense in sorted([*_standard(heading, schema), *ruled]):
         found.setdefault(sense.meaning, with_unit(sense, heading))
     return tuple(found.values())
 
 
 def is_standard(heading: str, schema: Schema) -> bool:
-    """Whether a heading is one that the manual gives."""
-    return plain(heading) in _spellings(schema)
+    """Whether a heading is one that the manual gives, and no everyday word."""
+    return plain(heading) in _spellings(schema) and not _spellings(schema)[plain(heading)].is_vague
 
 
 def with_unit(sense: Sense, heading: str) -> Sense:
@@ -277,6 +373,16 @@ def with_unit(sense: Sense, heading: str) -> Sense:
     if not units:
         return sense
     return sense._replace(unit=units[-1], dimension=UNITS[units[-1]].dimension)
+
+
+def _of_own_kind(heading: str, schema: Schema) -> Iterator[Sense]:
+    """Yield the sense of a heading such as `demand_frozen` or `capacity_2`."""
+    match = _OWN_KIND.fullmatch(heading)
+    if match and match[1].lower() in schema.meanings:
+        words = [word for word in words_of(match[2]) if "load_unit" not in word.concepts]
+        if words and all(word.concepts & _OF_A_KIND or not word.concepts for word in words):
+            name = "_".join(word.text for word in words)
+            yield Sense(Trust.GUESSED, len(schema.rules), match[1].lower(), name=name)
 
 
 def looks_like_a_limit(heading: str) -> bool:
@@ -295,13 +401,16 @@ def variant_of(heading: str) -> tuple[str, ...]:
     """Return what sets a heading apart from others of its meaning: its day, or its number."""
     words = words_of(heading)
     days = [f"day {word.day}" for word in words if word.day is not None]
-    return (*days, *(word.text for word in words if "ordinal" in word.concepts))
+    return (*days, *(word.text for word in words if word.concepts & {"ordinal", "part_of_day"}))
 
 
 def meant_by(name: str, schema: Schema) -> Sense | None:
     """Return what MEANING stands for in --column MEANING=HEADING, in one kind of table."""
     name = name.strip().lower()
-    if name.startswith("fleet.") or name in ("vehicle", "agent"):
+    if name.startswith(OF_PICKUP):
+        return None
+    # The fleet's column of names holds what the stops' `agent` refers to.
+    if name.startswith("fleet.") or name == "vehicle" or (name, schema) == ("agent", FLEET):
         name, schemas = name.removeprefix("fleet."), [FLEET]
     else:
         schemas = [STOPS, FLEET]
@@ -319,7 +428,7 @@ def meant_by(name: str, schema: Schema) -> Sense | None:
 @lru_cache(8)
 def _spellings(schema: Schema) -> dict[str, Sense]:
     return {
-        plain(word): Sense(Trust.STANDARD, rank, meaning)
+        plain(word): Sense(Trust.STANDARD, rank, meaning, is_vague=word in schema.everyday)
         for meaning, listed in schema.standard.items()
         for rank, word in enumerate(listed.split())
     }
@@ -327,7 +436,9 @@ def _spellings(schema: Schema) -> dict[str, Sense]:
 
 def _standard(heading: str, schema: Schema) -> Iterator[Sense]:
     # A plan's own "open_s" counts from its start, and is no time of day.
-    sense = None if heading.endswith("_s") else _spellings(schema).get(plain(heading))
+    sense = _spellings(schema).get(plain(heading))
+    if sense and heading.endswith("_s") and heading not in schema.standard[sense.meaning].split():
+        return
     is_length = any("length_unit" in word.concepts for word in words_of(heading)[1:])
     if sense and not (sense.meaning in ("lat", "lon") and is_length and may_be_a_size(heading)):
         yield sense
@@ -346,7 +457,7 @@ def _by_rule(words: tuple[Word, ...], schema: Schema) -> Iterator[Sense]:
         if (is_strange and not rule.unknown) or not all(word & allowed for word in known):
             continue
         if _has_each(needs, known):
-            trust = Trust.DOUBTFUL if is_strange else rule.trust
+            trust = max(Trust.DOUBTFUL, rule.trust) if is_strange else rule.trust
             yield Sense(trust, rank, rule.meaning, "", rule.dimension, rule.is_vague)
 
 

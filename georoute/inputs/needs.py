@@ -8,16 +8,21 @@ from typing import Any
 from georoute import report
 from georoute.inputs.columns import OutOfRange, TableColumn, TableReader
 from georoute.inputs.durations import parse_duration
-from georoute.inputs.hours import read_hours
+from georoute.inputs.hours import parser_for, read_hours
 from georoute.inputs.limits import HIGHEST_M
 from georoute.inputs.loads import checked_amount, read_loads
+from georoute.inputs.meanings import Trust
+from georoute.inputs.money import read_money
 from georoute.inputs.numbers import as_text
 from georoute.inputs.priorities import parse_priority, says_one_is_first
 from georoute.inputs.reading import Reading
+from georoute.inputs.relations import read_relations
+from georoute.inputs.structures import checked_amounts, checked_stays, read_structure
 from georoute.inputs.survey_needs import read_survey_needs
 from georoute.inputs.times import HOUR
 from georoute.inputs.units import measure, whole
 from georoute.inputs.vocabulary import said
+from georoute.inputs.windows import TimeWindow, WindowParser
 from georoute.options.fleet import MAX_AGENTS
 
 _LONGEST_STAY = 6 * HOUR
@@ -28,22 +33,35 @@ _MAX_WORDS_IN_A_SKILL = 3
 def read_needs(table: TableReader, roles: Sequence[str], reading: Reading) -> dict[str, list[Any]]:
     """Take the columns of needs, and return each row's value of each, or None.
 
-    The keys are fields of a stop, except "loads", "window" and "guesses".
+    The keys are fields of a stop, except "loads", "window", "released" and "guesses".
     """
     others = {at for at, role in enumerate(roles) if role != "stop"}
     surveyed = read_survey_needs(table, others, reading)
     centres = {at for at in others if roles[at] != "depot"}
-    needs: dict[str, list[Any]] = {
-        "loads": read_loads(table, "demand", others),
-        "service_s": _durations(table, "service", "min", others),
-        "hover_s": _durations(table, "hover", "s", others),
+    needs, guesses = read_relations(table, others)
+    demands, pickups = (read_loads(table, meaning, others) for meaning in ("demand", "pickup"))
+    if any(needs["pickup_from"]) and not any(pickups):
+        guesses += (("pickup", ""),)
+    needs |= {
+        "loads": [a + b for a, b in zip(demands, pickups, strict=True)],
+        "more_demand": read_structure(table, "more_demand", checked_amounts),
+        "more_pickup": read_structure(table, "more_pickup", checked_amounts),
+        "service_s": read_durations(table, "service", "min", others),
+        "hover_s": read_durations(table, "hover", "s", others),
+        "setup_s": read_durations(table, "setup", "min", others),
+        "door": _doors(table),
+        "stays": read_structure(table, "stays", checked_stays),
+        "released": _releases(table, others),
+        "late_cost": read_money(table, "late_cost", "min", others),
+        "max_late_s": read_durations(table, "max_late", "min", others),
+        "prize": read_money(table, "prize", "", others),
         "window": read_hours(table, centres),
         "priority": _priorities(table, others),
         "agents": _agents(table, roles),
     }
     skills = table.first("skills", _are_skills)
     needs["skills"] = table.read([skills], lambda cell, _: parse_skills(cell), "", excused=others)
-    guesses = (("skills", skills.title),) if skills and skills.is_guess else ()
+    guesses += (("skills", skills.title),) if skills and skills.is_guess else ()
     needs["guesses"] = [guesses] * len(roles)
     cluster = table.first("cluster", is_text=True)
     needs["cluster"] = table.read([cluster], _cluster, "", excused=others, is_text=True)
@@ -92,7 +110,34 @@ def _agents(table: TableReader, roles: Sequence[str]) -> list[Any]:
     return [None] * len(roles)
 
 
-def _durations(table: TableReader, meaning: str, usual: str, excused: Collection[int]) -> list[Any]:
+def _doors(table: TableReader) -> list[str | None]:
+    """A `door` of a few numbers or words, in a table that has no set-up, is part of an address."""
+    is_timed = any(c and c.meaning == "setup" for c in table.taken.values()) or table.options(
+        "stays"
+    )
+    columns = [c for c in table.options("door") if is_timed or c.sense.trust == Trust.NAMED]
+    return table.read([*map(table.take, columns[:1])], _cluster, "", is_text=True)
+
+
+def _releases(table: TableReader, excused: Collection[int]) -> list[TimeWindow | None]:
+    """Return a window for each row that opens when its goods are ready."""
+    for column in table.options("release"):
+        parser = parser_for(table, [column])
+        if column.is_sure or table.fits(column, parser.moment):
+            parse = partial(_release, parser)
+            return table.read([table.take(column)], parse, "Write it as 08:30.", excused=excused)
+    return [None] * len(table.rows)
+
+
+def _release(parser: WindowParser, value: Any, doubts: list[str]) -> TimeWindow:
+    parser.moment(value)
+    return parser.between(value, None, doubts)
+
+
+def read_durations(
+    table: TableReader, meaning: str, usual: str, excused: Collection[int] = ()
+) -> list[Any]:
+    """Take a column of lengths of time, and return each row's seconds. `usual` is their unit."""
     for column in table.options(meaning):
         parse = partial(_duration, column, usual)
         if table.sample(column) and (not column.is_guess or table.fits(column, parse)):
@@ -108,7 +153,8 @@ def _duration(
 ) -> float:
     doubts, text = [] if doubts is None else doubts, as_text(value)
     seconds = parse_duration(value, column.sense.unit or usual, doubts)
-    if seconds >= _LONGEST_STAY and re.search(r"\d:\d|\d ?- ?\d", text):
+    is_stay = column.meaning != "max_travel"
+    if is_stay and seconds >= _LONGEST_STAY and re.search(r"\d:\d|\d ?- ?\d", text):
         if column.sense.unit == "min" and re.fullmatch(r"\d\d?:\d\d(:00)?", text):
             seconds /= 60
             doubts.append("is read as minutes and seconds")
@@ -124,10 +170,13 @@ def _has_bare_numbers(table: TableReader, column: TableColumn, unit: str) -> boo
     numbers = [float(cell) for cell in cells if re.fullmatch(r"\d+\.?\d*", cell)]
     are_seconds = min(filter(None, numbers), default=0) >= 120
     are_hours = any(number % 1 for number in numbers) and max(numbers) <= 2
+    if column.meaning == "max_travel":
+        are_seconds, are_hours = False, 0 < max(numbers, default=0) <= 24
     if unit == "min" and column.is_guess and (are_seconds or are_hours):
+        unit = "s" if are_seconds else "h"
         report.warn(
             f"{table.label}: {column.title!r} names no unit, and counts as minutes. If that is "
-            f'wrong, give one: --column "service_{"s" if are_seconds else "h"}={column.key}".'
+            f'wrong, give one: --column "{column.meaning}_{unit}={column.key}".'
         )
     return bool(numbers)
 

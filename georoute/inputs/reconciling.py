@@ -1,4 +1,4 @@
-"""Bring the stops and the fleet to one unit and one clock, once both are read."""
+"""Bring the stops and the fleet to the same units and one clock, once both are read."""
 
 import math
 from collections.abc import Sequence
@@ -7,12 +7,13 @@ from datetime import date
 
 from georoute import report
 from georoute.errors import InputError
-from georoute.inputs.hours import on_day
+from georoute.inputs.breaks import on_the_day_of_the_shift
 from georoute.inputs.limits import FASTEST, SLOWEST
-from georoute.inputs.load_units import in_one_unit
+from georoute.inputs.load_units import in_matching_units
 from georoute.inputs.numbers import split_pair
 from georoute.inputs.times import DAY, HOUR
-from georoute.inputs.windows import TimeWindow
+from georoute.inputs.vehicles import with_settled_weights
+from georoute.inputs.windows import TimeWindow, on_day, united
 from georoute.model import NO_END, Agent, Stop
 
 # With no end to a shift, a start this late is a night's work of at most this length.
@@ -32,11 +33,21 @@ def reconcile(
     `capacity` and `start_s` are those of an agent that states none. `moves_windows` is off
     where times are not of the day, but count from one moment.
     """
-    stops, agents = in_one_unit(stops, agents, capacity)
+    agents = with_settled_weights(agents, stops, capacity)
+    stops, agents = in_matching_units(stops, agents, capacity)
     stops, agents = _on_one_date(stops, agents)
     if moves_windows:
         stops = _in_the_shifts(stops, agents, start_s)
+        agents = [on_the_day_of_the_shift(agent, start_s) for agent in agents]
     return _with_known_skills(stops, agents), with_known_places(agents, stops)
+
+
+def window_of(stop: Stop) -> TimeWindow:
+    return TimeWindow(stop.opens, stop.closes, stop.stated.day, stop.windows)
+
+
+def with_window(stop: Stop, window: TimeWindow) -> Stop:
+    return replace(stop, opens=window.opens, closes=window.closes, windows=window.parts)
 
 
 def _on_one_date(stops: list[Stop], agents: list[Agent]) -> tuple[list[Stop], list[Agent]]:
@@ -50,10 +61,12 @@ def _on_one_date(stops: list[Stop], agents: list[Agent]) -> tuple[list[Stop], li
         f"that begins {date.fromordinal(first)}."
     )
     for at, stop in enumerate(stops):
-        opens, closes, day = on_day(TimeWindow(stop.opens, stop.closes, stop.stated.day), first)
-        stops[at] = replace(stop, opens=opens, closes=closes, stated=stop.stated._replace(day=day))
+        window = on_day(window_of(stop), first)
+        release = on_day(TimeWindow(stop.release, None, stop.stated.day), first).opens
+        dated = stop.stated._replace(day=window.day)
+        stops[at] = replace(with_window(stop, window), release=release, stated=dated)
     for at, agent in enumerate(agents):
-        start, end, day = on_day(
+        start, end, day, _ = on_day(
             TimeWindow(agent.shift_start, agent.shift_end, agent.stated.day), first
         )
         dated = agent.stated._replace(day=day)
@@ -80,26 +93,34 @@ def _in_the_shifts(stops: list[Stop], agents: list[Agent], start_s: float | None
     def meets(opens: float, closes: float, spans: Sequence[tuple[float, float]]) -> bool:
         return any(opens <= end and start <= closes for start, end in spans)
 
+    def in_a_shift(window: TimeWindow) -> TimeWindow:
+        [(opens, closes)] = window.spans
+        if closes == math.inf or meets(opens, closes, shifts):
+            return window
+        if closes <= DAY and meets(opens + DAY, closes + DAY, nights):
+            return window.later(DAY)
+        if opens < DAY < closes and meets(0, closes - DAY, shifts):
+            return TimeWindow(0, closes - DAY)
+        return window
+
     moved = []
     for at, stop in enumerate(stops):
-        if stop.closes is None or stop.stated.day or not shifts:
+        if stop.stated.day or not shifts:
             continue
-        opens, closes = stop.opens or 0, stop.closes
-        if meets(opens, closes, shifts):
+        ready = stop.release
+        if ready and not meets(ready, ready, shifts) and meets(ready + DAY, ready + DAY, nights):
+            stops[at] = stop = replace(stop, release=ready + DAY)
+        if stop.closes is None:
             continue
-        if closes <= DAY and meets(opens + DAY, closes + DAY, nights):
-            later = None if stop.opens is None else opens + DAY
-            stops[at] = replace(stop, opens=later, closes=closes + DAY)
-        elif opens < DAY < closes and meets(0, closes - DAY, shifts):
-            stops[at] = replace(stop, opens=0, closes=closes - DAY)
-        else:
-            continue
-        moved.append(stops[at])
+        parts = [TimeWindow(*part) for part in stop.windows] or [window_of(stop)]
+        if (window := united(map(in_a_shift, parts))) and window != window_of(stop):
+            stops[at] = with_window(stop, window)
+            moved.append(stops[at])
     if moved:
         more = f", and likewise for {len(moved) - 1:,} more" if len(moved) > 1 else ""
         report.note(
             f"To meet a shift across midnight, the hours of {moved[0].label} count as "
-            f"{TimeWindow(moved[0].opens, moved[0].closes)}{more}."
+            f"{window_of(moved[0])}{more}."
         )
     return stops
 

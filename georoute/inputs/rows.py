@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass
 from numbers import Integral, Real
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -80,6 +80,8 @@ def cell(value: Any) -> Any:
         if isinstance(value, Integral):
             return int(value)
         return float(value) if math.isfinite(value) else None
+    if is_dataclass(value) and not isinstance(value, type):
+        return cell(vars(value))
     if isinstance(value, Mapping):
         return {cell(str(key)): cell(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -14,7 +14,7 @@ from georoute.inputs.account import give_account, require_named
 from georoute.inputs.addresses import GEOCODE_REMEDY, address_columns, address_of, geocode
 from georoute.inputs.columns import TableReader, sought_by
 from georoute.inputs.hours import on_one_clock
-from georoute.inputs.identity import read_ids, read_names, read_roles
+from georoute.inputs.identity import PICKUP, read_ids, read_names, read_roles
 from georoute.inputs.links import is_link, linked_position
 from georoute.inputs.meanings import STOPS
 from georoute.inputs.needs import read_needs
@@ -29,8 +29,11 @@ from georoute.inputs.positions import (
     position_columns,
 )
 from georoute.inputs.reading import DEFAULT, Reading
+from georoute.inputs.relations import paired
 from georoute.inputs.rows import Block, Row, refuse
+from georoute.inputs.shipments import split_shipments, with_pickups
 from georoute.inputs.sources import label_of, read_blocks
+from georoute.inputs.windows import TimeWindow
 from georoute.model import AsStated, Stop
 
 
@@ -66,6 +69,22 @@ def read_stops(
         return unique(checked_stop(replace(stop, role=role or stop.role)) for stop in given)
     kinds = ("Polygon", "LineString") if reading.is_survey and not role else ("Point",)
     blocks = [b for b in read_blocks(source, reading, sought_by(reading, STOPS), kinds) if b.rows]
+    if role or not reading.needs:
+        return _stops(source, blocks, reading, spare_ids, taken_ids, role)
+    blocks, ends = split_shipments(blocks, reading)
+    stops = _stops(source, blocks, reading, spare_ids, taken_ids)
+    plain = replace(reading, columns={}, on_table=DEFAULT.on_table)
+    return with_pickups(stops, _stops(source, ends, plain, None, (), PICKUP), taken_ids)
+
+
+def _stops(
+    source: object,
+    blocks: Sequence[Block],
+    reading: Reading,
+    spare_ids: Iterable[str] | None,
+    taken_ids: Collection[str],
+    role: str | None = None,
+) -> list[Stop]:
     if not blocks:
         return []
     tables = [TableReader(block, STOPS, reading.columns, reading.date) for block in blocks]
@@ -80,8 +99,7 @@ def read_stops(
     numbers = [list(islice(spares, len(table.rows))) for table in tables]
     ids = read_ids(tables, roles, numbers, taken_ids)
     fields = [_fields(*own, reading) for own in zip(tables, ids, numbers, roles, strict=True)]
-    windows = [window for own in fields for window in own.pop("window", ())]
-    hours = iter(on_one_clock(windows, reading.date, label_of(source)))
+    hours = iter(_hours(fields, reading, label_of(source)))
     give_account(tables, reading, is_file=isinstance(source, str | os.PathLike))
     stops: list[Stop] = []
     faults, pending = [], {}
@@ -94,7 +112,7 @@ def read_stops(
             keys = {n: value for n, value in zip(names, values, strict=True) if value is not None}
             keys["columns"] = {key: cell for key, cell in row.cells.items() if key not in used}
             if reading.needs:
-                _add_needs(keys, next(hours))
+                _add_needs(keys, *next(hours))
             try:
                 found = locate(row, position, reading.crs)
                 text = address_of(row, address) if found is None and address else ""
@@ -125,7 +143,7 @@ def with_needs(stops: Sequence[Stop], label: str, reading: Reading = DEFAULT) ->
     rows = [Row(stop.where or stop.label, stop.columns) for stop in stops]
     table = TableReader(Block(label, rows), STOPS, reading.columns, reading.date)
     needs = read_needs(table, [stop.role for stop in stops], reading)
-    windows = on_one_clock(needs.pop("window"), reading.date, label)
+    hours = _hours([needs], reading, label)
     give_account([table], reading, is_file=bool(table.taken))
     if table.faults:
         more = f", nor {len(table.faults) - 1:,} more" if len(table.faults) > 1 else ""
@@ -133,7 +151,7 @@ def with_needs(stops: Sequence[Stop], label: str, reading: Reading = DEFAULT) ->
     asked = []
     for at, stop in enumerate(stops):
         keys = {name: values[at] for name, values in needs.items() if values[at] is not None}
-        _add_needs(keys, windows[at])
+        _add_needs(keys, *hours[at])
         asked.append(replace(stop, **keys))
     return asked
 
@@ -187,13 +205,16 @@ def _places(table: TableReader, reading: Reading) -> tuple[dict[str, str], list[
 def _fields(
     table: TableReader, ids: list[str], numbers: list[str], roles: list[str], reading: Reading
 ) -> dict[str, list[Any]]:
-    names = read_names(table)
+    names, collects = read_names(table), [role == PICKUP for role in roles]
+    roles = ["stop" if role == PICKUP else role for role in roles]
 
     def subject(at: int) -> str:
         return f"{table.rows[at].where}: {Stop(ids[at], name=names[at], role=roles[at]).label}"
 
     table.subject = subject
     needs = read_needs(table, roles, reading) if reading.needs else {}
+    if needs:
+        paired(table, needs, ids, collects)
     if needs and not any(
         c and c.meaning == "role" and not c.is_guess for c in table.taken.values()
     ):
@@ -210,14 +231,26 @@ def _own_columns(table: TableReader) -> list[str]:
     return [column.key for column in taken if column.meaning in ("id", "name", "role")]
 
 
-def _add_needs(keys: dict[str, Any], window: Any) -> None:
+def _hours(
+    fields: Sequence[dict[str, list[Any]]], reading: Reading, label: str
+) -> list[tuple[TimeWindow | None, TimeWindow | None]]:
+    """Take each row's window and its release out of the fields, and put them on one clock."""
+    times = [time for key in ("window", "released") for own in fields for time in own.pop(key, ())]
+    times, half = on_one_clock(times, reading.date, label), len(times) // 2
+    return list(zip(times[:half], times[half:], strict=True))
+
+
+def _add_needs(keys: dict[str, Any], window: TimeWindow | None, ready: TimeWindow | None) -> None:
     loads, guesses, day = keys.pop("loads"), keys.pop("guesses"), None
     if window:
-        keys["opens"], keys["closes"], day = window
-    if loads:
-        keys["demand"] = loads[0].amount or 0
-    if loads or guesses or day:
-        keys["stated"] = AsStated(loads, day, None, guesses)
+        keys["opens"], keys["closes"], day, keys["windows"] = window
+    if ready:
+        keys["release"], day = ready.opens, day or ready.day
+    for load in reversed(loads):
+        keys["pickup" if load.is_pickup else "demand"] = load.amount or 0
+    zeros = frozenset({"setup_s"} if keys.get("setup_s") == 0 else ())
+    if loads or guesses or day or zeros:
+        keys["stated"] = AsStated(loads, day, None, guesses, zeros)
 
 
 def _point(found: Any, table: TableReader, at: int) -> tuple[float, float]:

@@ -17,7 +17,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "mass": {"kg": 1, "g": 1e-3, "t": 1e3, "lb": 0.45359237, "oz": 0.028349523125, "jin": 0.5},
     "volume": {"m3": 1, "l": 1e-3, "ml": 1e-6, "ft3": 0.028316846592},
     "time": {"s": 1, "min": 60, "h": 3600},
-    "length": {"m": 1, "cm": 0.01, "mm": 1e-3, "ft": 0.3048},
+    "length": {"m": 1, "cm": 0.01, "mm": 1e-3, "ft": 0.3048, "km": 1e3, "miles": 1609.344},
     "speed": {"m/s": 1, "km/h": 1 / 3.6, "mph": 0.44704, "knots": 1852 / 3600},
     "angle": {"deg": 1},
     "share": {"percent": 0.01},

@@ -1,7 +1,8 @@
 """Time windows and shifts, from one cell or from two."""
 
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
@@ -29,13 +30,66 @@ class TimeWindow(NamedTuple):
     closes: float | None = None
     day: int | None = None
     """The ordinal of the date from whose midnight the times count."""
+    parts: tuple[tuple[float, float], ...] = ()
+    """If there are gaps between `opens` and `closes`: each span that is open, in order."""
+
+    @property
+    def spans(self) -> tuple[tuple[float, float], ...]:
+        return self.parts or ((self.opens or 0, math.inf if self.closes is None else self.closes),)
+
+    @property
+    def longest(self) -> "TimeWindow":
+        """The longest of its parts, for what can have only one."""
+        if not self.parts:
+            return self
+        return TimeWindow(*max(self.parts, key=lambda part: part[1] - part[0]), self.day)
+
+    def later(self, seconds: float) -> "TimeWindow":
+        """Return it moved in time. Nothing lies before 0."""
+        opens, closes = (None if time is None else max(time + seconds, 0) for time in self[:2])
+        parts = [(max(a + seconds, 0), b + seconds) for a, b in self.parts if b + seconds >= 0]
+        return of_spans(parts, self.day) if parts else TimeWindow(opens, closes, self.day)
 
     def __str__(self) -> str:
+        if self.parts:
+            return "; ".join(str(TimeWindow(*part)) for part in self.parts)
         if self.opens is None:
             return "any time" if self.closes is None else f"until {time_text(self.closes)}"
         if self.closes is None:
             return f"from {time_text(self.opens)}"
         return f"{time_text(self.opens)}-{time_text(self.closes)}"
+
+
+def of_spans(spans: Iterable[tuple[float, float]], day: int | None = None) -> TimeWindow:
+    """Return the window that is open in any of some spans. Those that meet become one."""
+    parts: list[tuple[float, float]] = []
+    for opens, closes in sorted(spans):
+        if parts and opens <= parts[-1][1]:
+            parts[-1] = parts[-1][0], max(closes, parts[-1][1])
+        else:
+            parts.append((opens, closes))
+    opens, closes = parts[-1]
+    if len(parts) == 1:
+        return TimeWindow(opens, None if closes == math.inf else closes, day)
+    if closes == math.inf:
+        parts[-1] = opens, (opens // DAY + 2) * DAY  # A plan can hold no infinity.
+    return TimeWindow(parts[0][0], parts[-1][1], day, tuple(parts))
+
+
+def united(windows: Iterable[TimeWindow | None]) -> TimeWindow | None:
+    """Return the window that is open when any of these is, counted from the first date."""
+    given = [window for window in windows if window and window[:2] != (None, None)]
+    if len(given) < 2:
+        return next(iter(given), None)
+    day = min((window.day for window in given if window.day), default=None)
+    return of_spans((span for w in given for span in on_day(w, day).spans), day)
+
+
+def on_day(window: TimeWindow, day: int | None) -> TimeWindow:
+    """Return a dated window as counted from another day's midnight."""
+    if window.day is None or day in (None, window.day):
+        return window
+    return window.later((window.day - (day or 0)) * DAY)._replace(day=day)
 
 
 @dataclass(frozen=True)
@@ -49,7 +103,7 @@ class WindowParser:
     """Whether a single time is a window."""
 
     def window(self, value: object, doubts: list[str]) -> TimeWindow:
-        """Return the window in one cell, such as "9-12" or "before 5 pm"."""
+        """Return the window in one cell, such as "9-12", "before 5 pm" or "8-12; 14-18"."""
         if "always" in concepts("clock", squeeze(str(value)[:40])):
             return TimeWindow()
         faults = []
@@ -105,7 +159,7 @@ class WindowParser:
         return Moment(0, day=tokens[0].number)
 
     def _chosen(self, tokens: list[Token], doubts: list[str]) -> TimeWindow:
-        """A stop has one window, so of several take the longest of one day."""
+        """Return all the hours of one day."""
         if [token.kind for token in tokens] == ["date"]:
             raise ValueError("is a date, not a window (a spreadsheet turns 9-12 into one)")
         periods = list(self._periods(tokens, doubts))
@@ -115,10 +169,8 @@ class WindowParser:
         windows = [window for days, window in periods if window and weekday in days]
         if not windows:
             raise ValueError(f"has no hours on {self.on}")
-        best = max(windows, key=lambda w: (w.closes or DAY) - (w.opens or 0))
-        if len(windows) > 1:
-            doubts.append(f"has several windows, and only {best} is used")
-        elif not self.on and len({days for days, _ in periods}) > 1:
+        best = united(windows) or TimeWindow()
+        if not self.on and len({days for days, _ in periods}) > 1:
             doubts.append(f"depends on the day, and counts as {best} unless --date gives one")
         return best
 

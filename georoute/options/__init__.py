@@ -15,7 +15,12 @@ class _Routing(fleet.SizeOptions, fleet.LimitOptions, search.SearchOptions):
 
 
 class _OnTheMap(
-    _Routing, fleet.DepotOptions, fleet.ShiftOptions, files.FileOptions, maps.MapOptions
+    _Routing,
+    fleet.DepotOptions,
+    fleet.ShiftOptions,
+    fleet.CostOptions,
+    files.FileOptions,
+    maps.MapOptions,
 ):
     pass
 
@@ -72,6 +77,7 @@ class ReplanOptions(
     tasks.ChangeOptions,
     fleet.LimitOptions,
     fleet.ShiftOptions,
+    fleet.CostOptions,
     fleet.TripOptions,
     streets.ClosureOptions,
     streets.HourOptions,
@@ -110,6 +116,7 @@ class CompareOptions(
     tasks.RoundingOptions,
     fleet.LimitOptions,
     fleet.ShiftOptions,
+    fleet.CostOptions,
     search.SearchOptions,
     search.ClusterOptions,
     _Solving,

@@ -1,8 +1,9 @@
 """The options for the agents, their depots and their limits."""
 
+from collections.abc import Iterable
 from datetime import time
 from functools import partial
-from typing import Annotated, Literal, TypedDict
+from typing import Annotated, Any, Literal, TypedDict
 
 from georoute.options.table import Option, Shape, Table
 
@@ -11,6 +12,7 @@ MAX_AMOUNT = 10**10
 
 _fleet = partial(Option, "Fleet")
 _limit = partial(Option, "Limits", most=MAX_AMOUNT)
+_cost = partial(Option, "Costs", "PRICE", unit="money", most=MAX_AMOUNT)
 _trips = partial(Option, "Trips")
 _supply = partial(Option, "Two echelons")
 
@@ -48,10 +50,10 @@ class PlacingOptions(TypedDict, total=False):
 
 class LimitOptions(TypedDict, total=False):
     objective: Annotated[
-        Literal["longest", "total"] | None,
+        Literal["longest", "total", "money"] | None,
         _fleet(usual="longest; total for a vehicle routing file"),
     ]
-    """Minimise when the last agent is home, or the sum of all travel."""
+    """Minimise when the last agent is home, the sum of all travel, or what the agents cost."""
     use_all: Annotated[bool, _fleet(default=False)]
     """Let no agent stay home."""
     max_stops: Annotated[int | None, _limit("N", least=1, most=10**15)]
@@ -66,9 +68,34 @@ class LimitOptions(TypedDict, total=False):
 
 class ShiftOptions(TypedDict, total=False):
     fleet: Annotated[Table | None, _fleet("FILE")]
-    """A row for each agent: name, depot, end, capacity, shift, speed_factor, skills."""
+    """A row for each agent: name, depot, end, capacity, shift, speed_factor, skills, costs,
+    limits, breaks, profile and size.
+    """
     start_time: Annotated[str | float | time | None, _fleet("HH:MM")]
     """The time of day from which the agents may leave, or go on."""
+
+
+class CostOptions(TypedDict, total=False):
+    fixed_cost: Annotated[float | None, _cost()]
+    """What an agent costs if it is used at all."""
+    hourly_cost: Annotated[float | None, _cost()]
+    """What it costs for each hour away from its depot."""
+    km_cost: Annotated[float | None, _cost()]
+    """What it costs for each kilometre."""
+    late_cost: Annotated[float | None, _cost()]
+    """Let a stop be served after it closes, at this price a minute: in money, or else in the
+    minutes or kilometres that are minimised.
+    """
+    max_late: Annotated[float | None, _limit("MIN", unit="minutes")]
+    """The most minutes that such a stop may be late."""
+    max_km: Annotated[float | None, _limit("KM", unit="kilometres", most=MAX_AMOUNT // 1000)]
+    """The most kilometres for an agent, on all its trips."""
+    breaks: Annotated[
+        str | Iterable[Any] | None, _limit("'MIN FROM-TO'", repeats=True, alias="--break")
+    ]
+    """A break for each agent, and when it may begin: 30 min 12:00-14:00, for example."""
+    setup_min: Annotated[float | None, _limit("MIN", unit="minutes")]
+    """Minutes before the service, spent once for stops in a row at one position."""
 
 
 class TripOptions(TypedDict, total=False):

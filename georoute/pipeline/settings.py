@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from georoute.inputs.fleet import fleet_row
+from georoute.inputs.rows import cell
 from georoute.inputs.sources import source_name
 from georoute.inputs.times import time_text
 from georoute.inputs.units import UNITS
@@ -13,7 +14,7 @@ from georoute.options import MODES, stated
 from georoute.options.search import MethodOptions
 from georoute.options.table import options_of, several
 from georoute.pipeline.methods import strategies_of
-from georoute.pipeline.reading import end_text
+from georoute.pipeline.reading import breaks_of, end_text
 from georoute.scenario import Scenario
 from georoute.solver.naming import name_of
 
@@ -53,6 +54,7 @@ def saved_settings(scenario: Scenario) -> dict[str, Any]:
         "agents": fleet.size,
         "avoid": [source_name(source) for source in several(options["avoid"])] or None,
         "end": end_text(options),
+        "breaks": cell(breaks_of(options)) or None,
         "fleet": [fleet_row(agent) for agent in fleet.agents] if fleet.is_listed else None,
         "start_time": None if fleet.start_time is None else time_text(fleet.start_time),
         "cluster": None if options["cluster"] is None else name_of(options["cluster"]),

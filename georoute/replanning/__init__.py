@@ -17,6 +17,7 @@ from georoute.pipeline.links import linked
 from georoute.pipeline.reading import (
     fleet_of,
     reconciled,
+    without_defaults,
 )
 from georoute.pipeline.running import require_ready, run
 from georoute.pipeline.support import supported_fleet, supported_stops
@@ -59,7 +60,9 @@ def restated(earlier: Plan, given: Mapping[str, Any]) -> tuple[Scenario, set[str
     if source is not None:
         inputs["network" if earlier.geographic else "instance"] = source_name(source)
     if earlier.geographic:
-        stops = kept_stops(earlier, places) + new_stops(earlier, add, options)
+        stops = without_defaults(kept_stops(earlier, places), earlier.settings) + new_stops(
+            earlier, add, options
+        )
         fleet = supported_fleet(mode, fleet_of(options, flies=earlier.travel == "air"))
         stops, fleet = reconciled(
             with_bases(stops, fleet, options),

@@ -6,6 +6,7 @@ from typing import Any
 
 from georoute import report
 from georoute.errors import InputError
+from georoute.inputs.rows import cell
 from georoute.model import NO_END
 from georoute.modes.flights.layers import outlines_in
 from georoute.options import MODES, Mode, Options, completed
@@ -13,6 +14,7 @@ from georoute.options.files import FileOptions
 from georoute.options.search import DaskOptions, SearchOptions
 from georoute.options.table import flag, options_of, several
 from georoute.options.tasks import ChangeOptions
+from georoute.pipeline.reading import agent_defaults
 from georoute.plans import Plan
 from georoute.plans.checks import network_at_hand
 
@@ -62,8 +64,8 @@ def options_for(plan: Plan, mode: Mode, given: Mapping[str, Any], *, has_begun: 
 def _own_cells(row: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """A saved agent has the options in its blanks. Blank them again, so that they can change."""
     end = NO_END if settings.get("no_return") else settings.get("end")
-    usual = {"capacity": settings.get("capacity"), "end": end}
-    return {key: None if key in usual and usual[key] == cell else cell for key, cell in row.items()}
+    usual = {"capacity": settings.get("capacity"), "end": end} | cell(agent_defaults(settings))
+    return {key: None if key in usual and usual[key] == own else own for key, own in row.items()}
 
 
 def _airspace(plan: Plan, changed: dict[str, Any]) -> dict[str, Any]:

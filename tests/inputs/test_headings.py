@@ -100,8 +100,13 @@ OF_FLEETS = {
     "count": "Number of vehicles|Count|Anzahl|Количество машин",
     "skills": "Equipment|Навыки|Ausstattung",
     "aircraft": "Drone model|机型",
-    None: "Phone|Fuel|Cost per km|Max stops|Max hours|Max distance (km)|Tare weight|"
-    "Fuel capacity (l)|Battery capacity|Break start",
+    "km_cost": "Cost per km|EUR/km|Rate per mile|Kosten pro km|Coût au km|Стоимость за км",
+    "hourly_cost": "Cost per hour|Hourly rate|Stundensatz|Coût horaire|Coste por hora|Ставка в час",
+    "fixed_cost": "Fixed cost|Cost per day|Fixkosten|Coût fixe|Custo fixo|固定成本",
+    "max_stops": "Max stops|Maximum deliveries|Max. Stopps|Máximo de paradas|Макс. точек",
+    "max_km": "Max distance (km)|Max miles|Max. Strecke|Distance maximale|Макс. пробег, км",
+    "break_from": "Break start|Lunch from|Pausenbeginn|Début de pause|Начало перерыва",
+    None: "Phone|Fuel|Max hours|Tare weight|Fuel capacity (l)|Battery capacity|Price",
 }
 
 
@@ -161,7 +166,7 @@ def test_a_named_column_wins_and_none_silences(heard):
         read_stops(rows, Reading(columns={"demand": "Wieght"}))
     assert read_stops(rows, Reading(columns={"demand": "Wieght"}, is_secondary=True))
     with pytest.raises(InputError, match="two columns for weight"):
-        named_columns(["demand=a", "weight=b"])
+        named_columns(["demand_kg=a", "weight=b"])
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ import georoute
 from georoute import options
 from georoute.options.table import options_of
 from georoute.pipeline.support import AGENT_COLUMNS, STOP_COLUMNS
+from georoute.scenario import COSTS
 
 AIR = ("flights", "air coverage")
 EAST = "{},{}".format(*latlon(2000, 0))
@@ -92,6 +93,26 @@ def cut_short(plan):
     return 0 < len(sites(plan)) < 6 and minutes_after_eight(plan, plan.trips[-1].end_s) <= 9
 
 
+def precedes(plan, *pairs):
+    order = [name for name, _, _ in calls(plan)]
+    return all(order.index(pair[:2]) < order.index(pair[3:]) for pair in pairs)
+
+
+def stayed(plan):
+    return round(sum(v.departure_s - v.arrival_s - v.waiting_s for *_, v in calls(plan)))
+
+
+def driven(plan):
+    return sum(trip.distance_m for trip in plan.trips)
+
+
+def rests(plan):
+    return any(visit.breaks or visit.breaks_after for trip in plan.trips for visit in trip.visits)
+
+
+SIZES = {"height_m": "height", "width_m": "width", "length_m": "length", "weight_t": "weight"}
+# An agent must work, and wait, whatever it does.
+SLOW_DAY = {"columns": {"w1": {"close": "08:10", "service_min": 2}, "e1": {"open": "08:40"}}}
 AT_EIGHT = {"start_time": "08:00"}
 STOPS = {
     "demand": Feature(
@@ -138,6 +159,51 @@ STOPS = {
     "structure_height_m": Feature(column("e1", structure_height=30)),
     "every_days": Feature(column("e1", every_days=2)),
 }
+TIGHT = {"e3": {"close": "08:06"}, "w3": {"close": "08:06"}}
+LATE = {name: cells | {"late_cost": 1} for name, cells in TIGHT.items()}
+ONE_PAIR = {"w1": {"demand": 1, "pickup_from": "e3"}, "e1": {"demand": 1, "pickup_from": "w3"}}
+TWO_SETUPS = {"e1": {"setup_min": 2}, "e2": {"setup_min": 2}}
+STOPS |= {
+    "pickup": Feature(column("e1", pickup=9), lambda p: bool(p.unserved), {"capacity": 0.1}),
+    "more_demand": Feature(
+        column("e1", demand_m3=9), lambda p: bool(p.unserved), agent(more_capacity={"m3": 0.1})
+    ),
+    "more_pickup": Feature(
+        column("e1", pickup_m3=9), lambda p: bool(p.unserved), agent(more_capacity={"m3": 0.1})
+    ),
+    "pickup_from": Feature({"columns": ONE_PAIR}, lambda p: precedes(p, "e3 w1", "w3 e1")),
+    "after": Feature(
+        {"columns": {"w1": {"after": "e3"}, "e1": {"after": "w3"}}},
+        lambda p: precedes(p, "e3 w1", "w3 e1"),
+    ),
+    "windows": Feature(
+        column("e1", windows="06:00-08:00; 11:00-14:00"),
+        lambda p: min(times(p, "e1")) >= 179.99,
+        {"start_time": "08:00"},
+    ),
+    "setup_s": Feature(column("e1", setup_min=2), lambda p: stayed(p) == 120),
+    "door": Feature(
+        {"columns": {name: cells | {"door": "A"} for name, cells in TWO_SETUPS.items()}},
+        lambda p: stayed(p) == 120,
+        {"columns": TWO_SETUPS},
+    ),
+    "stays": Feature(
+        column("e1", stays={"big": (60, 30)}), lambda p: stayed(p) == 90, agent(agent_type="big")
+    ),
+    "release": Feature(column("e1", release="09:00"), started(60), {"start_time": "08:00"}),
+    "late_cost": Feature({"columns": LATE}, lambda p: not p.unserved, {"columns": TIGHT}),
+    "max_late_s": Feature(
+        {"columns": {name: cells | {"max_late_min": 1} for name, cells in LATE.items()}},
+        lambda p: bool(p.unserved),
+        {"columns": LATE},
+    ),
+    "prize": Feature(column("e3", prize=0.01), lambda p: "e3" not in sites(p)),
+    "agent": Feature(
+        {"columns": {name: {"agent": 2} for name in SITES}},
+        lambda p: {trip.agent for trip in p.trips} == {2},
+        {"agents": 2},
+    ),
+}
 DEPOTS = {
     "opens": Feature({"depot_columns": {"open": "08:30"}}, started(30)),
     "closes": Feature({"depot_columns": {"close": "08:09"}}, cut_short),
@@ -159,6 +225,26 @@ AGENTS = {
         agent(skills="cold"), lambda p: "e1" in sites(p), column("e1", skills="cold")
     ),
     "aircraft": Feature(agent(aircraft="px4")),
+    "more_capacity": Feature(
+        agent(capacity_m3=0.1), lambda p: bool(p.unserved), column("e1", demand_m3=9)
+    ),
+    **{
+        cost: Feature(
+            {"fleet": [{"fixed_cost": 1, cost: 500}, {"fixed_cost": 2}]},
+            lambda p: {trip.agent for trip in p.trips} == {2},
+            {"fleet": [{"fixed_cost": 1}, {"fixed_cost": 2}], "objective": "money", **SLOW_DAY},
+        )
+        for cost in COSTS
+    },
+    "max_distance_m": Feature(agent(max_km=4), lambda p: 0 < driven(p) <= 4000),
+    "max_stops": Feature(agent(max_stops=2), lambda p: len(p.served) == 2),
+    "max_travel_s": Feature(agent(max_travel_min=9), lambda p: p.served and p.unserved),
+    "breaks": Feature(agent(breaks="30 min 08:03-08:05"), rests, AT_EIGHT),
+    "profile": Feature(agent(profile="foot"), lambda p: p.longest > driven(p) / 2),
+    **{field: Feature(agent(**{name: 9}), avoids_the_last_tooth) for field, name in SIZES.items()},
+    "type": Feature(
+        agent(agent_type="big"), lambda p: stayed(p) == 90, column("e1", stays={"big": (60, 30)})
+    ),
 }
 CENTRE = {"centre": EAST}
 TWO_DEPOTS = {**CENTRE, "depot": [HOME, "{},{}".format(*latlon(-2000, 0))], "columns": EACH_HAS_ONE}
@@ -231,6 +317,18 @@ OPTIONS = {
     "u_turns": Feature({"u_turns": "dead-ends"}, None, {"u_turns": "allow"}),
     "traffic": Feature({"traffic": 5}, lambda p: p.longest > 4000),
     "aircraft": Feature({"aircraft": "px4"}),
+    **{
+        cost: Feature({cost: 100}, lambda p: p.summary.get("money", 0) > 5)
+        for cost in ("fixed_cost", "hourly_cost", "km_cost")
+    },
+    "objective money": Feature(
+        {"objective": "money"}, lambda p: working(p) == 1, {"agents": 4, "fixed_cost": 9}
+    ),
+    "max_km": Feature({"max_km": 4}, lambda p: 0 < driven(p) <= 4000),
+    "breaks": Feature({"breaks": "30 min 08:03-08:05"}, rests, AT_EIGHT),
+    "setup_min": Feature({"setup_min": 2}, lambda p: stayed(p) == 720),
+    "late_cost": Feature({"late_cost": 1}, lambda p: not p.unserved, {"columns": TIGHT}),
+    "max_late": Feature({"max_late": 1}, lambda p: bool(p.unserved), {"columns": LATE}),
     "max_range": Feature({"max_range": 1200}, lambda p: not {"e3", "w3"} & sites(p)),
     "kerb": Feature(
         {"kerb": "right"},
@@ -269,6 +367,7 @@ ELSEWHERE |= {"simplify", "highway", "lines", "fly"}
 TOPICS = (
     "Fleet",
     "Limits",
+    "Costs",
     "Trips",
     "Two echelons",
     "Streets",

@@ -20,6 +20,7 @@ from georoute.wording import free_id
 COVERAGE = "coverage.geojson"
 NOTHING = Stop("")
 _MAX_NAMES = 3
+_SHARED = ("demand", "pickup", "more_demand", "more_pickup", "prize")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,7 @@ def require_few(number: int, most: int, what: str) -> None:
 def shared_out(
     asked: Stop, arcs: Sequence[RequiredArc], seconds: Iterable[float]
 ) -> list[RequiredArc]:
-    """Give the arcs of one line its needs. Its demand and its service time are shared by length.
+    """Give the arcs of one line its needs. Its goods, prize and service time are shared by length.
 
     An arc counts as visited at its end, so its window opens later by the `seconds` along it.
     """
@@ -66,10 +67,20 @@ def shared_out(
     for arc, taken in zip(arcs, seconds, strict=True):
         share = arc.length_m / whole
         own = replace(asked, id="", service_s=round(asked.service_s * share, 1))
-        own = replace(own, demand=int(asked.demand * share * 1000 + 1e-6) / 1000)
+        parts = {f: _part(getattr(asked, f), share) for f in _SHARED if getattr(asked, f)}
         opens = None if asked.opens is None else asked.opens + round(taken, 1)
-        shared.append(replace(arc, asked=replace(own, opens=opens)))
+        windows = [(start + round(taken, 1), end) for start, end in asked.windows]
+        own = replace(own, opens=opens, **parts)
+        if windows := [window for window in windows if window[0] <= window[1]] or windows[:1]:
+            own = replace(own, opens=windows[0][0], closes=windows[-1][1], windows=tuple(windows))
+        shared.append(replace(arc, asked=own))
     return shared
+
+
+def _part(amount: Any, share: float) -> Any:
+    if isinstance(amount, Mapping):
+        return {unit: _part(each, share) for unit, each in amount.items()}
+    return int(amount * share * 1000 + 1e-6) / 1000
 
 
 def earlier_arcs(plan: Plan, stops: Sequence[Stop]) -> Iterator[RequiredArc]:

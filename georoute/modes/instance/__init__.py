@@ -54,7 +54,7 @@ def read_again(
 def scenario_of(instance: Instance, options: Options) -> Scenario:
     """Return the job, with the instance's own objective, fleet and limits where none are given."""
     options, vehicles = options.copy(), instance.vehicles or Vehicles()
-    options["objective"] = options["objective"] or instance.objective  # type: ignore[typeddict-item]
+    options["objective"] = options["objective"] or instance.objective
     if options["max_duration"] is None:
         options["max_duration"] = vehicles.max_duration
     if options["agents"] is None and not any(instance.depots.values()):
