@@ -56,7 +56,14 @@ def deliver(plan: "Plan", folder: Path) -> None:
 def _table(plan: "Plan") -> Table:
     working = [agent for agent in plan.agents if plan.trips_of[agent.number]]
     rows = [_row(plan, plan.trips_of[agent.number]) for agent in working]
-    dull = {"Trips": {"1"}, "Leaves": {""}, "Home": {""}, "Time": {""}}
+    dull = {
+        "Trips": {"1"},
+        "Leaves": {""},
+        "Home": {""},
+        "Time": {""},
+        "Breaks": {""},
+        "Money": {""},
+    }
     if len({row["From"] for row in rows}) < 2:
         dull["From"] = {row["From"] for row in rows}
     headings = [h for h in (rows[0] if rows else ()) if {row[h] for row in rows} != dull.get(h)]
@@ -71,15 +78,18 @@ def _table(plan: "Plan") -> Table:
 
 
 def _row(plan: "Plan", trips: list["Route"]) -> dict[str, str]:
-    from georoute.export.wording import distance, duration, plural, stop_noun
+    from georoute.export.wording import distance, duration, money, plural, stop_noun
 
     length = sum(trip.distance_m for trip in trips)
     role = "depot" if trips[0].level else "stop"
     calls = sum(plan.place[id].role == role for trip in trips for id in trip.stops)
     heading = plural(stop_noun(plan.kind)).title()
     row = {"From": trips[0].stops[0], "Trips": str(len(trips)), heading: f"{calls:,}"}
+    price = plan.money_of(trips[0].agent)
+    paid = {"Money": "" if price is None or trips[0].level else money(price)}
     if not plan.geographic:
-        return row | {"Cost": _cost(plan, length)}
+        return row | {"Cost": _cost(plan, length)} | paid
+    breaks = (pause for trip in trips for visit in trip.visits for pause in visit.all_breaks)
     start, end = trips[0].start_s or 0.0, trips[-1].end_s or 0.0
     is_staggered = any(trip.start_s for trip in plan.trips if trip.trip == 1)
     return row | {
@@ -87,6 +97,8 @@ def _row(plan: "Plan", trips: list["Route"]) -> dict[str, str]:
         "Time": duration(end - start),
         "Leaves": _moment(plan, start) if is_staggered else "",
         "Home": _moment(plan, end) if is_staggered else "",
+        "Breaks": ", ".join(_moment(plan, pause.start_s) for pause in breaks),
+        **paid,
     }
 
 
@@ -96,7 +108,7 @@ def _moment(plan: "Plan", seconds: float) -> str:
 
 
 def _verdict(plan: "Plan") -> list[str]:
-    from georoute.export.wording import count, distance, stop_noun
+    from georoute.export.wording import count, distance, money, stop_noun
 
     summary, wanted = plan.summary, len(plan.served) + len(plan.unserved)
     longest, total = _cost(plan, plan.longest), _cost(plan, plan.total)
@@ -106,6 +118,7 @@ def _verdict(plan: "Plan") -> list[str]:
         f"Served {len(plan.served):,} of {count(wanted, stop_noun(plan.kind))}. "
         f"{'All are home after' if is_late else 'Longest route'} {longest}; total {total}."
     ]
+    lines += _prices(plan)
     if unused := sum(not trips for trips in plan.trips_of.values()):
         lines.append(f"{count(unused, 'agent')} unused.")
     if "line_longest" in summary:
@@ -114,12 +127,34 @@ def _verdict(plan: "Plan") -> list[str]:
         lines.append(f"In straight lines: longest {longest}; total {total}, driven as {driven}.")
     if plan.lower_bound:
         what = "total" if plan.objective == "total" else "finish" if is_late else "longest route"
-        gain = f"No plan has a {what} under {_cost(plan, plan.lower_bound)}"
+        least = _cost(plan, plan.lower_bound)
+        if plan.objective == "money":
+            what, least = "cost", money(plan.lower_bound)
+        what = "value" if "penalty" in summary else what
+        gain = f"No plan has a {what} under {least}"
         proved = f"The {what} is proved to be the least possible."
         lines.append(f"{gain} (gap {summary['gap']:.1%})." if summary["gap"] else proved)
     if plan.travel == "streets" and not plan.settings.get("traffic"):
         lines.append(EMPTY_STREETS)
     return lines
+
+
+def _prices(plan: "Plan") -> Iterator[str]:
+    from georoute.export.wording import cost, count, money
+
+    figures = plan.figures
+    if plan.money is not None:
+        yield f"The agents cost {money(plan.money)} in all."
+    if late := figures.get("late_stops"):
+        time = cost(figures["late_s"], "time" if plan.geographic else None)
+        price = money(figures["lateness_cost"])
+        yield f"Late at {count(late, 'stop')}, by {time} in all, at a price of {price}."
+    if skipped := figures.get("skipped_stops"):
+        prizes = money(figures["lost_prizes"])
+        yield f"Left out {count(skipped, 'optional stop')}, with prizes of {prizes}."
+    if figures.get("penalty"):
+        value = money(plan.value) if plan.objective == "money" else _cost(plan, plan.value)
+        yield f"With these prices, the value that was minimised is {value}."
 
 
 def _coverage(plan: "Plan") -> Iterator[str]:
@@ -175,7 +210,7 @@ def _flights(plan: "Plan") -> Iterator[str]:
 
 
 def _changes(plan: "Plan") -> Iterator[str]:
-    from georoute.export.wording import count, stop_noun
+    from georoute.export.wording import count, money, stop_noun
 
     def agent(number: int | None) -> str:
         return "unserved" if number is None else f"agent {number}"
@@ -183,7 +218,8 @@ def _changes(plan: "Plan") -> Iterator[str]:
     if not (changes := plan.figures.get("changes")):
         return
     longest, total = (_cost(plan, changes[f"{name}_before"]) for name in ("longest", "total"))
-    yield f"Before: longest route {longest}; total {total}."
+    paid = f"; cost {money(changes['money_before'])}" if "money_before" in changes else ""
+    yield f"Before: longest route {longest}; total {total}{paid}."
     for kind in ("added", "removed", "moved"):
         rows = [
             f"{row['id']}: {', then '.join(agent(row[key]) for key in row if key != 'id')}"

@@ -16,10 +16,11 @@ from georoute.export import wording
 from georoute.export.colours import agent_colours
 from georoute.export.directions import instructions
 from georoute.export.document import plain
+from georoute.export.facts import break_name, visit_facts
 from georoute.export.tables import clock, via
 
 if TYPE_CHECKING:
-    from georoute.plans import Plan, PlannedAgent, PlannedStop, Route, Visit
+    from georoute.plans import Plan, PlannedAgent, PlannedBreak, PlannedStop, Route, Visit
 
 _TRAVEL_MODES = {"bike": "bicycling", "foot": "walking"}
 _SKETCH = np.array([720.0, 340.0])
@@ -46,7 +47,7 @@ def render(plan: Plan, agent: PlannedAgent) -> bytes:
         colour=agent_colours(plan)[agent.number],
         figures=" · ".join(filter(None, figures)),
         sketch=_sketch(plan, agent),
-        trips=[_rows(plan, trip) for trip in trips],
+        trips=[_rows(plan, agent, trip) for trip in trips],
     )
     return page.encode(errors="replace")
 
@@ -57,22 +58,33 @@ def _template() -> jinja2.Template:
     return jinja2.Environment(autoescape=True, trim_blocks=True).from_string(text)
 
 
-def _rows(plan: Plan, trip: Route) -> list[dict[str, Any]]:
+def _rows(plan: Plan, agent: PlannedAgent, trip: Route) -> list[dict[str, Any]]:
     rows, moved = [], None
     for visit in trip.visits:
         steps = instructions(visit.leg, moved) if visit.leg else []
-        rows.append(_row(plan, visit) | {"directions": steps})
+        rows += [_break_row(plan, agent, pause, visit) for pause in visit.breaks]
+        rows.append(_row(plan, agent, visit) | {"directions": steps})
+        rows += [_break_row(plan, agent, pause, None) for pause in visit.breaks_after]
         if visit.leg and visit.leg.distance_m:
             moved = visit.leg
     return rows
 
 
-def _row(plan: Plan, visit: Visit) -> dict[str, Any]:
+def _break_row(
+    plan: Plan, agent: PlannedAgent, pause: PlannedBreak, before: Visit | None
+) -> dict[str, Any]:
+    about = [wording.duration(pause.duration_s), f"until {clock(pause.end_s, plan.clock_s)}"]
+    if before and not pause.done:
+        goal = plan.place[before.stop].title
+        about.append(f"on the way to {goal}" if before.leg else "before setting out")
+    name, time = break_name(plan, agent.number, pause), clock(pause.start_s, plan.clock_s)
+    return {"pause": name, "time": time, "about": " · ".join(about)}
+
+
+def _row(plan: Plan, agent: PlannedAgent, visit: Visit) -> dict[str, Any]:
     place, leg = plan.place[visit.stop], visit.leg
     facts = {"id": place.id if place.title != place.id else None, **plain(place.columns)}
-    facts["wait"] = wording.duration(visit.waiting_s or None)
-    facts["stay"] = wording.duration(visit.service_s or None)
-    facts["load after"] = visit.load
+    facts |= visit_facts(plan, visit)
     return {
         "place": place,
         "number": _number(plan, place),
@@ -80,7 +92,7 @@ def _row(plan: Plan, visit: Visit) -> dict[str, Any]:
         "facts": {key: value for key, value in facts.items() if value not in (None, "")},
         "leg": leg and f"{wording.distance(leg.distance_m)} · {wording.duration(leg.duration_s)}",
         "via": leg and via(leg.streets),
-        "link": _link(plan, place),
+        "link": _link(plan, agent, place),
     }
 
 
@@ -88,10 +100,11 @@ def _number(plan: Plan, place: PlannedStop) -> int | None:
     return plan.served[place.id][1] if place.id in plan.served else None
 
 
-def _link(plan: Plan, place: PlannedStop) -> str:
+def _link(plan: Plan, agent: PlannedAgent, place: PlannedStop) -> str:
     """Directions from wherever the driver is."""
     lon, lat = place.point or (0, 0)
-    mode = _TRAVEL_MODES.get(plan.settings.get("profile", "car"), "driving")
+    profile = agent.limits.get("profile") or plan.settings.get("profile", "car")
+    mode = _TRAVEL_MODES.get(profile, "driving")
     query = {"api": 1, "destination": f"{lat:.6f},{lon:.6f}", "travelmode": mode}
     return f"https://www.google.com/maps/dir/?{urlencode(query, safe=',')}"
 

@@ -8,9 +8,10 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from georoute.export.document import plain
+from georoute.export.facts import break_name, goods
 
 if TYPE_CHECKING:
-    from georoute.plans import Plan, PlannedStop, Route, Visit
+    from georoute.plans import Plan, PlannedAgent, PlannedBreak, PlannedStop, Route, Visit
 
 Row = dict[str, Any]
 
@@ -30,6 +31,7 @@ VISIT_COLUMNS = (
     *("agent", "trip", "level", "order", "id", "name", "role", "lat", "lon", "arrival"),
     *("arrival_s", "waiting_s", "service_s", "departure_s", "distance_m", "load"),
 )
+_AGENT_COLUMNS = ("agent", "name", "trips", "stops", "distance_m", "duration_s", "money")
 _STOP_COLUMNS = ("id", "name", "role", "agent", "trip", "order", "snap_m", "status", "arrival_s")
 _TAKEN_BY_FORMATS = ("fid", "geom", "geometry", "colour", "lat", "lon")
 
@@ -87,12 +89,37 @@ def stop_rows(plan: Plan) -> list[Row]:
     columns = [place.columns for place in plan.places]
     # What a job read from a column, such as `demand`, is not given twice.
     own = {str(key).casefold() for row in columns for key in row}
-    extras = [{k: v for k, v in place.extras.items() if k not in own} for place in plan.places]
+    late = {v.stop: _rounded(v.late_s)[0] for trip in plan.trips for v in trip.visits if v.late_s}
+
+    def known(place: PlannedStop) -> Row:
+        row = {key: value for key, value in place.extras.items() if not key.startswith("more_")}
+        for key in ("demand", "pickup"):
+            row |= {f"{key}_{u}": n for u, n in place.extras.get(f"more_{key}", {}).items()}
+        if place.id in plan.partners and "pickup_from" not in row:
+            row["pickup_for"] = plan.partners[place.id]
+        if place.id in late:
+            row["late_s"] = late[place.id]
+        return {key: value for key, value in row.items() if key not in own}
+
+    extras = [known(place) for place in plan.places]
     return _table(_STOP_COLUMNS, map(cells, plan.places), extras, columns)
 
 
-def visit_rows(plan: Plan) -> list[Row]:
-    """A row for each visit, with the distance that its agent has come."""
+def agent_rows(plan: Plan) -> list[Row]:
+    """A row for each agent, with all its trips together."""
+
+    def cells(agent: PlannedAgent) -> tuple[Any, ...]:
+        trips = plan.trips_of[agent.number]
+        stops = sum(id in plan.served for trip in trips for id in trip.stops)
+        away = (trips[-1].end_s or 0) - (trips[0].start_s or 0) if trips else 0
+        figures = _rounded(sum(t.distance_m for t in trips), away, plan.money_of(agent.number))
+        return agent.number, agent.title, len(trips), stops, *figures
+
+    return _table(_AGENT_COLUMNS, map(cells, plan.agents))
+
+
+def visit_rows(plan: Plan, *, with_columns: bool = True) -> list[Row]:
+    """A row for each visit, with the distance that its agent has come, and the user's columns."""
 
     def cells(trip: Route, visit: Visit, distance: float) -> tuple[Any, ...]:
         place = plan.place[visit.stop]
@@ -105,7 +132,32 @@ def visit_rows(plan: Plan) -> list[Row]:
 
     visits = list(plan.odometer())
     columns = [plan.place[visit.stop].columns for _, visit, _ in visits]
-    return _table(VISIT_COLUMNS, (cells(*each) for each in visits), columns)
+    further = [_further(plan, trip.agent, visit) for trip, visit, _ in visits]
+    more = (further, columns) if with_columns else (further,)
+    return _table(VISIT_COLUMNS, (cells(*each) for each in visits), *more)
+
+
+def _further(plan: Plan, agent: int, visit: Visit) -> Row:
+    """Return the cells of those columns that only some plans have."""
+    row: Row = {f"load_{unit}": load for unit, load in visit.more_load.items()}
+    if plan.has_mixed_goods and visit.stop in plan.served:
+        for heading, key in (("delivered", "demand"), ("collected", "pickup")):
+            amounts = goods(plan.place[visit.stop].extras, key).items()
+            row |= {f"{heading}_{unit}".rstrip("_"): n for unit, n in amounts if n}
+    if visit.stop in plan.partners:
+        row["paired_with"] = plan.partners[visit.stop]
+    times = {"setup_s": visit.setup_s, "late_s": visit.late_s}
+    times["break_s"] = sum(pause.duration_s for pause in visit.all_breaks)
+    row |= {heading: round(time, 2) for heading, time in times.items() if time}
+    if visit.all_breaks:
+        texts = (f"{break_name(plan, agent, each)} {span(plan, each)}" for each in visit.all_breaks)
+        row["breaks"] = "; ".join(texts)
+    return row
+
+
+def span(plan: Plan, pause: PlannedBreak) -> str:
+    """Return when a break is taken, such as "12:00-12:30"."""
+    return f"{clock(pause.start_s, plan.clock_s)}-{clock(pause.end_s, plan.clock_s)}"
 
 
 def _key(trip: Route) -> tuple[int, int, int]:

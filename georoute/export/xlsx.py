@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import xlsxwriter
 
 from georoute.export.document import plain
-from georoute.export.tables import Row, route_rows, stop_rows, visit_rows
+from georoute.export.tables import Row, agent_rows, route_rows, stop_rows, visit_rows
 
 if TYPE_CHECKING:
     from georoute.plans import Plan
@@ -28,6 +28,8 @@ def render(plan: Plan) -> bytes:
     _sheet(book, "Routes", route_rows(plan))
     _sheet(book, "Itinerary", visit_rows(plan))
     _sheet(book, "Stops", stops)
+    if plan.money is not None:
+        _sheet(book, "Agents", agent_rows(plan))
     _sheet(book, "Summary", _summary(plan))
     book.close()
     return file.getvalue()

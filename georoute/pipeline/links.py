@@ -34,12 +34,12 @@ def linked(
         scenario,
         stops=[stops[stop.id] for stop in scenario.stops],
         left_out=[stops[stop.id] for stop in scenario.left_out],
-        reasons=with_dependants(stops.values(), reasons, done),
+        reasons=_with_dependants(stops.values(), reasons, done),
     )
 
 
-def with_dependants(
-    stops: Collection[Stop], reasons: Mapping[str, str], done: Collection[str] = ()
+def _with_dependants(
+    stops: Collection[Stop], reasons: Mapping[str, str], done: Collection[str]
 ) -> dict[str, str]:
     """Return the reasons, with one for each stop that cannot be served without those that have."""
     dependants = defaultdict(list)

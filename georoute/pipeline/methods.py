@@ -85,7 +85,32 @@ def scheme_for(scenario: Scenario) -> "Scheme | None":
             "One tour through the clusters of a cluster column needs --matrix full. "
             "Give that, or rename the column."
         )
+    if feature := beyond_the_methods(scenario):
+        remedy = (
+            "Remove the method options" if stated(options, MethodOptions) else "Rename that column"
+        )
+        what = (
+            "The paper's methods"
+            if stated(options, MethodOptions)
+            else "A tour by the cluster column"
+        )
+        raise InputError(f"{what} cannot keep {feature}. {remedy}, and the engine plans alone.")
     return Scheme(scenario, is_given)
+
+
+def beyond_the_methods(scenario: Scenario) -> str | None:
+    """Name what the schemes cannot keep. They share out all stops by nearness, on one matrix."""
+    stops = scenario.stops
+    features = {
+        "pairs": any(stop.pickup_from for stop in stops),
+        "one stop after another": any(stop.after for stop in stops),
+        "stops pinned to an agent": any(stop.agent for stop in stops),
+        "optional stops": any(stop.prize is not None for stop in stops),
+        "a cost of lateness": any(stop.late_cost for stop in stops),
+        "a profile or a size for each agent": bool(scenario.metric.of_agent),
+        "--objective money": scenario.objective == "money",
+    }
+    return next((name for name, is_stated in features.items() if is_stated), None)
 
 
 class Scheme:

@@ -10,8 +10,8 @@ def check_prices(scenario: Scenario) -> None:
     has_costs = any(getattr(agent, cost) for agent in fleet.agents for cost in COSTS)
     if is_money and not has_costs:
         raise InputError(
-            "--objective money has nothing to minimise, as no agent costs anything. Give a "
-            "--fleet with fixed_cost, hourly_cost or km_cost."
+            "--objective money has nothing to minimise, as no agent costs anything. Give "
+            "--fixed-cost, --hourly-cost or --km-cost, or such columns in a --fleet."
         )
     lacks_lengths = scenario.geographic and metric.cost == "time" and metric.distances is None
     if lacks_lengths and fleet.needs_distances(scenario.objective):

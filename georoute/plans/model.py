@@ -100,6 +100,11 @@ class Plan:
         return sources | {source: id for id, source in sources.items()}
 
     @cached_property
+    def has_mixed_goods(self) -> bool:
+        """Whether there is more to carry than deliveries in one unit."""
+        return any(p.extras.keys() & {"pickup", "more_demand", "more_pickup"} for p in self.places)
+
+    @cached_property
     def skipped(self) -> list[str]:
         """Those of the unserved stops that are optional. In a pair, both must be."""
 

@@ -118,6 +118,10 @@ class Visit:
     """Those that delay nothing: after the end of the route, or done."""
 
     @property
+    def all_breaks(self) -> tuple[PlannedBreak, ...]:
+        return self.breaks + self.breaks_after
+
+    @property
     def departure_s(self) -> float | None:
         return None if self.arrival_s is None else self.arrival_s + self.waiting_s + self.service_s
 

@@ -28,6 +28,7 @@ from georoute.replanning.settings import OF_ONE_RUN, network_for, options_for
 from georoute.replanning.standing import left_standing
 from georoute.replanning.start import after_midnight, is_in_order, on_the_clock, start_for
 from georoute.replanning.stops import done_ids, kept_stops, new_stops, stop_ids, without_agents
+from georoute.replanning.ties import remaining_places
 from georoute.scenario import Scenario
 
 _READERS = {"streets": streets, "flights": sites, "coverage": coverage, "survey": survey}
@@ -50,7 +51,7 @@ def restated(earlier: Plan, given: Mapping[str, Any]) -> tuple[Scenario, set[str
     mode: Any = "air coverage" if flies else earlier.kind
     options = options_for(earlier, mode, given, has_begun=bool(done))
     require_ready(options)
-    places = [place for place in earlier.places if place.id not in removed]
+    places = remaining_places(earlier, removed, done)
     if changes["agents"] or "fleet" in given:
         places = [without_agents(place) for place in places]
     if given.keys() & {"end", "no_return", "fleet"}:

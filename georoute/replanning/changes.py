@@ -27,6 +27,7 @@ def changes_between(earlier: Plan, plan: Plan) -> dict[str, Any]:
         "reordered": [n for n in plan.trips_of if order(earlier, n) != order(plan, n)],
         "longest_before": round(earlier.longest, 6),
         "total_before": round(earlier.total, 6),
+        **({} if earlier.money is None else {"money_before": earlier.money}),
     }
 
 

@@ -14,13 +14,14 @@ from georoute.inputs.times import DAY, time_text
 from georoute.model import Stop
 from georoute.options import ReplanOptions
 from georoute.options.table import checked
-from georoute.pipeline.methods import numbered_clusters
+from georoute.pipeline.methods import beyond_the_methods, numbered_clusters
 from georoute.pipeline.reading import (
     start_time_of,
     with_start_time,
 )
 from georoute.pipeline.starts import Start, rows_in, start_from_plan
 from georoute.plans import Plan
+from georoute.replanning.breaks import with_breaks_over
 from georoute.scenario import Fleet, Scenario
 
 
@@ -78,7 +79,7 @@ def start_for(scenario: Scenario, earlier: Plan, done: set[str]) -> Start:
         if goes_on and not scenario.flies:
             last = row_of[visits[-1].stop]
             holds[last] = max(holds.get(last, 0.0), now * units)
-    return replace(
+    start = replace(
         start_from_plan(scenario, earlier),
         is_binding=True,
         done=frozenset(row_of[id] for id in done if id in row_of),
@@ -86,6 +87,7 @@ def start_for(scenario: Scenario, earlier: Plan, done: set[str]) -> Start:
         clusters=_whole_clusters(scenario, earlier),
         is_in_order=is_in_order(earlier),
     )
+    return with_breaks_over(start, scenario, earlier, shift)
 
 
 def is_in_order(plan: Plan) -> bool:
@@ -105,7 +107,8 @@ def _whole_clusters(scenario: Scenario, earlier: Plan) -> dict[int, int]:
         # A tour may leave from within a cluster, and come back to it last.
         runs += own[:-1] if len(own) > 1 and own[0] == own[-1] else own
     has_trips = scenario.fleet.reload_s is not None or scenario.options["radial"]
-    if len(runs) > len(set(runs)) or has_trips or isinstance(scenario.metric.costs, Costs):
+    is_beyond = isinstance(scenario.metric.costs, Costs) or beyond_the_methods(scenario)
+    if len(runs) > len(set(runs)) or has_trips or is_beyond:
         report.warn("The cluster column is not used, as the plan cannot keep each cluster whole.")
         return {}
     # A new stop with no cluster is one of its own.

@@ -152,14 +152,14 @@ def _trial(scenario: Scenario, size: int, name: str) -> Trial:
     began, trace, quiet = time.monotonic(), [], _Quiet()
 
     def mark(_: float, cost: float) -> None:
-        trace.append((time.monotonic() - began, cost / scenario.metric.units))
+        trace.append((time.monotonic() - began, cost / scenario.objective_units))
 
     def timed(method: Method) -> Method:
         def watched(problem: Problem, search: Search) -> Solution:
             solution = method(problem, replace(search, on_progress=mark))
             if solution.interrupted:
                 raise KeyboardInterrupt
-            mark(1, getattr(solution, problem.objective))
+            mark(1, problem.value(solution))
             return solution
 
         return watched

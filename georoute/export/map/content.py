@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from georoute.export import wording
 from georoute.export.colours import agent_colours
 from georoute.export.document import plain
+from georoute.export.facts import break_name, visit_facts
 from georoute.export.map.packing import data_url, pack_points
 from georoute.export.map.tiles import tile_layer
-from georoute.export.tables import clock
+from georoute.export.tables import clock, span
 
 if TYPE_CHECKING:
-    from georoute.plans import Plan, PlannedAgent, PlannedStop, Route
+    from georoute.plans import Plan, PlannedAgent, PlannedStop, Route, Visit
 from georoute.export.antimeridian import unwrapped
 
 _PROFILES = {"car": "by car", "bike": "by bike", "foot": "on foot"}
@@ -25,7 +26,7 @@ _PROFILES = {"car": "by car", "bike": "by bike", "foot": "on foot"}
 def content(plan: Plan, tiles: str | None) -> dict[str, Any]:
     colours = agent_colours(plan)
     index = {place.id: number for number, place in enumerate(plan.places)}
-    unserved = plan.unserved
+    unserved, at_visits = plan.unserved, _visit_facts(plan)
     return {
         "title": plan.title or "Route plan",
         "subtitle": _subtitle(plan),
@@ -37,7 +38,7 @@ def content(plan: Plan, tiles: str | None) -> dict[str, Any]:
         "timeOfDay": plan.clock_s is not None,
         "agents": [_agent(plan, agent, colours[agent.number], index) for agent in plan.agents],
         "points": _packed(plan, np.array([place.point for place in plan.places]).reshape(-1, 2)),
-        "places": [_place(place, unserved.get(place.id)) for place in plan.places],
+        "places": [_place(p, unserved.get(p.id), at_visits.get(p.id, [])) for p in plan.places],
         "layers": [plain(vars(layer)) for layer in plan.layers],
         "pictures": [
             [text, data_url(name, plan.files[name])] for text, name in plan.pictures.items()
@@ -63,7 +64,8 @@ def _subtitle(plan: Plan) -> str:
         return f"{wording.count(used, 'drone')}, {wording.count(len(plan.trips), 'flight')}"
     fleet = f"{wording.count(used, 'agent')} {_PROFILES.get(str(plan.settings.get('profile')), '')}"
     aim = "balanced by" if plan.objective == "longest" else "least total"
-    return f"{fleet.strip()} · {aim} {plan.cost}"
+    aim = "least money" if plan.objective == "money" else f"{aim} {plan.cost}"
+    return f"{fleet.strip()} · {aim}"
 
 
 def _headlines(plan: Plan) -> list[list[str]]:
@@ -78,7 +80,8 @@ def _headlines(plan: Plan) -> list[list[str]]:
         f"{served:,} of {served + left:,}" if left else f"{served:,}",
     ]
     distance = ["Total distance", wording.distance(sum(trip.distance_m for trip in plan.trips))]
-    return [stops, longest, distance] if served + left else [longest, distance]
+    headlines = [stops, longest, distance] if served + left else [longest, distance]
+    return headlines if plan.money is None else [*headlines, ["Money", wording.money(plan.money)]]
 
 
 def _agent(
@@ -103,20 +106,34 @@ def _trip(plan: Plan, trip: Route, index: Mapping[str, int]) -> dict[str, Any]:
         "line": _packed(plan, trip.line),
         "span": [round(float(end or 0), 2) for end in span],
         "summary": " · ".join(filter(None, figures)),
-        "facts": _facts(trip.extras),
+        "facts": _facts(trip.extras) + [row for v in trip.visits for row in _breaks(plan, trip, v)],
         "places": [index[id] for id in trip.stops],
         "vertices": trip.vertices,
         "times": [clock(visit.arrival_s, plan.clock_s) for visit in trip.visits],
     }
 
 
-def _place(place: PlannedStop, unserved: str | None) -> dict[str, Any]:
+def _visit_facts(plan: Plan) -> dict[str, list[list[str]]]:
+    return {
+        visit.stop: [[label.capitalize(), text] for label, text in visit_facts(plan, visit).items()]
+        + _breaks(plan, trip, visit)
+        for trip in plan.trips
+        for visit in trip.visits
+        if visit.stop in plan.served
+    }
+
+
+def _breaks(plan: Plan, trip: Route, visit: Visit) -> list[list[str]]:
+    return [[break_name(plan, trip.agent, each), span(plan, each)] for each in visit.all_breaks]
+
+
+def _place(place: PlannedStop, unserved: str | None, facts: list[list[str]]) -> dict[str, Any]:
     entry = {
         "id": place.id,
         "name": place.name,
         "role": place.role != "stop" and place.role,
         "reason": unserved or place.reason,
-        "facts": [[str(key), str(value)] for key, value in _scalars(place.columns)],
+        "facts": facts + [[str(key), str(value)] for key, value in _scalars(place.columns)],
     }
     return {key: value for key, value in entry.items() if value}
 

@@ -13,7 +13,7 @@ from georoute.options import Mode, Options
 from georoute.pipeline.reasons import nothing_served
 from georoute.plans import Plan, PlannedStop
 from georoute.problem import NO_PATH
-from georoute.scenario import Fleet, Metric, Scenario
+from georoute.scenario import COSTS, Fleet, Metric, Scenario
 from georoute.wording import free_id
 
 
@@ -87,7 +87,8 @@ def take_out(
     """Change the costs in place, as they may be very large, and return what was taken out.
 
     What an arc costs in any order would hide from the search which arcs are near. It can count
-    as service time, unless agents differ in speed or windows need the true time of arrival.
+    as service time, unless agents differ in speed or windows need the true time of arrival, or a
+    price or a limit is for travel.
     Half of the rest moves to the legs that leave the arc. Two arcs in a row then cost the same
     whichever way they are taken, which the solver's reversals rely on.
     """
@@ -95,7 +96,7 @@ def take_out(
     if has_windows and metric.durations is None:
         return {}
     speeds = {fleet.rates(a)[0] if fleet.rates else a.speed_factor for a in fleet.agents}
-    is_uniform = metric.durations is None and speeds == {1}
+    is_uniform = metric.durations is None and speeds == {1} and not _counts_travel(asked, fleet)
     fixed = own.copy() if is_uniform else np.zeros_like(own)
     stops, backs = list(metric.twins), list(metric.twins.values())
     fixed[stops] = fixed[backs] = np.minimum(fixed[stops], fixed[backs])
@@ -107,3 +108,9 @@ def take_out(
         line[:] = np.where(line == NO_PATH, NO_PATH, line + later[row] - sooner)
         line[row] = 0
     return {row: cost for row, cost in enumerate(fixed.tolist()) if cost}
+
+
+def _counts_travel(asked: Sequence[Stop], fleet: Fleet) -> bool:
+    fields = (*COSTS, "max_travel_s", "max_distance_m", "breaks")
+    has_terms = any(getattr(agent, field) for agent in fleet.agents for field in fields)
+    return has_terms or any(stop.prize is not None or stop.stays for stop in asked)

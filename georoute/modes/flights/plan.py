@@ -1,6 +1,6 @@
 """From the search's trips to a plan of flights, with mission files, briefings and charts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from georoute import report
 from georoute.errors import InfeasibleError
 from georoute.export import briefing, flight_charts
 from georoute.export.colours import agent_colours
+from georoute.export.facts import goods
 from georoute.export.wording import count, distance, duration
 from georoute.flight import cautions
 from georoute.flight.missions import mission_files
@@ -21,6 +22,7 @@ from georoute.modes.flights.scheduling import Legs, planned_kind, schedule
 from georoute.modes.flights.setup import UNITS, DroneKind
 from georoute.pipeline.reasons import nothing_served
 from georoute.plans import Leg, Plan, PlannedAgent, Route, Visit
+from georoute.plans.pricing import priced
 from georoute.scenario import Fleet
 
 
@@ -57,6 +59,7 @@ def with_flights(
             figures={**blank.figures, **figures},
             layers=[*blank.layers, *airspace_layers(sky, trips[0].line[0, 0])],
         )
+        plan = priced(plan)
         found = {flight: list(cautions.cautions(flight)) for flight in ahead}
         files, pictures = _files(plan, routes, found)
         files[RECORD] = record(ahead, sky)
@@ -84,7 +87,7 @@ def _lower_bound(searched: Plan, flown: Plan) -> float:
     """Return the bound on the search's times, or 0 if the flights have shown it to be too high."""
     rounding = 4 * (len(flown.served) + len(flown.trips)) / UNITS
     bound = searched.lower_bound - rounding
-    return bound if 0 < bound <= flown.summary[flown.objective] else 0.0
+    return bound if 0 < bound <= flown.value else 0.0
 
 
 def _files(
@@ -113,6 +116,19 @@ def _require_clear(flight: Flight) -> None:
         raise InfeasibleError(f"{flight.name} enters a no-fly zone or leaves the fence.")
 
 
+def _loaded(plan: Plan, visits: Sequence[Visit]) -> Iterator[Visit]:
+    """A drone leaves a site with what it has collected, and what it has yet to deliver."""
+    asked = [plan.place[visit.stop].extras for visit in visits]
+    units = ["", *plan.trips[0].visits[0].more_load]
+    loads = {unit: sum(goods(own, "demand").get(unit, 0) for own in asked) for unit in units}
+    for visit, own in zip(visits, asked, strict=True):
+        for unit in units:
+            change = goods(own, "pickup").get(unit, 0) - goods(own, "demand").get(unit, 0)
+            loads[unit] += change
+        more = {unit: abs(round(load, 3)) for unit, load in loads.items()}
+        yield replace(visit, load=more.pop(""), more_load=more)
+
+
 def _route(flight: Flight, start_s: float, plan: Plan, *, is_done: bool) -> Route:
     visits, first = [Visit(flight.launch_site, None, start_s)], 0
     for leg, last, time in zip(flight.sortie.legs, flight.ends, flight.arrivals, strict=True):
@@ -125,8 +141,7 @@ def _route(flight: Flight, start_s: float, plan: Plan, *, is_done: bool) -> Rout
         stay = (leg.task.wait_s, leg.task.service_s) if leg.task else (0.0, 0.0)
         visits.append(Visit(leg.to, way, start_s + time, *stay))
     if plan.trips[0].visits[0].load is not None:
-        drops = [plan.place[visit.stop].extras.get("demand", 0) for visit in visits]
-        visits = [replace(v, load=round(sum(drops[n:]), 3)) for n, v in enumerate(visits, 1)]
+        visits = list(_loaded(plan, visits))
     extras: dict[str, Any] = {
         "battery_percent": round(100 * flight.seconds / flight.sky.drone.endurance_s, 1),
         "waypoints": len(flight.waypoints),

@@ -48,6 +48,7 @@ def schedule(plan: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Flee
     extras = {id: plan.place[id].extras for id in plan.served}
     windows = {id: (e.get("open_s", 0.0), e.get("close_s", math.inf)) for id, e in extras.items()}
     is_limited = plan.settings.get("max_stops") or any(e.get("demand") for e in extras.values())
+    is_limited = is_limited or plan.has_mixed_goods
     has_windows = set(windows.values()) != {(0.0, math.inf)}
     fitting = Fitting(
         lambda trip: legs(kinds[trip.agent], [homes[trip.agent], *trip.stops, homes[trip.agent]]),

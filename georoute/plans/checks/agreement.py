@@ -75,8 +75,7 @@ def _spot(point: Any) -> str:
 
 def _itinerary(plan: Plan, path: Path) -> tuple[Rows, Rows]:
     sheet = csv.DictReader(io.StringIO(path.read_bytes().decode("utf-8-sig"), newline=""))
-    rows = tables.visit_rows(plan)
-    return list(sheet), [{key: row[key] for key in tables.VISIT_COLUMNS} for row in rows]
+    return list(sheet), tables.visit_rows(plan, with_columns=False)
 
 
 def _differences(where: str, found: Rows, expected: Rows) -> Iterator[str]:
