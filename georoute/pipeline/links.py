@@ -75,8 +75,12 @@ def _require_order(stops: Mapping[str, Stop]) -> None:
     for id, others in before.items():
         for other in others:
             if other not in stops or stops[other].role != "stop":
-                tie = "comes after" if other in stops[id].after else "has its goods from"
-                raise stops[id].error(f"{tie} {other!r}, which is no stop. Give a stop's id.")
+                is_after = other in stops[id].after
+                tie = "comes after" if is_after else "has its goods from"
+                raise stops[id].error(
+                    f"{tie} {other!r}, which is no stop. Give a stop's id. If the column means "
+                    f"something else, give --column {'after' if is_after else 'pickup_from'}=none."
+                )
     try:
         TopologicalSorter(before).prepare()
     except CycleError as error:
