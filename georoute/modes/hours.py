@@ -24,7 +24,7 @@ from georoute.network.periods import Period, read_date
 from georoute.network.profiles import Access
 from georoute.options import Options
 from georoute.pipeline.reading import start_time_of
-from georoute.plans import Plan
+from georoute.plans import Plan, PlannedAgent
 from georoute.plans.checks.hours import TimedPassage, timed_passages
 from georoute.plans.checks.limits import broken_limits
 from georoute.scenario import Fleet, Scenario
@@ -58,17 +58,19 @@ def by_the_hour(
     stops: Sequence[Stop],
     fleet: Fleet,
     options: Options,
+    is_own: Callable[[PlannedAgent], bool] = lambda agent: True,
 ) -> Scenario:
     """Return what `build` makes of the streets, for the time at which the agents set out.
 
-    `graph` was read with no time in mind, and `reload` reads it for a period.
+    `graph` was read with no time in mind, and `reload` reads it for a period. `is_own` picks the
+    agents that travel on it.
     """
     starts = [time for time in map(fleet.shift_start, fleet.agents) if time is not None]
     start_s = max(min(starts), fleet.now or 0) if starts else None
     windows = [stop.opens or 0 for stop in stops if stop.role == "stop"]
     first_s = None if start_s is None else max(start_s, min(windows, default=0) - _LEAD_S)
     options = options | {"u_turns": rules_of(options, graph.profile).u_turns}
-    return _Rounds(build, reload, graph, options, start_s, first_s).scenario()
+    return _Rounds(build, reload, graph, options, start_s, first_s, is_own).scenario()
 
 
 def at_start_time(
@@ -100,7 +102,9 @@ class _Rounds:
         options: Options,
         start_s: float | None,
         first_s: float | None,
+        is_own: Callable[[PlannedAgent], bool],
     ) -> None:
+        self._is_own = is_own
         self._build, self._reload, self._options = build, reload, options
         self._traffic, self._start_s = traffic_of(options, start_s), start_s or 0.0
         self._period, self._widenings = Period(read_date(options["date"]), first_s), 0
@@ -149,8 +153,8 @@ class _Rounds:
         return dict(zip(roads, means.tolist(), strict=True))
 
     def _finish(self, plan: Plan, rows: Mapping[str, int]) -> Plan:
-        speeds = {agent.number: agent.limits.get("speed_factor", 1) for agent in plan.agents}
-        clock = plan.clock_s or 0.0
+        speeds = {a.number: a.limits.get("speed_factor", 1) for a in plan.agents if self._is_own(a)}
+        clock, trips = plan.clock_s or 0.0, [trip for trip in plan.trips if trip.agent in speeds]
         self._drives = [
             _Drive(
                 before.stop,
@@ -159,11 +163,11 @@ class _Rounds:
                 visit.leg.roads,
                 speeds[trip.agent],
             )
-            for trip in (plan.trips if self._traffic else ())
+            for trip in (trips if self._traffic else ())
             for before, visit in pairwise(trip.visits)
             if visit.leg
         ]
-        self._passages = list(timed_passages(plan, self._graph, self._period))
+        self._passages = list(timed_passages(replace(plan, trips=trips), self._graph, self._period))
         self._tell(plan)
         if self._traffic and self._traffic.varies and plan.cost == "time":
             plan = replace(plan, lower_bound=0.0)  # It is one for the estimate alone.

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
@@ -27,6 +27,8 @@ from georoute.options import Options
 from georoute.options.table import several
 from georoute.pipeline.reading import reading_of
 from georoute.wording import free_id, listed
+
+_REMEDY = "Check the coordinates and the network, or raise --max-snap."
 
 
 @dataclass(frozen=True)
@@ -96,10 +98,11 @@ def streets_for(
     return load_streets(network, options, lonlat(stops), _homes(stops), margin, period)
 
 
-def _homes(stops: Sequence[Stop]) -> list[int]:
+def _homes(stops: Sequence[Stop], bases: Collection[int] | None = None) -> list[int]:
     """Return the rows that all stops must be linked to: the centre, or else the depots."""
+    rows = range(len(stops)) if bases is None else sorted(bases)
     centres, depots = (
-        [row for row, stop in enumerate(stops) if stop.role == role] for role in ("centre", "depot")
+        [row for row in rows if stops[row].role == role] for role in ("centre", "depot")
     )
     return centres or depots
 
@@ -166,10 +169,15 @@ def lonlat(stops: Sequence[Stop]) -> NDArray[np.float64]:
     return np.array([(stop.lon, stop.lat) for stop in stops], np.float64).reshape(-1, 2)
 
 
-def snap_stops(graph: StreetGraph, stops: Sequence[Stop], options: Options) -> SnappedStops:
-    """Put the stops on streets linked to the centre, or else to the depots."""
+def snap_stops(
+    graph: StreetGraph,
+    stops: Sequence[Stop],
+    options: Options,
+    bases: Collection[int] | None = None,
+) -> SnappedStops:
+    """Put the stops on streets linked to the centre, or else to the depots, among any `bases`."""
     with report.stage("Snapping stops"):
-        places = snap(graph, lonlat(stops), _homes(stops), options["max_snap"])
+        places = snap(graph, lonlat(stops), _homes(stops, bases), options["max_snap"])
         wanted = np.array([stop.role == "stop" for stop in stops], np.bool_)
         found = places.snap_m[wanted & places.served]
         farthest = f"the farthest {found.max(initial=0):,.0f} m from its street"
@@ -177,26 +185,29 @@ def snap_stops(graph: StreetGraph, stops: Sequence[Stop], options: Options) -> S
     return SnappedStops(graph, stops, places)
 
 
-def require_usable(snapped: SnappedStops, *, spare_depots: bool = False) -> None:
-    """Refuse a centre or a depot that is off the streets, and stops of which none is on them.
+def require_bases(
+    snapped: SnappedStops, rows: Iterable[int], who: str = "", *, spare_depots: bool = False
+) -> None:
+    """Refuse a centre, a depot or an end that is off the streets.
 
     With `spare_depots`, the depots are candidates, and one is enough.
     """
-    outcomes = list(zip(snapped.stops, snapped.places.reasons, strict=True))
-    remedy = "Check the coordinates and the network, or raise --max-snap."
+    outcomes = [(snapped.stops[row], snapped.places.reasons[row]) for row in rows]
     for role in ("centre", "depot", "end"):
         own = [(stop, reason) for stop, reason in outcomes if stop.role == role]
         for stop, reason in own:
             if reason and not (spare_depots and role == "depot" and not all(r for _, r in own)):
-                raise stop.error(f"cannot be used: {reason}. {remedy}")
-    stops = [(stop, reason) for stop, reason in outcomes if stop.role == "stop"]
+                raise stop.error(f"cannot be used{who}: {reason}. {_REMEDY}")
+
+
+def require_stops(places: Sequence[Stop], reasons: Mapping[str, str]) -> None:
+    """Refuse stops of which none is on the streets."""
+    stops = [stop for stop in places if stop.role == "stop"]
     if not stops:
         raise InputError("There are no stops to serve. Give rows with id, lat and lon.")
-    if all(reason for _, reason in stops):
-        lines = [
-            f"{stop.where}: {stop.label}: {reason}".removeprefix(": ") for stop, reason in stops
-        ]
-        raise InputError(f"No stop can be served. {remedy}{listed(lines)}")
+    if all(stop.id in reasons for stop in stops):
+        lines = [f"{s.where}: {s.label}: {reasons[s.id]}".removeprefix(": ") for s in stops]
+        raise InputError(f"No stop can be served. {_REMEDY}{listed(lines)}")
 
 
 def title_of(network: object) -> str:

@@ -1,6 +1,6 @@
 """Stops on streets."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,18 +20,21 @@ from georoute.metric.streets import UNITS, StreetMetric
 from georoute.metric.weighing import Slowdown
 from georoute.model import Stop
 from georoute.modes.hours import by_the_hour
+from georoute.modes.mixed_fleet import MixedFleet
 from georoute.modes.places import (
     SnappedStops,
     gather_stops,
     given_points,
     lonlat,
-    require_usable,
+    require_bases,
+    require_stops,
     snap_stops,
     streets_for,
     title_of,
 )
 from georoute.modes.roads import legs_of, rules_of, with_road_options
 from georoute.network import StreetGraph
+from georoute.network.vehicle import VehicleKind
 from georoute.options import Options, PlanOptions, completed, stated
 from georoute.options.table import flag
 from georoute.pipeline.bases import with_bases
@@ -39,6 +42,7 @@ from georoute.pipeline.methods import holds_matrix
 from georoute.pipeline.reading import fleet_of, reading_of, reconciled, with_start_time
 from georoute.pipeline.support import supported_fleet, supported_stops
 from georoute.plans import Leg, Plan, Route
+from georoute.plans.checks import network_at_hand
 from georoute.problem import leg_costs
 from georoute.scenario import Fleet, Metric, Scenario
 
@@ -71,7 +75,7 @@ def read(network: object, stops: object, options: Options) -> Scenario:
     graph, found = gather_stops(
         network,
         stops,
-        options,
+        MixedFleet(network, fleet, options).first_options,
         bases,
         lambda own: with_bases(own, fleet, options),
         margin=options["margin"],
@@ -86,7 +90,19 @@ def read_again(
     earlier: Plan, network: object, stops: Sequence[Stop], fleet: Fleet, options: Options
 ) -> Scenario:
     options = with_road_options(options)
-    graph = streets_for(network, options, stops, options["margin"])
+    # The streets that a plan holds are those of one kind of agent.
+    everyone = [*map(vars, fleet.agents), *(agent.limits for agent in earlier.agents)]
+    is_mixed = any(VehicleKind.of(options, own) != VehicleKind.of(options) for own in everyone)
+    if network is earlier.network and is_mixed:
+        has_closures = None not in (earlier.settings.get("avoid") or ())
+        network = has_closures and (network_at_hand(earlier) or earlier.inputs.get("network"))
+        if not network:
+            raise InputError(
+                "Agents with a profile or size of their own need the streets read again. Give them "
+                "with --network, and any closed streets with --avoid."
+            )
+    own = MixedFleet(network, fleet, options).first_options
+    graph = streets_for(network, own, stops, options["margin"])
     return _timed(network, graph, stops, fleet, options)
 
 
@@ -97,14 +113,25 @@ def _timed(
     fleet: Fleet,
     options: Options,
 ) -> Scenario:
-    return by_the_hour(
-        lambda streets, own, slowdown: _scenario(streets, stops, fleet, own, slowdown),
-        lambda period: streets_for(network, options, stops, options["margin"], period),
-        graph,
-        stops,
-        fleet,
-        options,
-    )
+    """`graph` holds the streets of the fleet's first kind of agent."""
+    mixed, margin = MixedFleet(network, fleet, options), options["margin"]
+    used = mixed.bases(stops)
+
+    def part(kind: VehicleKind) -> Scenario:
+        asked, bases = mixed.options_of(kind), used[kind] if len(used) > 1 else None
+        return by_the_hour(
+            lambda streets, own, slowdown: _scenario(streets, stops, fleet, own, slowdown, bases),
+            lambda period: streets_for(network, asked, stops, margin, period),
+            graph if kind == mixed.first else streets_for(network, asked, stops, margin),
+            stops,
+            fleet,
+            asked,
+            lambda agent: VehicleKind.of(options, agent.limits) == kind or len(used) == 1,
+        )
+
+    scenario = mixed.combined({kind: part(kind) for kind in used})
+    require_stops(stops, scenario.reasons)
+    return scenario
 
 
 def _scenario(
@@ -113,9 +140,15 @@ def _scenario(
     fleet: Fleet,
     options: Options,
     slowdown: Slowdown | None,
+    bases: Collection[int] | None,
 ) -> Scenario:
-    snapped = snap_stops(graph, stops, options)
-    require_usable(snapped, spare_depots=options["place_depots"] is not None)
+    """In a mixed fleet, `bases` has the rows of the depots and ends that this kind uses."""
+    snapped = snap_stops(graph, stops, options, bases)
+    if bases is None:
+        require_bases(snapped, range(len(stops)), spare_depots=options["place_depots"] is not None)
+        require_stops(stops, snapped.reasons)
+    else:
+        require_bases(snapped, bases, f" with the profile {graph.profile}")
     # Straight lines would hide the time spent at stops, which `longest` counts.
     weighs_stays = (options["cost"], options["objective"] or "longest") == ("time", "longest")
     weighs_stays &= any(stop.service_s for stop in stops)
@@ -123,7 +156,20 @@ def _scenario(
     if by_line and weighs_stays and fleet.has_deadlines(stops):
         report.warn("--metric line is not used: service times and deadlines need the true times.")
         by_line = False
-    metric = _metric(snapped, fleet, options, slowdown, by_line, as_times=by_line and weighs_stays)
+    if by_line and (bases is not None or fleet.needs_distances(options["objective"])):
+        raise InputError(
+            "--metric line knows no lengths of streets, and no profiles of agents. "
+            "Use --metric streets."
+        )
+    metric = _metric(
+        snapped,
+        fleet,
+        options,
+        slowdown,
+        by_line,
+        as_times=by_line and weighs_stays,
+        is_mixed=bases is not None,
+    )
 
     def explain(fault: Violation) -> str | None:
         if fault.constraint != "path" or options["u_turns"] == "allow":
@@ -162,6 +208,7 @@ def _metric(
     by_line: bool,
     *,
     as_times: bool,
+    is_mixed: bool,
 ) -> Metric:
     """Return the costs that the search is to see, with legs along the streets."""
     graph, cost, count = snapped.graph, options["cost"], len(snapped.stops)
@@ -182,9 +229,19 @@ def _metric(
         rows = count + len(twins)
         # Clusters are kept whole only on a matrix.
         is_whole = holds_matrix(options, count if any(s.cluster for s in snapped.stops) else rows)
+        with_distances = cost == "time" and fleet.needs_distances(options["objective"])
+        if not is_whole and (with_distances or is_mixed):
+            raise InputError(
+                "A large job, which holds no matrix, keeps no limit or cost by distance and has "
+                "one profile and size. Give --matrix full, or split the stops."
+            )
         depots = [row for row, stop in enumerate(snapped.stops) if stop.role == "depot"]
         lines = LineCosts(streets.places, cut_off_rows(streets, depots)) if by_line else None
-        costs, durations = _measured(streets, lines, is_whole, with_durations)
+        costs, durations = _measured(streets, lines, is_whole, with_durations or with_distances)
+        distances = None
+        if with_distances:  # The lengths come first.
+            assert durations is not None
+            costs, durations, distances = durations, None, costs
         size = f"{rows:,} on demand" if isinstance(costs, Costs) else f"{rows:,} x {rows:,}"
         report.progress(1, f"{size}, as straight lines" if by_line else size)
     # To turn round takes time but no distance, and straight lines have no direction.
@@ -200,6 +257,7 @@ def _metric(
         cost=cost,
         costs=costs,
         durations=durations,
+        distances=distances,
         has_times=cost == "time" or with_durations,
         legs=lambda pairs: legs_of(streets.legs(pairs)),
         units=units,

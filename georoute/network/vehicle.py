@@ -1,8 +1,9 @@
 """The size of a vehicle, and the limits on it that a way or a node states."""
 
 import math
+from collections.abc import Mapping
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from georoute.errors import InputError
 from georoute.network.tags import Tags, metres, tonnes
@@ -38,6 +39,26 @@ class Vehicle(NamedTuple):
     @property
     def axleload(self) -> float:
         return min(self.weight / 2, _HEAVIEST_AXLE_T)
+
+
+class VehicleKind(NamedTuple):
+    """What settles the streets that an agent may use."""
+
+    profile: str
+    size: Vehicle
+
+    @classmethod
+    def of(cls, job: Mapping[str, Any], own: Mapping[str, Any] | None = None) -> "VehicleKind":
+        """Return the kind of an agent with these fields or limits, under a job's options.
+
+        The job's size fills the blanks of a motor vehicle, but is not that of a bike among vans.
+        """
+        own, usual = own or {}, job.get("profile", "car")
+        profile = own.get("profile") or usual
+        size = Vehicle.stated(*map(own.get, ("height_m", "width_m", "length_m", "weight_t")))
+        if profile == usual or {profile, usual} == {"car", "truck"}:
+            size = size.filled_from(Vehicle.stated(*map(job.get, Vehicle._fields)))
+        return cls(profile, size)
 
 
 # Each legal limit, and the measure of a vehicle that it holds down.

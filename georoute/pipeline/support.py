@@ -100,9 +100,9 @@ AGENT_COLUMNS = {
     "waiting_hourly_cost": Column(
         "waiting_hourly_cost", "Its hourly cost while it waits or rests."
     ),
-    "max_distance_m": Column("max_km", "The most kilometres, on all its trips.", _ROUTED),
+    "max_distance_m": Column("max_km", "The most kilometres, on all its trips.", _UNFLOWN),
     "max_stops": Column("max_stops", "The most stops, on all its trips."),
-    "max_travel_s": Column("max_travel_min", "The most minutes on the move, in all.", _ROUTED),
+    "max_travel_s": Column("max_travel_min", "The most minutes on the move, in all.", _UNFLOWN),
     "breaks": Column("breaks", "Each length, and when it may begin: 30 min 12:00-14:00.", _UNFLOWN),
     "profile": Column("profile", "car, truck, bike or foot, in place of --profile.", _ROUTED),
     "height_m": Column("height", "Metres, in place of --height.", ("streets",)),

@@ -108,14 +108,17 @@ def _scenario(
 ) -> Scenario:
     passes = [ways[0] for ways in chains] + [ways[1] for ways in chains if len(ways) > 1]
     cost, is_timed = options["cost"], fleet.needs_times(rows.places)
+    is_measured = fleet.needs_distances(options["objective"])
     with report.stage("Measuring paths"):
         paths = PassMetric(circuit, passes, cost, slowdown)
-        costs, other = paths.table(options["threads"], with_other=is_timed and cost != "time")
+        with_other = is_measured if cost == "time" else is_timed
+        costs, other = paths.table(options["threads"], with_other=with_other)
         report.progress(1, f"{len(costs):,} x {len(costs):,}")
     metric = Metric(
         cost=cost,
         costs=costs,
         durations=other if is_timed and cost != "time" else None,
+        distances=other if is_measured and cost == "time" else None,
         has_times=is_timed or cost == "time",
         legs=lambda pairs: legs_of(paths.legs(pairs)),
         units=UNITS,

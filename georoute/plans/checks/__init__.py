@@ -83,11 +83,12 @@ def check(folder: str | os.PathLike[str], network: object = None) -> Findings:
 
 
 def _with_streets(checked: dict[str, list[str]], plan: Plan, source: object) -> Findings:
+    from georoute.network import StreetGraph
     from georoute.network.loading import load_within
     from georoute.network.periods import read_date
     from georoute.network.profiles import profile_named
     from georoute.network.sources import LayerOptions
-    from georoute.network.vehicle import Vehicle
+    from georoute.network.vehicle import VehicleKind
     from georoute.plans.checks.driving import driving_faults, hairpins
     from georoute.plans.checks.hours import hour_faults
     from georoute.plans.checks.streets import street_faults
@@ -95,22 +96,28 @@ def _with_streets(checked: dict[str, list[str]], plan: Plan, source: object) -> 
 
     settings, closures = plan.settings, plan.settings.get("avoid") or []
     at_hand = [file for file in closures if file and Path(file).exists()]
-    # The streets are all that are ever open, and the clock is held against each timed rule.
-    is_early = "date" not in settings
-    profile = replace(
-        profile_named(settings.get("profile", "car")), any_time=True, first_release=is_early
-    )
-    layer = LayerOptions(*map(settings.get, LayerOptions._fields))
-    vehicle = Vehicle.stated(*map(settings.get, Vehicle._fields))
-    graph = load_within(source, profile, at_hand or None, layer, None, vehicle=vehicle)
+    is_early, layer = "date" not in settings, LayerOptions(*map(settings.get, LayerOptions._fields))
     skipped = {} if at_hand == closures else {"Closures": "a file of --avoid is not at hand"}
     traffic = read_traffic(settings.get("traffic"))
     if traffic and plan.inputs.get("terrain"):
         traffic, skipped["Traffic"] = None, "the times also depend on the terrain"
-    u_turns = [] if is_early or settings.get("u_turns") == "allow" else hairpins(graph)
-    faults = [*street_faults(plan, graph, u_turns, traffic), *driving_faults(plan, graph)]
-    if not is_early:
-        faults += hour_faults(plan, graph, read_date(settings["date"]))
+    kinds = {agent.number: VehicleKind.of(settings, agent.limits) for agent in plan.agents}
+    faults: list[str] = []
+    for kind in dict.fromkeys(kinds[trip.agent] for trip in plan.trips):
+        if isinstance(source, StreetGraph) and kind != VehicleKind.of(settings):
+            skipped["Agents' own streets"] = "a loaded network has one profile; give its file"
+            continue
+        # The streets are all that are ever open, and the clock is held against each timed rule.
+        profile = replace(profile_named(kind.profile), any_time=True, first_release=is_early)
+        graph = load_within(source, profile, at_hand or None, layer, None, vehicle=kind.size)
+        # In a mixed fleet, a blank leaves each profile its own rule.
+        usual = "minor" if kind.profile in ("car", "truck") and "u_turns" in settings else "allow"
+        rule = settings.get("u_turns") or usual
+        own = replace(plan, trips=[trip for trip in plan.trips if kinds[trip.agent] == kind])
+        u_turns = [] if is_early or rule == "allow" else hairpins(graph)
+        faults += [*street_faults(own, graph, u_turns, traffic), *driving_faults(own, graph, rule)]
+        if not is_early:
+            faults += hour_faults(own, graph, read_date(settings["date"]))
     return Findings({**checked, "Streets": faults}, skipped)
 
 

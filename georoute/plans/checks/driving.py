@@ -27,8 +27,9 @@ _MAIN_ROADS = ("motorway", "trunk", "primary", "secondary")
 Points = NDArray[np.float64]
 
 
-def driving_faults(plan: Plan, graph: StreetGraph) -> Iterator[str]:
-    kerb, rule = plan.settings.get("kerb", "any"), plan.settings.get("u_turns") or "allow"
+def driving_faults(plan: Plan, graph: StreetGraph, rule: str) -> Iterator[str]:
+    """`rule` says where these routes may make a U-turn."""
+    kerb = plan.settings.get("kerb", "any")
     if (kerb, rule) == ("any", "allow"):
         return
     ends = np.column_stack([graph.point_start[1:] - 1, graph.point_start[:-1]]).ravel()
