@@ -92,10 +92,11 @@ def solve(instance: File | DataFrame | Iterable[Any], **options: Unpack[SolveOpt
 
     Parameters
     ----------
-    instance : path, array or data frame
-        A TSPLIB, VRPLIB, Solomon or Cordeau file, a table with x and y, or a square matrix of costs
-        from each row to each column. It may be asymmetric, break the triangle inequality, and hold
-        `inf` for no path. Its ids are its labels, or else its row indices from 0.
+    instance : path, dict, array or data frame
+        A TSPLIB, VRPLIB, Solomon, Cordeau, Li and Lim or two-echelon file; a VROOM problem with
+        `matrices`, as a file or a dict; a table with x and y; or a square matrix of costs from each
+        row to each column. That may be asymmetric, break the triangle inequality, and hold `inf`
+        for no path. Its ids are its labels, or else its row indices from 0.
     **options
 
     Returns

@@ -140,9 +140,15 @@ class Metric:
     """Times each leg for its hour. The matrices are then an estimate."""
     distances: Matrix | None = None
     """The lengths of the same legs, where the cost is time and the search needs them."""
+    prices: Matrix | None = None
+    """What the same legs cost in money, beside any rates. Only a user's matrices have these."""
     of_agent: Mapping[int, "Metric"] = field(default_factory=dict)
     """The metric of each listed agent that has a profile or a size of its own, by its index in the
     fleet. It has the same rows, twins and units as this one."""
+
+    @property
+    def has_prices(self) -> bool:
+        return any(own.prices is not None for own in (self, *self.of_agent.values()))
 
     @property
     def searched_twins(self) -> dict[int, int]:
@@ -171,6 +177,8 @@ class Scenario:
     network: "StreetGraph | None" = None
     method: "Method | None" = None
     """Finds the routes in place of the engine."""
+    first_routes: Sequence[Sequence[str]] = ()
+    """For each listed agent, the ids of the stops with which the search starts."""
     explain: Callable[["Violation"], str | None] = lambda violation: None
     """Gives the mode's own words, if it has any, for why a stop cannot be served alone."""
     finish: Callable[["Plan", Mapping[str, int]], "Plan"] = lambda plan, rows: plan

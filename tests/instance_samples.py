@@ -98,6 +98,59 @@ SECAO_COORDENADAS_VERTICES: vertice x y grupo
 4 10 0 2
 """
 
+LI_AND_LIM = """2 10 1
+0 0 0 0 0 200 0 0 0
+1 10 0 -6 0 200 1 2 0
+2 20.5 0 6 0 200 1 0 1
+3 15 0 7 0 200 1 0 4
+4 5 0 -7 0 200 1 3 0
+"""
+
+DIALECT = """TYPE : HFVRP
+DIMENSION : 5
+VEHICLES : 3
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 100 0
+3 10 0.5
+4 20 0
+5 90 0
+DEMAND_SECTION
+1 0
+2 0
+3 4
+4 4
+5 4
+CAPACITY_SECTION
+1 4
+2 8
+3 12
+VEHICLES_DEPOT_SECTION
+1 2
+2 1
+3 1
+VEHICLES_FIXED_COST_SECTION
+1 5
+2 7
+3 900
+DEPOT_SECTION
+1
+2
+EOF
+"""
+
+ECHELONS = """!----------------
+!Trucks: (total #, capacity, cost per distance, fixcost)
+2,20,1,0
+!CityFreighters: (max cf/sat, total #, cap, cost/dist, fixcost)
+2,3,10,1,0
+!Stores: (first: depot x,y; then: satellites x,y)
+0,0   30,0   0,40
+!Customers: (x,y,demand)
+30,0,6   33,4.5,6   0,45,9
+"""
+
 TABLE = "0.0,12.5,1300.2\n11.0,0.0,inf\n7.5,2000.0,0.0\n"
 LABELLED = "id,Köln,Bonn,Ulm\nKöln,0.0,12.5,1300.2\nBonn,11.0,0.0,inf\nUlm,7.5,2000.0,0.0\n"
 POINTS = "id,x,y,role,agents\nhub,0,0,centre,\nd,3,4,depot,2\n007,3,9.5,stop,\nb,-3,4,,\n"
@@ -110,8 +163,10 @@ WORDS = {
     "cordeau": CORDEAU,
     "multi-depot": MULTI_DEPOT,
     "clustered": CLUSTERED,
+    "li and lim": LI_AND_LIM,
+    "dialect": DIALECT,
 }
-ALL = {**WORDS, "table": TABLE, "labelled": LABELLED, "points": POINTS}
+ALL = {**WORDS, "echelons": ECHELONS, "table": TABLE, "labelled": LABELLED, "points": POINTS}
 
 
 def saved(folder, content, name="instance.txt"):

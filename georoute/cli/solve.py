@@ -16,7 +16,7 @@ def command(
     instance: Annotated[
         Path,
         typer.Argument(
-            help="A TSPLIB, VRPLIB, Solomon or Cordeau file, a table with x and y, or a matrix.",
+            help="A benchmark file, VROOM's JSON with matrices, a table with x and y, or a matrix.",
             metavar="INSTANCE",
         ),
     ],

@@ -108,6 +108,7 @@ def _visit_entry(visit: Visit, vertex: int | None) -> dict[str, Any]:
             "breaks_after": [_break_entry(each) for each in visit.breaks_after],
             "leg_m": leg and _rounded(leg.distance_m),
             "leg_s": leg and _rounded(leg.duration_s),
+            "leg_money": (leg and leg.price) or None,
             "streets": leg and list(leg.streets),
             "directions": leg and [list(step[: 4 if step.exit else 3]) for step in leg.directions],
             "vertex": vertex,

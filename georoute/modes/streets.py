@@ -10,10 +10,10 @@ from georoute import report
 from georoute.costs import Costs, Matrix
 from georoute.errors import InputError
 from georoute.evaluate import Violation
-from georoute.export import vroom
+from georoute.export.vroom import with_reply
 from georoute.inputs.limits import MAX_IN_A_MATRIX, require_within
 from georoute.inputs.sources import source_name
-from georoute.inputs.vroom import read_vroom
+from georoute.inputs.vroom import find_vroom
 from georoute.metric.driving import cut_off_rows, stop_rows
 from georoute.metric.lines import LineCosts, planar
 from georoute.metric.streets import UNITS, StreetMetric
@@ -33,10 +33,10 @@ from georoute.modes.places import (
     title_of,
 )
 from georoute.modes.roads import legs_of, rules_of, with_road_options
+from georoute.modes.vroom import options_with, with_free_starts
 from georoute.network import StreetGraph
 from georoute.network.vehicle import VehicleKind
-from georoute.options import Options, PlanOptions, completed, stated
-from georoute.options.table import flag
+from georoute.options import Options
 from georoute.pipeline.bases import with_bases
 from georoute.pipeline.methods import holds_matrix
 from georoute.pipeline.reading import fleet_of, reading_of, reconciled, with_start_time
@@ -52,18 +52,11 @@ _USUAL_DETOUR = 1.3
 
 def read(network: object, stops: object, options: Options) -> Scenario:
     inputs: dict[str, Any] = {"network": source_name(network), "stops": source_name(stops)}
-    if problem := read_vroom(stops, options["profile"]):
-        given = stated(options, PlanOptions)
-        clashes = [
-            name for name in ("depot", "end", "no_return", *problem.options) if name in given
-        ]
-        for name in clashes + (["agents"] if options["agents"] == "auto" else []):
-            raise InputError(f"The VROOM problem's vehicles settle {flag(name)}. Leave it out.")
-        values: Any = options
-        options = completed(PlanOptions, {name: values[name] for name in given} | problem.options)
-        stops, inputs["vroom"] = (
+    if problem := find_vroom(stops):
+        options, stops, inputs["vroom"] = (
+            options_with(problem, options),
             problem.stops,
-            {"vehicles": problem.vehicles, "midnight": problem.midnight},
+            problem.terms,
         )
     fleet, reading = supported_fleet("streets", fleet_of(options)), reading_of(options)
     has_speeds = any(agent.speed_factor != 1 for agent in fleet.agents)
@@ -83,7 +76,8 @@ def read(network: object, stops: object, options: Options) -> Scenario:
     found, fleet = reconciled(found, fleet, options, moves_windows=not problem)
     found = supported_stops("streets", found)
     scenario = _timed(network, graph, found, with_start_time(fleet, found), options)
-    return replace(scenario, inputs=inputs, title=title_of(network))
+    routes = problem.routes if problem else ()
+    return replace(scenario, inputs=inputs, title=title_of(network), first_routes=routes)
 
 
 def read_again(
@@ -182,11 +176,9 @@ def _scenario(
 
     def finish(plan: Plan, rows: Mapping[str, int]) -> Plan:
         plan = _in_street_costs(plan, metric, stops, options["cost"], slowdown) if by_line else plan
-        if "vroom" not in plan.inputs:
-            return plan
-        return replace(plan, files={**plan.files, vroom.NAME: vroom.reply(plan)})
+        return with_reply(plan)
 
-    return Scenario(
+    scenario = Scenario(
         mode="streets",
         stops=stops,
         fleet=fleet,
@@ -198,6 +190,7 @@ def _scenario(
         explain=explain,
         finish=finish,
     )
+    return with_free_starts(scenario)
 
 
 def _metric(

@@ -44,7 +44,12 @@ class PlanOptions(_OnTheMap, _Driving, _Solving, streets.ExtractOptions, search.
 
 
 class SolveOptions(
-    _Routing, tasks.InstanceOptions, _Solving, search.MethodOptions, files.EncodingOptions
+    _Routing,
+    tasks.InstanceOptions,
+    fleet.ReloadOptions,
+    _Solving,
+    search.MethodOptions,
+    files.EncodingOptions,
 ):
     """The keywords of `solve`."""
 

@@ -98,9 +98,12 @@ class CostOptions(TypedDict, total=False):
     """Minutes before the service, spent once for stops in a row at one position."""
 
 
-class TripOptions(TypedDict, total=False):
+class ReloadOptions(TypedDict, total=False):
     reload: Annotated[bool, _trips(default=False)]
     """Allow further trips from the depot."""
+
+
+class TripOptions(ReloadOptions, total=False):
     reload_min: Annotated[float | None, _trips("MIN", unit="minutes", most=MAX_AMOUNT)]
     """Minutes at the depot between trips. It implies --reload."""
     no_return: Annotated[bool, _trips(default=False)]

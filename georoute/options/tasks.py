@@ -34,9 +34,10 @@ class CoverageOptions(TypedDict, total=False):
 
 class RoundingOptions(TypedDict, total=False):
     rounding: Annotated[
-        Literal["none", "tsplib", "dimacs"] | None, Option("Instance", usual="the format's")
+        Literal["none", "tsplib", "dimacs", "thousandths"] | None,
+        Option("Instance", usual="the format's"),
     ]
-    """Leave distances exact, round them as TSPLIB does, or cut them to one decimal."""
+    """Leave distances exact, round as TSPLIB does, cut to one decimal, or round to three."""
 
 
 class InstanceOptions(RoundingOptions, total=False):

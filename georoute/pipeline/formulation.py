@@ -76,10 +76,12 @@ class Formulation:
         def widened(matrix: Matrix | None) -> Matrix | None:
             return None if matrix is None else with_free_place(matrix)
 
-        if not any(agent.end.casefold() == NO_END for agent in self._scenario.fleet.agents):
-            return Profile(metric.costs, metric.durations, metric.distances)
-        costs = with_free_place(metric.costs)
-        return Profile(costs, widened(metric.durations), widened(metric.distances))
+        scenario, costs, durations = self._scenario, metric.costs, metric.durations
+        if scenario.objective == "money" and scenario.metric.has_prices:
+            costs, durations = costs if metric.prices is None else metric.prices, costs
+        if not any(agent.end.casefold() == NO_END for agent in scenario.fleet.agents):
+            return Profile(costs, durations, metric.distances)
+        return Profile(with_free_place(costs), widened(durations), widened(metric.distances))
 
     def _fleet(self) -> FleetProblem:
         scenario, options, stops = self._scenario, self._scenario.options, self._scenario.stops

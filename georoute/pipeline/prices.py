@@ -8,6 +8,7 @@ from georoute.scenario import COSTS, Scenario
 def check_prices(scenario: Scenario) -> None:
     fleet, metric, is_money = scenario.fleet, scenario.metric, scenario.objective == "money"
     has_costs = any(getattr(agent, cost) for agent in fleet.agents for cost in COSTS)
+    has_costs |= metric.has_prices
     if is_money and not has_costs:
         raise InputError(
             "--objective money has nothing to minimise, as no agent costs anything. Give "

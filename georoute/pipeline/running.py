@@ -24,7 +24,14 @@ from georoute.pipeline.prices import check_prices
 from georoute.pipeline.reasons import nothing_served, reasons, warn_of_unserved
 from georoute.pipeline.settings import saved_inputs, saved_settings
 from georoute.pipeline.sides import with_best_sides
-from georoute.pipeline.starts import Checkpointer, Start, carried_over, folder_of, start_from_folder
+from georoute.pipeline.starts import (
+    Checkpointer,
+    Start,
+    carried_over,
+    folder_of,
+    start_from_folder,
+    start_from_routes,
+)
 from georoute.pipeline.support import warn_of_idle_limits
 from georoute.plans import Plan
 from georoute.plans.build import build, planned_places
@@ -76,6 +83,8 @@ def run(
                 "This search cannot be resumed: it is not the engine's. Omit --resume."
             )
         start = start_from_folder(scenario, folder)
+    elif any(scenario.first_routes) and not (start or method):
+        start = start_from_routes(scenario, [agent.depot for agent in formulation.fleet.roster])
     method = watched(method or solve) if watched else method
     sound: list[tuple[Plan, Callable[[], None]]] = []
     for retries in range(scenario.max_retries + 1):

@@ -104,6 +104,16 @@ def start_from_plan(scenario: Scenario, plan: Plan) -> Start:
     return Start(*trips)
 
 
+def start_from_routes(scenario: Scenario, depots: Sequence[int]) -> Start:
+    """Return the scenario's `first_routes`, for agents at these depots."""
+    report.note("The search starts from the given routes, and changes them where that pays.")
+    row_of, trips = scenario.row_of, []
+    for agent, (depot, route) in enumerate(zip(depots, scenario.first_routes, strict=False)):
+        if stops := [row_of[id] for id in route if id in row_of]:
+            trips.append(Trip(agent, (depot, *stops, depot), 0.0))
+    return Start(trips, ())
+
+
 def folder_of(options: Options) -> Path | None:
     """Return where a search saves itself. Refuse --resume if there is nothing to go on from."""
     try:

@@ -89,7 +89,7 @@ class Translation:
             breaks=tuple(
                 self._break(b, taken.next_from_s) for b in agent.breaks[len(taken.over) :]
             ),
-            tariff=self._tariff(agent),
+            tariff=self._tariff(agent, metric),
             profile=self._profile_numbers.get(id(metric), 0),
             type=self._types.get(agent.type, 0),
             door=self._doors.get(_door(home)) if home and home.role == "depot" else None,
@@ -105,12 +105,14 @@ class Translation:
             _rooms(pause.max_load, ["", *self._scenario.load_units]),
         )
 
-    def _tariff(self, agent: Agent) -> Tariff:
+    def _tariff(self, agent: Agent, metric: Metric) -> Tariff:
         """Under another objective, the search need not know what an agent costs."""
         if self._scenario.objective != "money":
             return Tariff()
         fixed, *rates = Rates.of(vars(agent), geographic=self._scenario.geographic)
-        return Tariff(fixed, 0.0, *(rate / self._units for rate in rates))
+        return Tariff(
+            fixed, float(metric.prices is not None), *(rate / self._units for rate in rates)
+        )
 
     def window(self, opens: float | None, closes: float | None) -> Window:
         start, end = (self.limit(self._scenario.on_the_clock(time)) for time in (opens, closes))

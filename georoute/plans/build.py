@@ -118,6 +118,7 @@ def _agents(scenario: Scenario, found: FleetSolution) -> Iterator[PlannedAgent]:
                 [agent.shift_end, depot.closes, end.closes if end else None],
             ),
             **limits_of(agent, scenario.clock_s or 0),
+            depot=depot.id if fleet.is_listed and not scenario.geographic else None,
             no_return=agent.end.casefold() == NO_END or None,
             end=end and end.id,
         )

@@ -132,7 +132,8 @@ def _route(entry: Mapping[str, Any], line: NDArray[np.float64] | None) -> Route:
         if visits:
             streets = [str(street) for street in visit.get("streets", ())]
             steps = [_manoeuvre(*step) for step in visit.get("directions", ())]
-            leg = Leg(_number(visit["leg_m"]), _optional(visit, "leg_s"), part, streets, steps)
+            figures = _number(visit["leg_m"]), _optional(visit, "leg_s")
+            leg = Leg(*figures, part, streets, steps, price=_number(visit.get("leg_money", 0)))
         visits.append(_visit(str(stop), leg, visit))
     numbers = int(entry["trip"]), int(entry["level"])
     return Route(int(entry["agent"]), visits, *numbers, {**entry["extras"]})

@@ -1,8 +1,8 @@
 """The instance behind a plan that has no geography, rebuilt from what the plan keeps."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +11,27 @@ import numpy as np
 from georoute.errors import InputError
 from georoute.inputs.instances import Instance, read_instance
 from georoute.inputs.instances.distances import Distances, Floats
-from georoute.inputs.instances.model import Vehicles
+from georoute.inputs.instances.model import Matrices, Vehicles
+from georoute.model import NO_END, Agent, Break, Stop
 from georoute.plans.model import Plan
-from georoute.plans.parts import PlannedStop
-from georoute.problem import Need
+from georoute.plans.parts import PlannedAgent, PlannedStop
+from georoute.plans.stated import with_extras
 
-_NEED_KEYS = {"demand": "demand", "service": "service_s", "opens": "open_s", "closes": "close_s"}
+_AGENT_FIELDS = {field.name for field in fields(Agent)}
 
 
-def need_extras(need: Need) -> dict[str, Any]:
-    """Return what a need asks, as a place's extras."""
-    asked = [name for name in _NEED_KEYS if getattr(need, name) != getattr(Need, name)]
-    return {_NEED_KEYS[name]: getattr(need, name) for name in asked}
+def saved_inputs(instance: Instance) -> dict[str, Any]:
+    """Return what a plan must keep of an instance, beside its places and its agents."""
+    inputs: dict[str, Any] = {"distances": instance.distances.rule, **instance.inputs}
+    if vehicles := instance.vehicles:
+        inputs["solution_shift"] = instance.solution_shift
+        rules = {
+            key: getattr(vehicles, key) for key in ("max_durations", "reloads", "has_backhauls")
+        }
+        rules["max_duration"] = vehicles.reloads and vehicles.max_duration  # Else it is an option.
+        if rules := {key: value for key, value in rules.items() if value}:
+            inputs["vehicles"] = rules
+    return inputs
 
 
 def matrix_of(plan: Plan, source: object = None) -> Instance | None:
@@ -40,15 +49,20 @@ def matrix_of(plan: Plan, source: object = None) -> Instance | None:
 def instance_of(plan: Plan, places: Sequence[PlannedStop], matrix: Instance | None) -> Instance:
     """Return the instance of these places, with the plan's vehicles and its rule or its matrix."""
     points: Floats | None
+    profiles = {}
     if matrix is None:
         values = np.array([p.extras.get("coordinates", p.point) for p in places], np.float64)
         distances = Distances(plan.inputs["distances"], values, plan.settings["rounding"])
         points = np.array([place.point for place in places], np.float64)
     else:
         rows = _rows(matrix, places)
-        is_table = matrix.distances.rule == "EXPLICIT"
-        values = matrix.distances.values[np.ix_(rows, rows) if is_table else rows]
-        distances = replace(matrix.distances, values=values)
+        distances = _part(matrix.distances, rows)
+        for name, tables in matrix.profiles.items():
+            profiles[name] = Matrices(*(None if t is None else _part(t, rows) for t in tables))  # type: ignore[arg-type]
+        if missing := {agent.limits.get("profile") for agent in plan.agents} - {None, *profiles}:
+            raise InputError(
+                f"{matrix.name} has no profile {missing.pop()}. Give the plan's problem."
+            )
         points = None if matrix.points is None else matrix.points[rows]
     has_vehicles = "solution_shift" in plan.inputs
     clusters = [place.columns["cluster"] for place in places if "cluster" in place.columns]
@@ -63,6 +77,7 @@ def instance_of(plan: Plan, places: Sequence[PlannedStop], matrix: Instance | No
         needs={row: _need(place) for row, place in enumerate(places) if has_vehicles},
         vehicles=_vehicles(plan) if has_vehicles else None,
         solution_shift=plan.inputs.get("solution_shift", 0),
+        profiles=profiles,
     )
 
 
@@ -77,13 +92,43 @@ def _rows(matrix: Instance, places: Sequence[PlannedStop]) -> list[int]:
     return [row_of[place.id] for place in places]
 
 
-def _need(place: PlannedStop) -> Need:
-    return Need(**{name: place.extras[k] for name, k in _NEED_KEYS.items() if k in place.extras})
+def _part(distances: Distances, rows: Sequence[int]) -> Distances:
+    is_table = distances.rule == "EXPLICIT"
+    return replace(
+        distances, values=distances.values[np.ix_(rows, rows) if is_table else list(rows)]
+    )
+
+
+def _need(place: PlannedStop) -> Stop:
+    need = Stop("", name=place.name, role=place.role, columns=place.columns)
+    return with_extras(need, place.extras, 0)
 
 
 def _vehicles(plan: Plan) -> Vehicles:
-    limits = plan.agents[0].limits
+    limits, rules = plan.agents[0].limits, plan.inputs.get("vehicles", {})
+    if "depot" in limits:
+        return Vehicles(listed=[_agent(agent) for agent in plan.agents if not agent.level], **rules)
     shift = limits.get("shift_start_s", 0.0), limits.get("shift_end_s", math.inf)
     if any(p.extras.keys() & {"open_s", "close_s"} for p in plan.places if p.role == "depot"):
         shift = Vehicles.shift  # The agents' shifts are their depots' hours, which are kept.
-    return Vehicles(limits.get("capacity"), shift=shift)
+    return Vehicles(limits.get("capacity"), shift=shift, **rules)
+
+
+def _agent(agent: PlannedAgent) -> Agent:
+    limits = agent.limits
+    own = {key: value for key, value in limits.items() if key in _AGENT_FIELDS}
+    own |= {key: limits.get(f"{key}_s") for key in ("shift_start", "shift_end")}
+    own |= {
+        "skills": tuple(own.get("skills", ())),
+        "breaks": tuple(map(_break, own.get("breaks", ()))),
+    }
+    if limits.get("no_return"):
+        own["end"] = NO_END
+    return Agent(agent.name, **own)
+
+
+def _break(entry: Mapping[str, Any]) -> Break:
+    windows = [(a, math.inf if b is None else b) for a, b in entry.get("windows_s", ())]
+    return Break(
+        entry["duration_s"], tuple(windows), entry.get("max_load", {}), entry.get("name", "")
+    )

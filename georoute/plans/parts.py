@@ -76,6 +76,8 @@ class Leg:
     directions: Sequence[Manoeuvre] = ()
     roads: Sequence[tuple[str, float]] = ()
     """The classes of road along it, each with its seconds on empty streets. They are not saved."""
+    price: float = 0.0
+    """In money, where a matrix gives that."""
 
 
 @dataclass(frozen=True)

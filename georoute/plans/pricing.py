@@ -13,7 +13,12 @@ from georoute.scenario import COSTS, Rates, price_unit
 def priced(plan: Plan) -> Plan:
     """Return the plan with the money of each trip, and with those figures that apply to it."""
     figures = _penalties(plan)
-    if any(agent.limits.get(cost) for agent in plan.agents for cost in COSTS):
+    has_rates = any(agent.limits.get(cost) for agent in plan.agents for cost in COSTS)
+    if (
+        has_rates
+        or plan.objective == "money"
+        or any(leg.price for t in plan.trips for leg in t.legs)
+    ):
         prices = {
             (agent.number, trip.trip): round(price, 6)
             for agent in plan.agents
@@ -40,6 +45,7 @@ def _prices(
         service = sum(_work_s(plan, agent, visit) for visit in trip.visits)
         away = (trip.end_s or 0) - ((trip.start_s or 0) if home is None else home)
         price = rates.fixed if home is None else 0.0
+        price += sum(leg.price for leg in trip.legs)
         price += rates.distance * trip.distance_m + rates.travel * travel
         yield (
             trip,

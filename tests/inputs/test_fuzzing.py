@@ -19,7 +19,7 @@ from georoute.inputs.durations import parse_duration
 from georoute.inputs.fleet import fleet_row, read_fleet
 from georoute.inputs.reconciling import with_factors
 from georoute.inputs.times import parse_time
-from georoute.inputs.vroom import read_vroom
+from georoute.inputs.vroom import find_vroom
 from georoute.inputs.windows import WindowParser
 from georoute.inputs.zones import read_volumes, read_zones
 
@@ -158,9 +158,9 @@ def test_damaged_vroom(tmp_path):
     for _ in range(2 * ROUNDS):
         path.write_bytes(damaged(VROOM, chance))
         with suppress(InputError):
-            if problem := read_vroom(path, "car"):
-                stops, agents = read_stops(problem.stops), read_fleet(problem.options["fleet"])
-                assert len(agents) == len(problem.vehicles) and abs(stops[0].lat) <= 90
+            if problem := find_vroom(path):
+                stops, agents = read_stops(problem.stops), read_fleet(problem.agents)
+                assert len(agents) == len(problem.terms["vehicles"]) and abs(stops[0].lat) <= 90
                 read += 1
     assert read
 

@@ -25,9 +25,9 @@ from instance_samples import (
     scattered,
 )
 
-from georoute import InputError
+from georoute import InputError, Stop
 from georoute.inputs.instances import distances, read_instance, text
-from georoute.problem import NO_PATH, Need
+from georoute.problem import NO_PATH
 
 COSTS = [[0, 12.5, 1300.2], [11, 0, np.inf], [7.5, 2000, 0]]
 
@@ -107,14 +107,18 @@ def test_explicit_layouts(tmp_path, layouts, weights):
         assert matrix.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
 
 
+def need(demand, service, opens, closes):
+    return Stop("", demand=demand, service_s=service, opens=opens, closes=closes)
+
+
 def test_vehicle_files_give_their_needs_and_limits(tmp_path):
     solomon = read_instance(saved(tmp_path, SOLOMON))
-    assert (solomon.needs[3], solomon.vehicles.shift) == (Need(5, 5, 50, 60), (0, 100))
+    assert (solomon.needs[3], solomon.vehicles.shift) == (need(5, 5, 50, 60), (0, 100))
     cordeau = read_instance(saved(tmp_path, CORDEAU))
     assert (cordeau.depots, cordeau.vehicles.max_duration) == ({4: 1, 5: 1}, 40)
     windows = "SERVICE_TIME: 7\nTIME_WINDOW_SECTION\n1 0 900\n3 5 80\n2 0 70\n4 0 90\nEOF"
     vrplib = read_instance(saved(tmp_path, VRPLIB.replace("EOF", windows)))
-    assert (vrplib.needs[2], vrplib.vehicles.shift) == (Need(4, 7, 5, 80), (0, 900))
+    assert (vrplib.needs[2], vrplib.vehicles.shift) == (need(4, 7, 5, 80), (0, 900))
 
 
 def cells(sample, separator, point=".", **style):

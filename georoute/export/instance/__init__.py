@@ -1,10 +1,11 @@
-"""The files of a plan with no geography: a picture, a TSPLIB tour and a VRPLIB solution."""
+"""The files of a plan with no geography: a picture, a tour, and a solution in its own format."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from georoute.export import vroom
 from georoute.export.instance.picture import picture
 from georoute.export.instance.tours import tsplib_tour, vrplib_solution
 from georoute.inputs.instances import Instance
@@ -22,7 +23,9 @@ class InstanceFiles(Mapping[str, bytes]):
             "routes.png": picture,
             "routes.tour": tsplib_tour,
         }
-        if instance.vehicles:
+        if "vroom" in plan.inputs:
+            self._makers[vroom.NAME] = lambda plan, _: vroom.reply(plan)
+        elif instance.vehicles:
             self._makers["routes.sol"] = vrplib_solution
 
     def __getitem__(self, name: str) -> bytes:

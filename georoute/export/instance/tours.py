@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from georoute.inputs.instances import Instance
+from georoute.inputs.instances.model import Vehicles
 
 if TYPE_CHECKING:
     from georoute.plans import Plan
@@ -29,18 +30,23 @@ def tsplib_tour(plan: Plan, instance: Instance) -> bytes:
 def vrplib_solution(plan: Plan, instance: Instance) -> bytes:
     """Return the stops of each trip, and the cost.
 
-    With several depots, an agent that stays home has an empty route, because only a route's
-    number tells its depot.
+    Where agents or depots differ, one that stays home has an empty route, because only a route's
+    number tells which it is. If the file has reloads, a route names its depot between two trips.
     """
+    vehicles = instance.vehicles or Vehicles()
     routes: list[Sequence[str]] = []
-    for agent in plan.agents:
-        trips = [trip.stops[1:-1] for trip in plan.trips_of[agent.number]]
-        if not agent.level:
-            routes += trips or [[]] * (len(instance.depots) > 1)
+    for agent in (agent for agent in plan.agents if not agent.level):
+        trips = [trip.stops[1:] for trip in plan.trips_of[agent.number]]
+        if trips and (vehicles.reloads or vehicles.listed):
+            trips = [[id for trip in trips for id in trip]]
+        routes += [t[:-1] for t in trips] or [[]] * bool(
+            len(instance.depots) > 1 or vehicles.listed
+        )
     if all(id.isdecimal() for id in instance.ids):
         routes = [[str(int(id) + instance.solution_shift) for id in route] for route in routes]
     lines = [" ".join([f"Route #{n}:", *route]) for n, route in enumerate(routes, 1)]
-    return "\n".join([*lines, f"Cost {_figure(plan.total)}", ""]).encode(errors="replace")
+    cost = plan.total if plan.objective == "longest" else plan.value
+    return "\n".join([*lines, f"Cost {_figure(cost)}", ""]).encode(errors="replace")
 
 
 def _node_numbers(ids: Sequence[str]) -> dict[str, int]:

@@ -13,7 +13,7 @@ from georoute.errors import InputError
 from georoute.problem import NO_PATH
 
 Floats = NDArray[np.float64]
-Rounding = Literal["none", "tsplib", "dimacs"]
+Rounding = Literal["none", "tsplib", "dimacs", "thousandths"]
 
 MAX_ROWS = 20_000
 """Of a matrix. At 4 bytes a cell, that is 1.6 GB."""
@@ -78,8 +78,8 @@ class Distances(Formula):
 
     @property
     def units(self) -> int:
-        """How many of the units here make one of the file's. Whole tenths keep windows exact."""
-        return 10 if self.rounding == "dimacs" else 1
+        """How many of the units here make one of the file's. Whole ones keep windows exact."""
+        return {"dimacs": 10, "thousandths": 1000}.get(self.rounding, 1)
 
     def between(self, origins: Rows, goals: Rows) -> Floats:
         """Return the distances in `units`. The two arrays are broadcast against each other."""
@@ -93,6 +93,8 @@ class Distances(Formula):
         if self.rounding == "dimacs":
             # The nudge keeps a tenth that binary fractions hold a hair too low.
             return np.floor(exact * 10 + 1e-9)
+        if self.rounding == "thousandths":
+            return np.floor(exact * 1000 + 0.5)
         if self.rounding == "none" or self.rule == "EXPLICIT":
             return exact
         return np.ceil(exact) if self.rule == "CEIL_2D" else np.floor(exact + 0.5)

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from georoute.errors import InputError
-from georoute.inputs.instances.text import Line, is_number
+from georoute.inputs.instances.distances import Floats
+from georoute.inputs.instances.text import Line, is_number, node_table
 
 _KEYWORD = re.compile(r"([A-Za-z]\w*)\s*[:=]?\s*(.*)", re.DOTALL)
 
@@ -29,7 +30,10 @@ class Outline:
             elif section is not None:
                 section.append(line)
             else:
-                raise line.error("this belongs to no section. Put NODE_COORD_SECTION above nodes.")
+                raise line.error(
+                    "this belongs to no section, so the file is in no known format. In TSPLIB and "
+                    "VRPLIB, numbers stand under a line such as NODE_COORD_SECTION."
+                )
 
     def _enter(self, key: str, value: Line) -> list[Line] | None:
         if key in self.entries and key != "COMMENT":
@@ -52,6 +56,17 @@ class Outline:
     def count(self, key: str, most: float) -> int | None:
         value = self.number(key)
         return None if value is None else self.entries[key].whole(value, key, 1, most)
+
+    def nodes(self, key: str, layout: str, size: int | None) -> tuple[list[str], Floats]:
+        """Return the ids and the numbers of a section that has a line for each node."""
+        if not self.sections.get(key):
+            raise self.missing(key)
+        ids, table = node_table(self.sections[key], layout)
+        if size is not None and len(ids) != size:
+            raise self.entries[key].error(
+                f"{key} has {len(ids):,} nodes, but DIMENSION is {size:,}. Make them agree."
+            )
+        return ids, table
 
     def missing(self, key: str) -> InputError:
         return InputError(f"{self.source} has no {key}. Add it, or see that the file is whole.")

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from georoute.inputs.instances.distances import Distances, Floats
-from georoute.inputs.instances.model import MAX_NODES, Instance, Vehicles
+from georoute.inputs.instances.model import MAX_NODES, NO_NEED, Instance, Vehicles, hours_of
+from georoute.inputs.instances.pairs import PAIR_LAYOUT, paired_needs
 from georoute.inputs.instances.text import Line, checked_need, is_number, node_table
-from georoute.problem import Need
 
 _CORDEAU_DEPOTS, _CORDEAU_DEPOTS_AND_WINDOWS = 2, 6
 
@@ -21,7 +21,7 @@ def read_solomon(lines: Sequence[Line], name: str) -> Instance:
     count, capacity = head.fields("vehicles capacity")
     ids, table = node_table(lines[first:], "id x y demand ready due service")
     depot, *needs = (
-        checked_need(line, Need(demand, service, ready, due))
+        checked_need(line, demand=demand, service_s=service, opens=ready, closes=due)
         for line, (_, _, demand, ready, due, service) in zip(
             lines[first:], table.tolist(), strict=True
         )
@@ -33,7 +33,27 @@ def read_solomon(lines: Sequence[Line], name: str) -> Instance:
         points=table[:, :2],
         agents=head.whole(count, "the number of vehicles", 1, MAX_NODES),
         needs=dict(enumerate(needs, 1)),
-        vehicles=Vehicles(head.whole(capacity, "the capacity", 1), None, _hours(depot)),
+        vehicles=Vehicles(head.whole(capacity, "the capacity", 1), None, hours_of(depot)),
+    )
+
+
+def read_li_and_lim(lines: Sequence[Line], name: str) -> Instance:
+    """The number of vehicles and their capacity, then the depot and the pickups and deliveries."""
+    head, nodes = lines[0], lines[1:]
+    count, capacity = head.fields("vehicles capacity ...")
+    # A speed of 0 can only mean that none is given.
+    if (speed := [*map(head.value, head.text.split()), 1][2]) not in (0, 1):
+        raise head.error(f"a speed of {speed:g} cannot be honoured. Give 1.")
+    ids, table = node_table(nodes, f"id x y {PAIR_LAYOUT}")
+    depot, *needs = paired_needs(nodes, ids, table[:, 2:])
+    return Instance(
+        name=name,
+        ids=ids,
+        distances=Distances("EUC_2D", table[:, :2], "none"),
+        points=table[:, :2],
+        agents=head.whole(count, "the number of vehicles", 1, MAX_NODES),
+        needs=dict(enumerate(needs, 1)),
+        vehicles=Vehicles(head.whole(capacity, "the capacity", 1), None, hours_of(depot)),
     )
 
 
@@ -54,9 +74,9 @@ def read_cordeau(lines: Sequence[Line], name: str) -> Instance:
     needs = []
     for line, (_, _, service, demand) in zip(nodes, table.tolist(), strict=True):
         window = line.text.split()[-2:] if kind == _CORDEAU_DEPOTS_AND_WINDOWS else ()
-        opens, closes = map(line.value, window) if window else (Need.opens, Need.closes)
-        needs.append(checked_need(line, Need(demand, service, opens, closes)))
-    if len(set(map(_hours, needs[size:]))) > 1:
+        hours = dict(zip(("opens", "closes"), map(line.value, window), strict=False))
+        needs.append(checked_need(line, NO_NEED, demand=demand, service_s=service, **hours))
+    if len(set(map(hours_of, needs[size:]))) > 1:
         raise nodes[size].error("depots with different hours cannot be honoured. Make them alike.")
     return Instance(
         name=name,
@@ -68,7 +88,7 @@ def read_cordeau(lines: Sequence[Line], name: str) -> Instance:
         vehicles=Vehicles(
             lines[1].whole(capacity, "the capacity") or None,
             lines[1].amount(duration, "the duration") or None,
-            _hours(needs[size]),
+            hours_of(needs[size]),
         ),
     )
 
@@ -114,10 +134,6 @@ def read_clustered(lines: Sequence[Line], name: str) -> Instance:
 
 def _is_numeric(line: Line) -> bool:
     return is_number(line.text.split(maxsplit=1)[0])
-
-
-def _hours(depot: Need) -> tuple[float, float]:
-    return depot.opens, depot.closes
 
 
 def _require_lines(head: Line, rest: Sequence[Line], wanted: int) -> None:

@@ -17,6 +17,7 @@ from georoute.inputs.instances.text import Line, is_number
 from georoute.inputs.numbers import parse_number
 
 _MAX_HEADINGS = 20
+_SAMPLE = 200
 
 
 def from_array(
@@ -80,11 +81,25 @@ def read_npy(path: Path, name: str) -> Instance:
     return from_array(table, str(path), name)
 
 
+def is_squarish(lines: Sequence[Line]) -> bool:
+    """Say whether these lines could be meant as a matrix: most are as long as they are many."""
+    lines = [line for line in lines if line.text.strip(",;")]
+    sample = lines[:: len(lines) // _SAMPLE + 1]
+    widths = [len(_cells(line, _separator(lines))) for line in sample]
+    width = max(set(widths), key=lambda own: (widths.count(own), own), default=0)
+    rows = len(lines) * sum(2 * own > width for own in widths) / max(len(widths), 1)
+    return abs(rows - width) <= 1 + width / 10
+
+
+def _separator(lines: Sequence[Line]) -> str:
+    return next((mark for mark in ";\t," if mark in lines[-1].text), " ")
+
+
 def read_table(lines: Sequence[Line], name: str) -> Instance:
     """Numbers alone, or with the ids across the top and perhaps down the side."""
     source, lines = lines[0].source, [line for line in lines if line.text.strip(",;")]
     require_room(len(lines) - _MAX_HEADINGS)
-    separator = next((mark for mark in ";\t," if mark in lines[-1].text), " ")
+    separator = _separator(lines)
     width = len(_cells(lines[-1], separator))
     for _ in range(min(_MAX_HEADINGS, len(lines))):
         top = _cells(lines[0], separator) or [""]

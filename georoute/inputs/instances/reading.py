@@ -2,17 +2,24 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from georoute.errors import InputError
-from georoute.inputs.instances import listings, matrices
+from georoute.inputs.instances import echelons, listings, matrices
 from georoute.inputs.instances.distances import Rounding
 from georoute.inputs.instances.model import Instance
 from georoute.inputs.instances.points import read_points
 from georoute.inputs.instances.text import Line, lines_of, read_bytes, respaced
 from georoute.inputs.instances.tsplib import read_tsplib
+from georoute.inputs.instances.vroom import from_vroom
+from georoute.inputs.vroom import IN_A_DICT, is_vroom, parsed, read_vroom
+
+_KNOWN = (
+    "Give a TSPLIB, VRPLIB, Solomon, Cordeau, Li and Lim or two-echelon file, VROOM's JSON, a "
+    "table with x and y, or a square matrix as CSV or .npy."
+)
 
 
 def read_instance(
@@ -21,6 +28,8 @@ def read_instance(
     """Return the instance in a file, an array or a data frame. Each format has its own rounding."""
     if isinstance(source, str | os.PathLike):
         instance = _read_file(Path(source).expanduser(), encoding)
+    elif isinstance(source, Mapping):
+        instance = _from_json(source, IN_A_DICT, "VROOM problem")
     elif hasattr(source, "columns") and hasattr(source, "index"):
         headings, labels = (
             {str(n).upper() for n in side} for side in (source.columns, source.index)
@@ -30,6 +39,8 @@ def read_instance(
     else:
         instance = matrices.from_array(source, "The matrix", "matrix")
     distances = instance.distances
+    if instance.profiles and rounding not in (None, "none", "tsplib"):
+        raise InputError("A VROOM problem's matrices count as they stand. Leave out --rounding.")
     return replace(instance, distances=replace(distances, rounding=rounding or distances.rounding))
 
 
@@ -39,9 +50,14 @@ def _read_file(path: Path, encoding: str | None) -> Instance:
         return matrices.read_npy(path, name)
     if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
         return read_points(path, name, encoding)
-    lines = lines_of(read_bytes(path), str(path), encoding)
+    content = read_bytes(path)
+    if re.match(rb"[\s\0\xef\xbb\xbf\xfe\xff]*\{", content):
+        return _from_json(parsed(content, str(path)), str(path), name)
+    lines = lines_of(content, str(path), encoding)
     if not lines:
         raise InputError(f"{path} is empty. Give an instance file or a matrix.")
+    if any(echelons.HEADING.match(line.text) for line in lines[:50]):
+        return echelons.read_echelons(lines, name)
     opening = [re.sub(r'[\s,;"]+', " ", line.text[:200]).strip().upper() for line in lines[:50]]
     reader = _reader(opening)
     if reader and (words := respaced(lines)):
@@ -50,12 +66,18 @@ def _read_file(path: Path, encoding: str | None) -> Instance:
     has_axes = any({"X", "Y"} <= set(line.split()) for line in opening)
     if has_axes and not {"X", "Y"} <= {line.partition(" ")[0] for line in opening}:
         return read_points(path, name, encoding)
-    if any(re.search(r"(^|[\s,;\"])\d", line.text[:200]) for line in lines[1:50] or lines):
-        return matrices.read_table(lines, name)
-    raise InputError(
-        f"{path} is in no known format. Give a TSPLIB, VRPLIB, Solomon or Cordeau file, a "
-        "table with x and y, or a matrix as CSV or .npy."
+    has_numbers = any(
+        re.search(r"(^|[\s,;\"])\d", line.text[:200]) for line in lines[1:50] or lines
     )
+    if has_numbers and not opening[0].startswith(("<", "[")) and matrices.is_squarish(lines):
+        return matrices.read_table(lines, name)
+    raise InputError(f"{path} is in no known format. {_KNOWN}")
+
+
+def _from_json(document: object, label: str, name: str) -> Instance:
+    if not is_vroom(document):
+        raise InputError(f"{label} is in no known format: it has no `vehicles`. {_KNOWN}")
+    return from_vroom(read_vroom(document, label), name)
 
 
 def _reader(opening: Sequence[str]) -> Callable[[Sequence[Line], str], Instance] | None:
@@ -67,6 +89,8 @@ def _reader(opening: Sequence[str]) -> Callable[[Sequence[Line], str], Instance]
         return read_tsplib
     if re.search(r"^NUMBER CAPACITY", text, re.MULTILINE):
         return listings.read_solomon
+    if re.match(r"\d+ \d+( [\d.]+)?\n0 (\S+ ){2,4}0 (\S+ ){3,6}0 0\n", text):
+        return listings.read_li_and_lim
     if re.match(r"\d+ \d+ \d+ \d+\n\S+ \S+\n", text):
         return listings.read_cordeau
     # A table with ids on two sides can begin alike, but then its first id opens its second line.

@@ -6,15 +6,15 @@ import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from georoute.errors import InputError
 from georoute.inputs.decoding import decode
 from georoute.inputs.instances.distances import LARGEST, Floats
-from georoute.inputs.instances.model import MAX_NODES
-from georoute.problem import Need
+from georoute.inputs.instances.model import MAX_NODES, NO_NEED
+from georoute.model import Stop
 
 MAX_BYTES = 2**29
 """Of text, once unpacked."""
@@ -22,6 +22,12 @@ MAX_BYTES = 2**29
 _MAX_LINES = 5_000_000
 _LINE = re.compile(r"[^\r\n]+(?:\r{0,2}\n|\r)?|\r{0,2}\n|\r")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+_AMOUNTS = {
+    "service_s": "the service time",
+    "opens": "the opening time",
+    "release": "the release time",
+    "prize": "the prize",
+}
 _PIECE = re.compile(r"(?s).{1,1000000}\S*")
 
 
@@ -148,9 +154,14 @@ def node_table(lines: Sequence[Line], layout: str) -> tuple[list[str], Floats]:
     return list(seen), table[:, 1:]
 
 
-def checked_need(line: Line, need: Need) -> Need:
-    """Return the need that a line gave, if it makes sense."""
-    line.amount(need.service, "the service time")
-    if line.amount(need.opens, "the opening time") > need.closes:
+def checked_need(line: Line, need: Stop = NO_NEED, **stated: Any) -> Stop:
+    """Return a need with the fields that a line gives, if they make sense."""
+    for name, what in _AMOUNTS.items():
+        line.amount(stated.get(name, 0), what)
+    if stated.get("opens", 0) > stated.get("closes", LARGEST):
         raise line.error("the time window closes before it opens. Put the earlier time first.")
-    return replace(need, demand=line.whole(need.demand, "the demand"))
+    for name in stated.keys() & {"demand", "pickup"}:
+        stated[name] = line.whole(stated[name], f"the {name}")
+    for name in stated.keys() & {"opens", "release", "prize"}:
+        stated[name] = stated[name] or None
+    return replace(need, **stated)

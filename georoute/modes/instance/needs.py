@@ -12,15 +12,14 @@ from georoute.errors import InputError
 from georoute.inputs import Row
 from georoute.inputs.instances import Instance
 from georoute.inputs.instances.distances import LARGEST, drawn
-from georoute.inputs.instances.model import Vehicles
+from georoute.inputs.instances.model import NO_NEED, Vehicles
 from georoute.inputs.instances.points import bounded
 from georoute.inputs.numbers import as_text
 from georoute.modes.instance.fleet import rows_of
 from georoute.options import Options
 from georoute.options.fleet import MAX_AMOUNT
 from georoute.plans import Plan, PlannedStop
-from georoute.plans.instance import need_extras
-from georoute.problem import Need
+from georoute.plans.stated import extras_of
 
 _NEED_COLUMNS = {"demand": "demand", "service": "service_s", "open": "open_s", "close": "close_s"}
 
@@ -34,13 +33,19 @@ def with_own_needs(instance: Instance, options: Options) -> Instance:
             parts = list(value) if is_pair else [value]
             if name == "windows" and is_pair:
                 parts = [parts[0] or 0, math.inf if parts[1] is None else parts[1]]
-            fields = {"demands": ["demand"], "service": ["service"]}.get(name, ["opens", "closes"])
+            fields = {"demands": ["demand"], "service": ["service_s"]}.get(
+                name, ["opens", "closes"]
+            )
             is_valid = len(parts) == len(fields) and all(isinstance(p, Real) for p in parts)
             if not (is_valid and 0 <= parts[0] <= min(parts[-1], MAX_AMOUNT)):
                 what = "(earliest, latest)" if name == "windows" else "a number, 0 or more"
                 raise InputError(f"{name} has {value!r} for node {instance.ids[row]}. Give {what}.")
             changes = dict(zip(fields, np.array(parts).tolist(), strict=True))
-            needs[row] = replace(needs.get(row, Need()), **changes)
+            if name == "windows":
+                opens, closes = changes.values()
+                changes = {"opens": opens or None, "closes": closes if closes < math.inf else None}
+                changes["windows"] = ()
+            needs[row] = replace(needs.get(row, NO_NEED), **changes)
     if needs == instance.needs:
         return instance
     return replace(instance, needs=needs, vehicles=instance.vehicles or Vehicles())
@@ -66,15 +71,16 @@ def new_stops(plan: Plan, rows: list[Row], matrix: Instance | None) -> Iterator[
             fault = f"{id} is already in the plan" if id else "there is no id"
             raise InputError(f"{row.where}: {fault}. Give each new stop an id of its own.")
         taken.add(id)
-        extras: dict[str, Any] = need_extras(needs.get(id, Need())) | _need(plan, row)
-        point, columns = None, {}
+        need = needs.get(id, NO_NEED)
+        extras: dict[str, Any] = extras_of(need, 0) | _need(plan, row)
+        point, columns = None, dict(need.columns)
         if matrix is None:
             axes = "xyz" if rule.endswith("3D") else "xy"
             extras["coordinates"] = [bounded(row, axis, -LARGEST) for axis in axes]
             point = tuple(drawn(rule, np.array([extras["coordinates"]]))[0].tolist())
         if "cluster" in plan.places[0].columns:
             columns["cluster"] = row.get("cluster")
-        yield PlannedStop(id, point, columns=columns, extras=extras)
+        yield PlannedStop(id, point, need.name, columns=columns, extras=extras)
 
 
 def _need(plan: Plan, row: Row) -> dict[str, float]:

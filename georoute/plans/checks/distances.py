@@ -12,11 +12,17 @@ from georoute.plans.model import Plan
 
 
 def distance_faults(plan: Plan, matrix: Instance | None) -> Iterator[str]:
-    distances = instance_of(plan, plan.places, matrix).distances
+    instance = instance_of(plan, plan.places, matrix)
     row_of = {place.id: row for row, place in enumerate(plan.places)}
+    limits = {agent.number: agent.limits for agent in plan.agents}
     for trip in plan.trips:
-        rows = np.array([row_of[id] for id in trip.stops])
-        costs = distances.between(rows[:-1], rows[1:]) / distances.units
-        for id, leg, cost in zip(trip.stops[1:], trip.legs, costs, strict=True):
-            if not math.isclose(leg.distance_m, cost, abs_tol=1e-6):
-                yield f"{label(trip)} states {leg.distance_m:g} for the leg to {id}, not {cost:g}."
+        rows, own = np.array([row_of[id] for id in trip.stops]), limits[trip.agent]
+        tables = instance.profiles.get(own.get("profile", ""), (None, instance.distances, None))
+        for id, leg, origin, goal in zip(trip.stops[1:], trip.legs, rows, rows[1:], strict=False):
+            time = (leg.duration_s or 0) * own.get("speed_factor", 1)
+            for stated, table in zip((time, leg.distance_m, leg.price), tables, strict=True):
+                right = (
+                    stated if table is None else float(table.between(origin, goal)) / table.units
+                )
+                if not math.isclose(stated, right, abs_tol=1e-6):
+                    yield f"{label(trip)} states {stated:g} for the leg to {id}, not {right:g}."

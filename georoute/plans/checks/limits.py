@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from georoute.plans.checks.breaks import break_faults
+from georoute.plans.checks.file_rules import file_rule_faults
 from georoute.plans.checks.goods import goods_faults
 from georoute.plans.checks.routes import SLACK_S, label, most
 from georoute.plans.checks.trips import trip_faults
@@ -15,6 +16,7 @@ def broken_limits(plan: Plan) -> Iterator[str]:
     yield from _fleet(plan)
     yield from trip_faults(plan)
     yield from goods_faults(plan)
+    yield from file_rule_faults(plan)
     farthest = most(plan.settings, "max_snap")
     for id in plan.served:
         if (snap := plan.place[id].snap_m or 0) > farthest + 0.1:

@@ -42,6 +42,7 @@ def _price(plan: Plan, agent: PlannedAgent, trips: Sequence[Route]) -> float:
     costs, (km, hour) = agent.limits, (1000, 3600) if plan.geographic else (1, 1)
     metres, hourly = sum(trip.distance_m for trip in trips), costs.get("hourly_cost", 0)
     price = costs.get("fixed_cost", 0) + costs.get("km_cost", 0) * metres / km
+    price += sum(leg.price for trip in trips for leg in trip.legs)
     if trips[0].start_s is None:
         return float(price + hourly * metres)  # A plain matrix has only one measure.
     away = (trips[-1].end_s or 0) - trips[0].start_s
