@@ -37,10 +37,15 @@ class Listener:
 
 _DEFAULT = Listener()
 _listener: ContextVar[Listener] = ContextVar("listener", default=_DEFAULT)
-_transcripts: ContextVar[tuple[list[str], ...]] = ContextVar("transcripts", default=())
-_withheld: ContextVar[list[tuple[Callable[[str], None], str]] | None] = ContextVar(
+_transcripts: ContextVar[tuple[tuple[list[str], bool], ...]] = ContextVar("transcripts", default=())
+_withheld: ContextVar[list[tuple[Listener, str, bool]] | None] = ContextVar(
     "withheld", default=None
 )
+
+
+def listener() -> Listener:
+    """Return who is listening, for another listener to pass the reports on to."""
+    return _listener.get()
 
 
 def stage(title: str) -> AbstractContextManager[None]:
@@ -55,31 +60,32 @@ def progress(share: float | None = None, detail: str = "") -> None:
 
 def note(message: str) -> None:
     """Tell of a choice made for the user, in a whole sentence."""
-    _tell(_listener.get().note, message)
+    _tell(_listener.get(), message, is_warning=False)
 
 
 def warn(message: str) -> None:
     """Tell of something that the user should look into, in a whole sentence."""
-    _tell(_listener.get().warn, message)
+    _tell(_listener.get(), message, is_warning=True)
 
 
-def _tell(show: Callable[[str], None], message: str) -> None:
+def _tell(listener: Listener, message: str, is_warning: bool) -> None:
     if (waiting := _withheld.get()) is not None:
-        waiting.append((show, message))
+        waiting.append((listener, message, is_warning))
         return
-    for messages in _transcripts.get():
-        messages.append(message)
-    show(message)
+    for messages, warnings_only in _transcripts.get():
+        if is_warning or not warnings_only:
+            messages.append(message)
+    (listener.warn if is_warning else listener.note)(message)
 
 
 @contextmanager
 def withheld() -> Iterator[Callable[[], None]]:
     """Keep back the notes and warnings of work that may be redone. Yield a way to tell them."""
-    waiting: list[tuple[Callable[[str], None], str]] = []
+    waiting: list[tuple[Listener, str, bool]] = []
 
     def release() -> None:
-        for show, message in waiting:
-            _tell(show, message)
+        for each in waiting:
+            _tell(*each)
 
     token = _withheld.set(waiting)
     try:
@@ -99,10 +105,10 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 @contextmanager
-def transcript() -> Iterator[list[str]]:
+def transcript(*, warnings_only: bool = False) -> Iterator[list[str]]:
     """Also gather the notes and warnings made inside a `with` block, to keep them with a plan."""
     messages: list[str] = []
-    token = _transcripts.set((*_transcripts.get(), messages))
+    token = _transcripts.set((*_transcripts.get(), (messages, warnings_only)))
     try:
         yield messages
     finally:

@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+import shutil
 import signal
 import sys
 from pathlib import Path
@@ -111,3 +112,18 @@ def comb_town(tmp_path_factory):
     from comb import town
 
     return town().save(tmp_path_factory.mktemp("comb") / "comb.osm")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Chromium, to which no host exists but loopback."""
+    from playwright.sync_api import sync_playwright
+    from sample_plans import lacking
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    if not program:
+        lacking("chromium")
+    with sync_playwright() as playwright:
+        flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+        yield playwright.chromium.launch(executable_path=program, args=flags)

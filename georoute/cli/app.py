@@ -3,7 +3,6 @@
 import atexit
 import gc
 import pkgutil
-import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -15,11 +14,9 @@ import typer
 import georoute
 from georoute import report
 from georoute.cli.terminal import Terminal
-from georoute.errors import GeorouteError, InputError
+from georoute.errors import GeorouteError, InputError, of_the_machine
 
-_LISTED_FIRST = ("demo", "plan", "replan", "solve", "fly", "survey", "cover", "matrix")
-_NO_MEMORY = re.compile(r"bad_alloc|out of memory|Cannot allocate memory|can't start new thread")
-_NO_SPACE = re.compile(r"No space left|disk is full|not enough space|quota exceeded")
+_LISTED_FIRST = ("demo", "serve", "plan", "replan", "solve", "fly", "survey", "cover", "matrix")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -40,26 +37,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         terminal.fail(str(error))
         return error.exit_status
     except Exception as error:
-        message = _of_the_machine(error)
+        message = of_the_machine(error)
         if message is None:
             raise
         terminal.fail(message)
         return InputError.exit_status
     return 0
-
-
-def _of_the_machine(error: Exception) -> str | None:
-    """Return the message for a fault that is no bug. Libraries tell of these in their own ways."""
-    if isinstance(error, MemoryError) or _NO_MEMORY.search(str(error)):
-        return "The memory ran out. Split the job, close other programs, or use a larger machine."
-    if _NO_SPACE.search(str(error)):
-        return (
-            "The disk is full. Free some space where the outputs, the cache "
-            "and temporary files go, and run again."
-        )
-    if isinstance(error, OSError):
-        return f"{error.filename}: {error.strerror}." if error.filename else str(error)
-    return None
 
 
 def _app() -> typer.Typer:

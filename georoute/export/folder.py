@@ -97,6 +97,13 @@ def write(folder: Path, contents: Mapping[str, bytes]) -> None:
         report.warn(f"{folder / name} was edited, so it is kept as {other}.")
 
 
+def files_of(folder: Path) -> list[str]:
+    """Return the names of the files of the plan in a settled folder. None leads out of it."""
+    real = folder.resolve()
+    paths = {name: (real / name).resolve() for name in _earlier_files(folder)}
+    return [name for name, path in paths.items() if path.is_relative_to(real) and path.is_file()]
+
+
 def _earlier_files(folder: Path) -> dict[str, str]:
     """Return the files of the plan that is there, with their digests."""
     if not (folder / PLAN).is_file():

@@ -1,14 +1,13 @@
 """The map and the drivers' sheets in a real browser, with every request blocked."""
 
 import re
-import shutil
 from dataclasses import replace
 from itertools import pairwise
 
 import folium
 import pytest
-from playwright.sync_api import expect, sync_playwright
-from sample_plans import CODE_LIKE_NAMES, ODD_NAMES, full_plan, lacking, leg, stop, street_plan
+from playwright.sync_api import expect
+from sample_plans import CODE_LIKE_NAMES, ODD_NAMES, full_plan, leg, stop, street_plan
 from streets import latlon, streets_through
 
 from georoute import InputError
@@ -17,17 +16,6 @@ from georoute.plans import Route
 STREETS_ARE_PAINTED = """() =>
   [...document.querySelectorAll(".leaflet-georoute-streets-pane canvas")]
   .some((c) => c.getContext("2d").getImageData(0, 0, c.width, c.height).data.some(Boolean))"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if not program:
-        lacking("chromium")
-    with sync_playwright() as playwright:
-        flags = ["--host-resolver-rules=MAP * ~NOTFOUND"]
-        yield playwright.chromium.launch(executable_path=program, args=flags)
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ from __future__ import annotations
 import html
 import json
 import re
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,7 +25,8 @@ if TYPE_CHECKING:
     from georoute.plans import Plan
 
 OPTIONS = {"zoomControl": False, "zoomSnap": 0.1, "maxZoom": 20}
-_SCRIPTS = ("common.js", "streets.js", "routes.js", "stops.js", "panel.js", "main.js")
+_FOLDER = Path(__file__).parent
+_SCRIPTS = ("common.js", "streets.js", "routes.js", "stops.js", "layers.js", "plan.js", "panel.js")
 
 
 def page(plan: Plan) -> str:
@@ -42,7 +44,7 @@ def head(plan: Plan, tiles: str | None = None) -> str:
     """Return all that a page must hold before it calls `georoute.show(map)`."""
     if not plan.geographic:
         raise InputError("A plan on a cost matrix has no map: its places are nowhere on Earth.")
-    streets = backdrop(plan.network, plan.trips) if plan.network else plan.backdrop
+    streets = streets_under(plan)
     return _libraries() + _data("georoute-plan", content(plan, tiles)) + _data(BACKDROP_ID, streets)
 
 
@@ -56,17 +58,28 @@ def _data(id: str, value: Any) -> str:
     return f'<script type="application/json" id="{id}">{text}</script>\n'
 
 
-@cache
-def _libraries() -> str:
-    theirs, ours = Path(leaflet.BASE_DIR), Path(__file__).parent
-    script = re.sub(r"//# sourceMappingURL=\S*", "", (theirs / "leaflet.js").read_text("utf-8"))
-    style = re.sub(
+def streets_under(plan: Plan) -> Mapping[str, Any] | None:
+    return backdrop(plan.network, plan.trips) if plan.network else plan.backdrop
+
+
+def script(own: str) -> str:
+    """Return Leaflet, the scripts that draw a plan, and a page's `own`, which can call those."""
+    theirs = (Path(leaflet.BASE_DIR) / "leaflet.js").read_text("utf-8")
+    ours = "\n".join((_FOLDER / name).read_text("utf-8") for name in _SCRIPTS)
+    theirs = re.sub(r"//# sourceMappingURL=\S*", "", theirs)
+    return f'{theirs};\n(() => {{\n"use strict";\n{ours}\n{own}}})();'
+
+
+def style() -> str:
+    theirs = re.sub(
         r"url\(images/([\w.-]+)\)",
         lambda found: f"url({leaflet_image(found[1])})",
-        (theirs / "leaflet.css").read_text("utf-8"),
+        (Path(leaflet.BASE_DIR) / "leaflet.css").read_text("utf-8"),
     )
-    own = "\n".join((ours / name).read_text("utf-8") for name in _SCRIPTS)
-    return (
-        f"<style>{style}\n{(ours / 'page.css').read_text('utf-8')}</style>\n"
-        f'<script>{script}</script>\n<script>(() => {{\n"use strict";\n{own}}})();</script>\n'
-    )
+    return f"{theirs}\n{(_FOLDER / 'page.css').read_text('utf-8')}"
+
+
+@cache
+def _libraries() -> str:
+    main = (_FOLDER / "main.js").read_text("utf-8")
+    return f"<style>{style()}</style>\n<script>{script(main)}</script>\n"

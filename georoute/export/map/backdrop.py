@@ -28,9 +28,14 @@ _STRAIGHT_DEGREES = 1e-5  # About a metre.
 
 
 def backdrop(graph: StreetGraph, trips: Sequence[Route]) -> dict[str, Any] | None:
-    """Return the streets near the trips. Of too many, the least important are left out."""
+    """Return the streets near the trips."""
     if not trips or not graph.piece_count:
         return None
+    return streets_near(graph, np.concatenate([trip.line for trip in trips]))
+
+
+def streets_near(graph: StreetGraph, drawn: NDArray[np.float64]) -> dict[str, Any]:
+    """Return the streets round some points. Of too many, the least important are left out."""
     rank_of = {name: rank for rank, names in enumerate(_RANKS) for name in names}
     ranks = np.array([rank_of.get(name.removesuffix("_link"), _MINOR) for name in graph.highways])
     ranks = ranks[graph.highway]
@@ -38,7 +43,6 @@ def backdrop(graph: StreetGraph, trips: Sequence[Route]) -> dict[str, Any] | Non
     bends = _bends(graph)
     sizes = np.add.reduceat(bends, starts, dtype=np.int64)
 
-    drawn = np.concatenate([trip.line for trip in trips])
     low, high = drawn.min(axis=0), drawn.max(axis=0)
     margin = max(0.6 * (high - low).max(), _LEAST_MARGIN_DEGREES)
     outside = np.maximum(low - graph.points, graph.points - high).max(axis=1).clip(0)

@@ -34,16 +34,9 @@ function folded(title, open, ...children) {
   return Object.assign(make("details", make("summary", title), ...children), { open });
 }
 
-function buildPanel(plan, actions) {
+// Gives a way to draw each agent's bar. They share one scale: by time, a timeline of the fleet.
+function agentBars(plan) {
   const used = plan.agents.filter((agent) => agent.trips.length);
-  const rows = new Map();
-
-  function placeRow(place, note, time) {
-    const text = make("span.text", make("span.name", place.title), note && make("small", note));
-    return button(".visit", () => actions.visit(place), badge(place), text, make("span.time", time));
-  }
-
-  // The bars share one scale. By time they are a timeline of the fleet.
   const spans = new Map(
     used.map((agent) => {
       let sum = 0;
@@ -54,7 +47,7 @@ function buildPanel(plan, actions) {
   const first = Math.min(...[...spans.values()].map((own) => own[0][0]));
   const range = Math.max(...[...spans.values()].map((own) => own.at(-1)[1])) - first || 1;
 
-  function bar(agent) {
+  return (agent) => {
     const parts = spans.get(agent).map(([start, end]) => {
       const part = make("i");
       part.style.left = `${(100 * (start - first)) / range}%`;
@@ -62,6 +55,30 @@ function buildPanel(plan, actions) {
       return part;
     });
     return make("div.bar", parts);
+  };
+}
+
+function headlines(plan) {
+  return make("div.headlines", plan.headlines.map(([label, value]) => make("div", make("b", value), make("small", label))));
+}
+
+function layerSwitch({ name, shown, set, colour }) {
+  return tinted(make("label.switch", toggle(name, shown, set), name), colour ?? "#475467");
+}
+
+function chart([caption, src]) {
+  const figure = make("figure", Object.assign(make("img"), { src, alt: caption }), make("figcaption", caption));
+  figure.addEventListener("click", () => figure.classList.toggle("enlarged"));
+  return figure;
+}
+
+function buildPanel(plan, actions) {
+  const bar = agentBars(plan);
+  const rows = new Map();
+
+  function placeRow(place, note, time) {
+    const text = make("span.text", make("span.name", place.title), note && make("small", note));
+    return button(".visit", () => actions.visit(place), badge(place), text, make("span.time", time));
   }
 
   function itinerary(agent) {
@@ -101,14 +118,6 @@ function buildPanel(plan, actions) {
 
   const [local, supply] = [0, 1].map((level) => plan.agents.filter((a) => a.level === level));
   const unserved = plan.places.filter((place) => !place.role && !place.agent);
-  const switches = actions.layers.map(({ name, shown, set, colour }) =>
-    tinted(make("label.switch", toggle(name, shown, set), name), colour ?? "#475467"),
-  );
-  const pictures = plan.pictures.map(([caption, src]) => {
-    const figure = make("figure", Object.assign(make("img"), { src, alt: caption }), make("figcaption", caption));
-    figure.addEventListener("click", () => figure.classList.toggle("enlarged"));
-    return figure;
-  });
   const about = [factList(plan.figures), ...plan.notes.map((note) => make("p", note))].filter(Boolean);
 
   const header = make(
@@ -116,7 +125,7 @@ function buildPanel(plan, actions) {
     make("button.handle"),
     make("h1", plan.title),
     make("p", plan.subtitle),
-    make("div.headlines", plan.headlines.map(([label, value]) => make("div", make("b", value), make("small", label)))),
+    headlines(plan),
   );
   header.addEventListener("click", actions.slide);
   const body = make(
@@ -129,8 +138,8 @@ function buildPanel(plan, actions) {
         unserved.length <= MAX_UNFOLDED,
         longList(unserved, (place) => placeRow(place, place.reason)),
       ),
-    pictures.length > 0 && folded("Charts", true, pictures),
-    folded("Layers", true, switches),
+    plan.pictures.length > 0 && folded("Charts", true, plan.pictures.map(chart)),
+    folded("Layers", true, actions.layers.map(layerSwitch)),
     about.length > 0 && folded("About this plan", false, about),
   );
 

@@ -59,6 +59,9 @@ function drawRoutes(map, agents, onPick) {
   }
 
   return {
+    remove() {
+      for (const layer of [...stacked.flatMap((agent) => agent.layers), renderer]) layer.remove();
+    },
     // Shows the agents that are switched on, with the one in focus on top and the others pale.
     restack(focus) {
       for (const agent of [...stacked.filter((a) => a !== focus), ...(focus ? [focus] : [])]) {

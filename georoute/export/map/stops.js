@@ -11,7 +11,7 @@ function badge(place) {
   return tinted(make("span.badge.stop", place.order), place.agent.colour);
 }
 
-function describe(place, { timeOfDay, stop }) {
+function describe(place, { timeOfDay, stop }, controls) {
   const facts = place.name && place.name !== place.id ? [["Id", place.id]] : [];
   if (place.time) facts.push(timeOfDay ? ["Arrives at", place.time] : ["Arrives after", `${place.time} h`]);
   const role = { depot: "Depot", centre: "Centre", end: "End of route" }[place.role];
@@ -20,11 +20,13 @@ function describe(place, { timeOfDay, stop }) {
     "div.card",
     make("div.heading", badge(place), make("div", make("strong.name", place.title), make("small", about))),
     place.reason && make("p.reason", place.reason),
+    controls,
     factList([...facts, ...(place.facts ?? [])]),
   );
 }
 
-function drawStops(map, plan) {
+// `controlsFor(place)` adds to a popup, and `onMarker(element, place)` sees each marker.
+function drawStops(map, plan, { controlsFor, onMarker }) {
   const stops = plan.places.filter((place) => !place.role);
   const depots = plan.places.filter((place) => place.role);
   const markers = new Map();
@@ -35,7 +37,7 @@ function drawStops(map, plan) {
   // Opens one popup for all that lie at a place, since they hide each other.
   function open(place) {
     const here = plan.places.filter((p) => p !== place && p.x === place.x && p.y === place.y);
-    const cards = [place, ...here.slice(0, 50)].map((each) => describe(each, plan));
+    const cards = [place, ...here.slice(0, 50)].map((each) => describe(each, plan, controlsFor?.(each)));
     const options = { maxHeight: 280, minWidth: 170, offset: [0, -4], className: "georoute" };
     map.openPopup(make("div", cards), place.latLng, options);
   }
@@ -51,7 +53,10 @@ function drawStops(map, plan) {
     });
     const zIndexOffset = place.role ? 2000 : place.agent ? 0 : 1000;
     const marker = L.marker(place.latLng, { icon, zIndexOffset, riseOnHover: true });
-    marker.on("add", () => marker.getElement().setAttribute("aria-label", place.title));
+    marker.on("add", () => {
+      marker.getElement().setAttribute("aria-label", place.title);
+      onMarker?.(marker.getElement(), place);
+    });
     marker.bindTooltip(() => make("span.name", place.title), { direction: "top", offset: [0, -12] });
     return marker.on("click", () => open(place)).addTo(map);
   }
@@ -81,7 +86,7 @@ function drawStops(map, plan) {
     }
   }).addTo(map);
 
-  depots.forEach(markerFor);
+  const depotMarkers = depots.map(markerFor);
 
   function spaced(places, gap, { scale }) {
     const claim = spacing(gap);
@@ -103,6 +108,9 @@ function drawStops(map, plan) {
 
   return {
     open,
+    remove() {
+      for (const layer of [dots, ...depotMarkers, ...markers.values()]) layer.remove();
+    },
     // Opens the dot under a click, if there is one.
     openAt(latLng) {
       const scale = 256 * 2 ** map.getZoom();

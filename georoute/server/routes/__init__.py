@@ -1,0 +1,1 @@
+"""The HTTP routes. Each checks what a request names, and hands a task to a pool."""
