@@ -15,7 +15,7 @@ import shapely.ops
 from georoute.flight.motion import time_turns
 from georoute.flight.sky import Sky
 from georoute.metric.airspace import Points
-from georoute.modes.survey.sweeps import Pattern, axes, edges_of, sweep, turn_lengths
+from georoute.modes.survey.sweeps import USUAL_TRIM, Pattern, axes, closing_lengths, edges_of, sweep, turn_lengths
 
 _EVERY_DEGREES = 7.5
 _GRID = np.arange(0, 180, _EVERY_DEGREES)
@@ -50,6 +50,8 @@ class Decomposition:
             np.array([[speed, 0, 0]]), np.array([[0, speed, 0]]), sky.drone.handling
         )
         self._turn_s = 2 * float(corner[0])
+        battery_m = sky.drone.battery_s * speed
+        self._closing_share = min(battery_m * pattern.spacing / polygon.area, 1)
         self._samples, slopes = self._slopes()
         self._paces = self._seconds_a_metre(slopes)
 
@@ -93,8 +95,12 @@ class Decomposition:
             np.interp(degrees + turn, _GRID, paces.mean(axis=0), period=180)[lines.direction]
             for turn in (0, 90)
         )
-        each = (lines.end - lines.start) * along + turn_lengths(lines, spacing) * across
+        trim = USUAL_TRIM * spacing if self._pattern.run_in is None else 0
+        each = (lines.end - lines.start - trim) * along + turn_lengths(lines, spacing) * across
         seconds = np.bincount(lines.direction, each + self._turn_s, len(degrees))
+        # On a job of many sorties, the way back from the last line hardly counts.
+        closing_s = closing_lengths(lines) / self._sky.drone.least_speed
+        seconds = seconds + closing_s * self._closing_share
         seconds = seconds.reshape(-1, len(choices)).sum(axis=0)
         best = int(seconds.round(3).argmin())
         return Cell(shape, float(choices[best]), float(seconds[best]))

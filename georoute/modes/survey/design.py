@@ -33,7 +33,8 @@ class Design:
     spacing: float | None
     """None if each area states its own, or there are only sites."""
     photo_every: float
-    run_in: float
+    run_in: float | None
+    """None for plain lines that stop as soon as the rest is within half their spacing."""
 
     @property
     def overlap(self) -> tuple[float, float]:
@@ -66,7 +67,7 @@ def design_of(options: Options, *, has_lines: bool) -> Design:
         for name in ("gsd", "overlap"):
             if options.get(name) is not None:
                 raise InputError(f"--{name} needs a --camera: {', '.join(cameras.PRESETS)}.")
-        return Design(None, altitude, spacing, options["photo_every"], options["run_in"] or 0.0)
+        return Design(None, altitude, spacing, options["photo_every"], options["run_in"])
     if options["gsd"] is not None:
         altitude = round(options["gsd"] / 100 / camera.gsd_m(1), 2)
         if not 1 <= altitude <= HIGHEST_M:

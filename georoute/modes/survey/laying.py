@@ -15,7 +15,7 @@ from georoute.metric.airspace import Points, widen
 from georoute.modes.survey.cells import Cell, Decomposition
 from georoute.modes.survey.design import Design
 from georoute.modes.survey.regions import Region
-from georoute.modes.survey.sweeps import Pattern, axes, edges_of, sweep
+from georoute.modes.survey.sweeps import Pattern, axes, edges_of, sweep, trimmed
 
 # So far from an obstacle, a drone need not halt where it turns.
 _ROOM_M = ROUNDING_M + 0.2
@@ -40,7 +40,7 @@ class Layout:
     ) -> None:
         self._design, self._sky, self._crosshatch = design, sky, crosshatch
         self._area = sum(region.shape.area for region in regions)
-        spare = 2 * max((region.spacing for region in regions), default=0) + design.run_in + 10
+        spare = 2 * max((region.spacing for region in regions), default=0) + (design.run_in or 0) + 10
         near = shapely.union_all([widen(region.shape.envelope, spare) for region in regions])
         self.barred = widen(sky.airspace.obstacles.intersection(near), _ROOM_M)
         shapely.prepare(self.barred)
@@ -98,7 +98,7 @@ class Layout:
                 beside = centre.offset_curve(offset, join_style="mitre") if offset else centre
                 for part in shapely.get_parts(shapely.line_merge(beside, directed=True)):
                     points = shapely.get_coordinates(part)
-                    if not part.is_closed:
+                    if pattern.run_in and not part.is_closed:
                         points[-1] = run_on(points, pattern.run_in)
                         points[0] = run_on(points[::-1], pattern.run_in)
                     yield Line(shapely.LineString(points))
@@ -141,9 +141,10 @@ def cut(line: Line, most_m: float) -> list[Points]:
 def _swept(shape: Any, degrees: float, pattern: Pattern) -> Iterator[Line]:
     directions = np.array([degrees], np.float64)
     lines, ([along], [across]) = sweep(edges_of(shape), directions, pattern), axes(directions)
-    for beside, start, end in zip(lines.across, lines.start, lines.end, strict=True):
-        ends = beside * across + np.outer([start, end], along)
-        yield Line(shapely.LineString(ends), start - lines.start.min())
+    ends = lines.across[:, None, None] * across + np.c_[lines.start, lines.end][..., None] * along
+    ends = trimmed(shape, ends, pattern.spacing) if pattern.run_in is None else ends
+    for own in ends:
+        yield Line(shapely.LineString(own), own[0] @ along - lines.start.min())
 
 
 def _parts_of(lines: Sequence[Line], kept: Any) -> list[Line]:

@@ -135,7 +135,7 @@ def _extras(job: Job, parts: Parts) -> dict[str, dict[str, Any]]:
 def _runs(directed: Sequence[RequiredArc], job: Job) -> list[list[Points | None]]:
     """Return the run-in and the run-out of each piece, at those ends where its line is cut."""
     design, sky = job.design, job.sky
-    metres = max(design.run_in, design.photo_every) if design.camera else design.run_in
+    metres = max(design.run_in or 0, design.photo_every if design.camera else 0)
     meeting = Counter(piece.line[-1].tobytes() for piece in directed)
 
     def beyond(line: Points) -> Points | None:

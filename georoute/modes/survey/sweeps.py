@@ -16,13 +16,19 @@ Indices = NDArray[np.intp]
 
 # A sliver of this share of the spacing is not worth a line.
 _SLIVER = 0.01
+# Nor does a line go on for a crumb: this share of the spacing's square, and of its own strip.
+_CRUMB, _CRUMB_OF_A_STRIP = 0.02, 0.0018
+USUAL_TRIM = 0.6
+"""About how much shorter that makes a line, in spacings."""
+_HALVINGS = 7
 
 
 class Pattern(NamedTuple):
     spacing: float
     inset: float
     """How far inside the polygon its outer lines may lie."""
-    run_in: float
+    run_in: float | None
+    """None stops each line as soon as it may."""
 
     def count(self, width: Any) -> Any:
         """Return how many lines a width takes."""
@@ -54,7 +60,7 @@ def edges_of(polygon: Any) -> Points:
 
 
 def sweep(edges: Points, degrees: Points, pattern: Pattern) -> Sweep:
-    spacing = pattern.spacing
+    spacing, run_in = pattern.spacing, pattern.run_in or 0
     u, v = (np.einsum("epx,dx->dep", edges, axis) for axis in axes(degrees))
     low, high = v.min(axis=(1, 2)), v.max(axis=(1, 2))
     counts = pattern.count(high - low).astype(np.intp)
@@ -83,8 +89,8 @@ def sweep(edges: Points, degrees: Points, pattern: Pattern) -> Sweep:
     sides = np.sort([at(-reach), at(reach)], axis=0)
     strip, start, end = _merged(
         np.concatenate([strip, crossed[order[::2]]]),
-        np.concatenate([sides[0], crossing[order[::2]]]) - pattern.run_in,
-        np.concatenate([sides[1], crossing[order[1::2]]]) + pattern.run_in,
+        np.concatenate([sides[0], crossing[order[::2]]]) - run_in,
+        np.concatenate([sides[1], crossing[order[1::2]]]) + run_in,
     )
     direction = np.searchsorted(offsets, strip, "right") - 1
     across = first[direction] + (strip - offsets[direction]) * spacing
@@ -98,6 +104,40 @@ def _merged(strip: Indices, start: Points, end: Points) -> tuple[Indices, Points
     reached = np.maximum.accumulate((end + shift)[order])
     opens = np.flatnonzero(np.r_[True, (start + shift)[order[1:]] > reached[:-1] + 1e-3])
     return strip[order[opens]], start[order[opens]], np.maximum.reduceat(end[order], opens)
+
+
+def trimmed(polygon: Any, ends: Points, spacing: float) -> Points:
+    """Return lines (line, end, x and y) that stop once the rest of their strip is within reach.
+
+    The reach is half the spacing, ahead as well as to the side.
+    """
+    tips, middles = ends.reshape(-1, 2), ends.mean(axis=1).repeat(2, axis=0)
+    room = np.hypot(*(middles - tips).T)
+    inwards = (middles - tips) / room[:, None]
+
+    def strip(metres: Points) -> Any:
+        lines = shapely.linestrings(np.stack([tips, tips + inwards * metres[:, None]], axis=1))
+        return shapely.buffer(lines, spacing / 2, cap_style="flat")
+
+    low, high = np.zeros(len(tips)), np.minimum(0.9 * room, 4 * spacing)
+    crumb = spacing * np.minimum(_CRUMB * spacing, _CRUMB_OF_A_STRIP * 2 * room)
+    ground = shapely.intersection(polygon, strip(high))
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        discs = shapely.buffer(shapely.points(tips + inwards * middle[:, None]), spacing / 2)
+        lost = shapely.area(shapely.intersection(ground, shapely.difference(strip(middle), discs)))
+        low, high = np.where(lost <= crumb, (middle, high), (low, middle))
+    return np.asarray(tips + inwards * low[:, None]).reshape(-1, 2, 2)
+
+
+def closing_lengths(lines: Sweep) -> Points:
+    """Return for each direction the metres from the end of its last line back to the first."""
+    first = np.flatnonzero(np.diff(lines.direction, prepend=-1))
+    last = np.append(first[1:], len(lines.direction)) - 1
+    ends = np.array([lines.start, lines.end])
+    # After an odd number of lines, the drone is at the far side.
+    along = ends[:, first] - np.where((last - first) % 2, ends[:, last], ends[::-1, last])
+    return np.asarray(np.hypot(np.abs(along).min(axis=0), lines.across[last] - lines.across[first]))
 
 
 def turn_lengths(lines: Sweep, spacing: float) -> Points:
