@@ -156,15 +156,16 @@ class _Cover:
         if not job.design.camera:
             self.layers.append(Layer("Covered", covered, "#12b76a"))
         self.layers.append(Layer("To survey", outlines, "#182230", filled=False))
-        self.layers.append(Layer("Not covered", uncovered, "#d92d20", dashed=True))
+        least = NEGLIGIBLE * min(region.spacing for region in job.regions) ** 2
+        notable = uncovered[: sum(hole.area > least for hole in holes)]
+        self.layers.append(Layer("Not covered", notable, "#d92d20", dashed=True))
         self.figures |= {
             "area_ha": round(whole.area / 10_000, 4),
             "covered_ha": round((whole.area - lost.area) / 10_000, 4),
             "covered_share": _share(1 - lost.area / whole.area),
         }
-        least = NEGLIGIBLE * min(region.spacing for region in job.regions) ** 2
-        pairs = zip(holes, reasons, strict=True)
-        if lines := [f"{area(hole.area)}: {why}" for hole, why in pairs if hole.area > least]:
+        if notable:
+            lines = [f"{area(holes[n].area)}: {reasons[n]}" for n in range(len(notable))]
             report.warn(f"{area(lost.area)} of {area(whole.area)} is not covered:{listed(lines)}")
 
     def _swaths(self) -> Any:

@@ -78,7 +78,7 @@ def scenario_of(job: Job, parts: Parts) -> Scenario:
             return ways[kind].legs([row_of[id] for id in ids], ids)
 
         plan = replace(plan, figures={**plan.figures, **design_figures(job)})
-        plan, flights = with_flights(plan, skies, legs, job.fleet)
+        plan, flights = with_flights(plan, skies, legs, fleet)
         arcs = {piece.asked.id: piece for piece in parts.pieces if piece.reason}
         arcs |= {id: directed[row - first] for id, row in row_of.items() if row >= first}
         return with_results(plan, flights, job, parts, arcs)
