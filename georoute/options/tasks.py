@@ -62,7 +62,7 @@ class ChangeOptions(TypedDict, total=False):
     remove: Annotated[Ids | None, _change("ID,...", repeats=True)]
     """Stops to drop."""
     done: Annotated[Ids | None, _change("ID,...", repeats=True)]
-    """Stops already served: they stay put."""
+    """Stops already served, or whole sorties by their missions' names: they stay put."""
     lock: Annotated[Ids | None, _change("AGENT,...", repeats=True)]
     """Agents whose routes stay as they are."""
     move: Annotated[Moves | None, _change("ID=PLACE", repeats=True)]

@@ -164,7 +164,9 @@ def warn_of_unserved(plan: Plan) -> None:
     """An optional stop that is left out gets only a note."""
     if skipped := [plan.place[id] for id in plan.skipped]:
         report.note(f"Left out {count(len(skipped), 'optional stop')}:{_left_out(skipped)}")
-    if not (ids := plan.unserved.keys() - set(plan.skipped)):
+    # A survey tells of the ground that is barred by its area.
+    gaps = {p.id for p in plan.places if "part_of" in p.extras and "length_m" not in p.extras}
+    if not (ids := plan.unserved.keys() - set(plan.skipped) - gaps):
         return
     what = f"{count(len(ids), 'site' if plan.kind == 'flights' else 'stop')} cannot be served"
     if plan.kind == "survey":

@@ -20,12 +20,20 @@ from georoute.plans.stated import with_extras
 
 
 def stop_ids(plan: Plan, given: object, option: str) -> set[str]:
-    """Return the ids in a list. Text that is not an id may hold several, with commas between."""
+    """Return the ids in a list. Text that is not an id may hold several, with commas between.
+
+    The name of a sortie's mission stands for all its stops.
+    """
     is_list = isinstance(given, Iterable) and not isinstance(given, str)
     texts = map(str, given if is_list else several(given))  # type: ignore[call-overload]
     parts = (part for text in texts for part in ([text] if text in plan.place else text.split(",")))
     named = _aliases(plan) | {id: id for id in plan.place}
-    ids = [named.get(part, part) for part in map(str.strip, parts) if part]
+    sorties = {trip.extras.get("mission"): trip.stops[1:-1] for trip in plan.trips}
+    ids = [
+        id
+        for part in filter(None, map(str.strip, parts))
+        for id in ([named[part]] if part in named else sorties.get(part, [part]))
+    ]
     for id in ids:
         if id not in plan.place:
             raise InputError(

@@ -1,4 +1,4 @@
-"""The three algorithms: their forms, and the command that each becomes."""
+"""The algorithms: their forms, and the command that each becomes."""
 
 import csv
 import math
@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingOutputHtml,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -60,8 +61,30 @@ def _fleet(agents, depots):
     ]
 
 
+def _drones():
+    return [
+        _number("SPEED", "Speed, in m/s", 10.0),
+        _number("ENDURANCE", "Minutes on one battery", 25.0),
+        _number("ALTITUDE", "Height above the ground, in metres", 60.0),
+        _layer("NO_FLY", "No-fly zones", versions.POLYGONS),
+        QgsProcessingParameterRasterLayer("TERRAIN", "Terrain", optional=True),
+        *_fleet("Drones", "Launch sites"),
+    ]
+
+
+def _drone_options(job):
+    options = [job.option(name) for name in ("SPEED", "ENDURANCE", "OBJECTIVE")]
+    if zones := job.file("NO_FLY"):
+        options.append(f"--no-fly={zones}")
+    if (terrain := job.value("RasterLayer", "TERRAIN")) is not None:
+        options.append(f"--terrain={terrain.source()}")
+    return options
+
+
 class _Algorithm(QgsProcessingAlgorithm):
     """A subclass has a `title`, a `form` and a `work`. Its docstring is its help."""
+
+    subject = "STOPS", "Stops"
 
     def name(self):
         return self.title.lower().replace(" ", "")
@@ -76,7 +99,7 @@ class _Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration=None):
-        stops = _layer("STOPS", "Stops", versions.ANY_GEOMETRY, optional=False)
+        stops = _layer(*self.subject, versions.ANY_GEOMETRY, optional=False)
         more = QgsProcessingParameterString("OPTIONS", "Further georoute options", optional=True)
         more.setFlags(more.flags() | versions.ADVANCED)
         for parameter in (stops, *self.form(), more):
@@ -114,22 +137,57 @@ class PlanFlights(_Algorithm):
     title = "Plan flights"
 
     def form(self):
+        return _drones()
+
+    def work(self, job):
+        return job.plan(["fly", job.file("STOPS"), job.option("ALTITUDE"), *_drone_options(job)])
+
+
+class PlanSurvey(_Algorithm):
+    """Maps polygons by drone, follows lines and orbits points, round no-fly zones and over the
+    terrain.
+
+    Give a camera, or a spacing for plain lines. A resolution takes the place of the height. The
+    mission files are in the plan folder. The pilot must check them before flying.
+    """
+
+    title = "Plan survey"
+    subject = "AREAS", "Areas, lines or sites"
+
+    def form(self):
+        def optional(name, text):
+            return QgsProcessingParameterNumber(name, text, versions.DOUBLE, optional=True)
+
+        def result(name, text):
+            return QgsProcessingParameterFeatureSink(name, text, versions.POLYGONS, optional=True)
+
+        camera = "Camera: a preset such as m3e, p4p or p1-35, or a file"
         return [
-            _number("SPEED", "Speed, in m/s", 10.0),
-            _number("ENDURANCE", "Minutes on one battery", 25.0),
-            _number("ALTITUDE", "Height above the ground, in metres", 60.0),
-            _layer("NO_FLY", "No-fly zones", versions.POLYGONS),
-            QgsProcessingParameterRasterLayer("TERRAIN", "Terrain", optional=True),
-            *_fleet("Drones", "Launch sites"),
+            QgsProcessingParameterString("CAMERA", camera, optional=True),
+            _number("FRONT", "Front overlap, in per cent", 80.0),
+            _number("SIDE", "Side overlap, in per cent", 70.0),
+            optional("GSD", "Ground resolution, in centimetres"),
+            optional("SPACING", "Metres between lines"),
+            optional("ANGLE", "Direction of the lines, in degrees"),
+            QgsProcessingParameterBoolean("CROSSHATCH", "Crosshatch", False),
+            optional("CORRIDOR", "Width along each line, in metres"),
+            optional("ORBIT", "Radius of an orbit round each site, in metres"),
+            *_drones(),
+            result("COVERED", "Covered"),
+            result("UNCOVERED", "Not covered"),
+            result("FOOTPRINTS", "Photo footprints"),
         ]
 
     def work(self, job):
-        options = [job.option(name) for name in ("SPEED", "ENDURANCE", "ALTITUDE", "OBJECTIVE")]
-        if zones := job.file("NO_FLY"):
-            options.append(f"--no-fly={zones}")
-        if (terrain := job.value("RasterLayer", "TERRAIN")) is not None:
-            options.append(f"--terrain={terrain.source()}")
-        return job.plan(["fly", job.file("STOPS"), *options])
+        names = list(filter(job.is_given, ("GSD", "SPACING", "ANGLE", "CORRIDOR", "ORBIT")))
+        options = [job.option(name) for name in names + ["ALTITUDE"] * ("GSD" not in names)]
+        if camera := job.value("String", "CAMERA").strip():
+            overlap = ",".join(f"{job.value('Double', name):g}" for name in ("FRONT", "SIDE"))
+            options += [f"--camera={camera}", f"--overlap={overlap}"]
+        if job.value("Boolean", "CROSSHATCH"):
+            options.append("--crosshatch")
+        shaded = {"COVERED": "#12b76a", "UNCOVERED": "#d92d20", "FOOTPRINTS": "#475467"}
+        return job.plan(["survey", job.file("AREAS"), *options, *_drone_options(job)], shaded)
 
 
 class CostMatrix(_Algorithm):

@@ -2,6 +2,7 @@
 
 import shlex
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from qgis.core import (
@@ -14,7 +15,7 @@ from qgis.core import (
 )
 
 from . import command
-from .styles import Styler, style_routes, style_stops
+from .styles import Styler, shade, style_routes, style_stops
 
 WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 
@@ -28,6 +29,9 @@ class Job:
     def value(self, kind: str, name: str):
         """Return a parameter as an "Int", a "Source" or another kind that Processing knows."""
         return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
+
+    def is_given(self, name: str) -> bool:
+        return self.parameters.get(name) not in (None, "")
 
     def option(self, name: str) -> str:
         """Return a number or a choice as the option of the same name."""
@@ -90,8 +94,11 @@ class Job:
             raise QgsProcessingException(self.algorithm.invalidSinkError(self.parameters, name))
         return sink, id
 
-    def plan(self, arguments: list[str]) -> dict:
-        """Run a command that writes a plan folder, and return the results, styled."""
+    def plan(self, arguments: list[str], shaded=()) -> dict:
+        """Run a command that writes a plan folder, and return the results, styled.
+
+        `shaded` has the colour of each further output, whose polygons are in the file of its name.
+        """
         folder = Path(self.value("FileOutput", "FOLDER"))
         shared = [self.option("AGENTS"), self.option("TIME_LIMIT"), f"--out={folder}"]
         if not self.run([*arguments, *self.depots(), *shared], self.value("Double", "TIME_LIMIT")):
@@ -99,10 +106,13 @@ class Job:
         routes, stops = (QgsVectorLayer(str(folder / f"{n}.geojson")) for n in ("routes", "stops"))
         agents = {r["agent"]: (r["name"], r["colour"], r["level"]) for r in routes.getFeatures()}
         results = {"FOLDER": str(folder), "MAP": str(folder / "map.html")}
-        for name, layer, style in (
-            ("ROUTES", routes, style_routes),
-            ("VISITS", stops, style_stops),
-        ):
+        outputs = [("ROUTES", routes, style_routes), ("VISITS", stops, style_stops)]
+        for name in filter(self.is_given, shaded):
+            if (file := folder / f"{name.lower()}.geojson").is_file():
+                outputs.append((name, QgsVectorLayer(str(file)), partial(shade, shaded[name])))
+        for name, layer, style in outputs:
+            if not layer.featureCount():
+                continue
             sink, results[name] = self.sink(name, layer.fields(), layer.wkbType(), WGS84)
             sink.addFeatures(layer.getFeatures())
             if self.context.willLoadLayerOnCompletion(results[name]):

@@ -3,7 +3,7 @@
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsApplication, QgsProcessingProvider
 
-from .algorithms import CostMatrix, PlanFlights, PlanRoutes
+from .algorithms import CostMatrix, PlanFlights, PlanRoutes, PlanSurvey
 from .command import SETTING
 
 
@@ -26,7 +26,7 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (PlanRoutes, PlanFlights, CostMatrix):
+        for algorithm in (PlanRoutes, PlanFlights, PlanSurvey, CostMatrix):
             self.addAlgorithm(algorithm())
 
 

@@ -2,12 +2,14 @@
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProcessingLayerPostProcessorInterface,
     QgsRendererCategory,
+    QgsSingleSymbolRenderer,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayer,
@@ -64,6 +66,13 @@ def style_stops(layer: QgsVectorLayer, agents: Agents) -> None:
     labels.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
+
+
+def shade(colour: str, layer: QgsVectorLayer, agents: Agents) -> None:
+    """The fill is faint, so that footprints are darker where they overlap."""
+    symbol = QgsFillSymbol.createSimple({"color": colour, "outline_color": colour})
+    symbol.setOpacity(0.15)
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
 
 
 def _marker(shape: str, colour: str, size: float) -> QgsMarkerSymbol:

@@ -3,6 +3,7 @@
 import json
 import warnings
 
+import geopandas
 import mission_audit as audit
 import numpy as np
 import pytest
@@ -73,6 +74,15 @@ class Field:
         ]
         with warnings.catch_warnings(action="ignore", category=georoute.GeorouteWarning):
             return georoute.fly(rows, depot=depot, **{"iterations": 500, **options})
+
+    def survey(self, *features, depots=((0, 0),), **options):
+        """A feature is a shape in metres, or that with a dict of its columns."""
+        pairs = [each if isinstance(each, tuple) else (each, {}) for each in features]
+        shapes = [self.area(shape) for shape, _ in pairs]
+        layer = geopandas.GeoDataFrame([row for _, row in pairs], geometry=shapes, crs=4326)
+        depot = [self.at(*point) for point in depots] or None
+        with warnings.catch_warnings(action="ignore", category=georoute.GeorouteWarning):
+            return georoute.survey(layer, depot=depot, **{"iterations": 1500, **options})
 
     def points(self, plan, suffix=".plan"):
         """The waypoints of a plan's only sortie."""

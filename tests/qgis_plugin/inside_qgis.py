@@ -17,6 +17,7 @@ plugin = __import__("georoute_processing").classFactory(None)
 plugin.initProcessing()
 settings = sys.modules["processing.core.ProcessingConfig"].ProcessingConfig
 project = core.QgsProject.instance()
+OUTPUTS = {"ROUTES", "VISITS", "MATRIX", "COVERED", "UNCOVERED", "FOOTPRINTS"}
 
 
 class Feedback(core.QgsProcessingFeedback):
@@ -58,13 +59,13 @@ def run(name, cancel_on=None, **parameters):
     algorithm = application.processingRegistry().createAlgorithmById(f"georoute:{name}")
     context, feedback = core.QgsProcessingContext(), Feedback(cancel_on)
     context.setProject(project)
-    for output in ("ROUTES", "VISITS", "MATRIX"):
+    for output in OUTPUTS:
         parameters[output] = core.QgsProcessingOutputLayerDefinition("memory:", project)
     results, ok = algorithm.run({"FOLDER": "TEMPORARY_OUTPUT", **parameters}, context, feedback)
     found = {"ok": ok, "errors": feedback.errors, "progress": feedback.shares}
     if "FOLDER" in results:
         found["files"] = [path.name for path in Path(results["FOLDER"]).rglob("*")]
-    for output in {"ROUTES", "VISITS", "MATRIX"} & results.keys():
+    for output in OUTPUTS & results.keys():
         found[output] = described(results[output], context, feedback)
     return found
 
@@ -97,6 +98,8 @@ settings.setSettingValue("GEOROUTE_COMMAND", georoute)
 runs["routes"] = run("planroutes", NETWORK_FILE=streets, COST=1, **fleet)
 runs["matrix"] = run("costmatrix", STREETS=street, STOPS=stops, COST=1)
 runs["flights"] = run("planflights", NO_FLY=zone, **fleet)
+area = layer("Polygon", {"a": [(0, 0), (300, 0), (300, 200), (0, 200), (0, 0)]})
+runs["survey"] = run("plansurvey", AREAS=area, CAMERA="m3e", GSD=2.5, SPACING=None, **fleet)
 runs["refused"] = run("planroutes", NETWORK="atlantis", **fleet)
 unwanted = str(Path(streets).with_name("cancelled"))
 runs["cancelled"] = run("planroutes", "Reading", NETWORK_FILE=streets, FOLDER=unwanted, **fleet)

@@ -123,6 +123,13 @@ def test_layers_go_in_and_styled_layers_come_out(plugins, tmp_path):
         assert len(set(run["progress"])) > 3
     assert any(name.endswith(".waypoints") for name in runs["flights"]["files"])
 
+    assert runs["survey"]["ok"], runs["survey"]["errors"]
+    [covered] = runs["survey"]["COVERED"]
+    assert covered["area_m2"] == pytest.approx(60_000, rel=0.01)
+    assert {(p["gsd_cm"], p["drawn_in"]) for p in runs["survey"]["FOOTPRINTS"]} == {
+        (2.5, "#475467")
+    }
+
     assert runs["matrix"]["ok"], runs["matrix"]["errors"]
     costs = {(row["from_id"], row["to_id"]): row["cost"] for row in runs["matrix"]["MATRIX"]}
     assert len(costs) == 9

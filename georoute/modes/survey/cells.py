@@ -10,12 +10,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-import shapely.ops
 
 from georoute.flight.motion import time_turns
 from georoute.flight.sky import Sky
 from georoute.metric.airspace import Points
-from georoute.modes.survey.sweeps import USUAL_TRIM, Pattern, axes, closing_lengths, edges_of, sweep, turn_lengths
+from georoute.modes.survey.sweeps import (
+    USUAL_TRIM,
+    Pattern,
+    axes,
+    closing_lengths,
+    edges_of,
+    sweep,
+    turn_lengths,
+)
 
 _EVERY_DEGREES = 7.5
 _GRID = np.arange(0, 180, _EVERY_DEGREES)
@@ -28,6 +35,7 @@ _CLEAR_GAIN, _LINK = 0.005, 0.15
 # One that loses less than this may open the way to others that gain.
 _WORTH_A_LOOK = 0.01
 _LEAST_STRIPS = 3
+_CUT_M = 0.1
 
 
 class Cell(NamedTuple):
@@ -62,7 +70,7 @@ class Decomposition:
         area = whole.shape.area
         if area < (_LEAST_STRIPS * self._pattern.spacing) ** 2:
             return [whole]
-        link_s = _LINK * math.sqrt(area) / self._sky.drone.least_speed
+        link_s = _LINK * math.sqrt(area) * float(self._paces.mean())
 
         def seconds(cells: list[Cell]) -> float:
             return sum(cell.seconds for cell in cells) + link_s * (len(cells) - 1)
@@ -98,9 +106,9 @@ class Decomposition:
         trim = USUAL_TRIM * spacing if self._pattern.run_in is None else 0
         each = (lines.end - lines.start - trim) * along + turn_lengths(lines, spacing) * across
         seconds = np.bincount(lines.direction, each + self._turn_s, len(degrees))
-        # On a job of many sorties, the way back from the last line hardly counts.
-        closing_s = closing_lengths(lines) / self._sky.drone.least_speed
-        seconds = seconds + closing_s * self._closing_share
+        # The way back from the last line counts less where sorties or cells share it.
+        share = self._closing_share * math.sqrt(shape.area / self._polygon.area)
+        seconds = seconds + share * closing_lengths(lines) * paces.mean()
         seconds = seconds.reshape(-1, len(choices)).sum(axis=0)
         best = int(seconds.round(3).argmin())
         return Cell(shape, float(choices[best]), float(seconds[best]))
@@ -158,5 +166,7 @@ def _reflex_edges(shape: Any) -> Iterator[tuple[Points, Points]]:
 def _parted(shape: Any, point: Points, way: Points, back: float, on: float) -> list[list[Any]]:
     """Return the one list of parts that a cut through a point leaves, or none."""
     cut = shapely.LineString([point - back * way, point + on * way])
-    parts = [part for part in shapely.ops.split(shape, cut).geoms if part.area > 1]
+    # A cut of some width leaves no slivers where it runs along an edge.
+    parts = shapely.get_parts(shape.difference(cut.buffer(_CUT_M, cap_style="square")))
+    parts = [part for part in parts if part.area > 1]
     return [parts] if len(parts) > 1 else []

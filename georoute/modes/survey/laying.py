@@ -15,11 +15,10 @@ from georoute.metric.airspace import Points, widen
 from georoute.modes.survey.cells import Cell, Decomposition
 from georoute.modes.survey.design import Design
 from georoute.modes.survey.regions import Region
-from georoute.modes.survey.sweeps import Pattern, axes, edges_of, sweep, trimmed
+from georoute.modes.survey.sweeps import SHORTEST_M, Pattern, axes, edges_of, sweep, trimmed
 
 # So far from an obstacle, a drone need not halt where it turns.
 _ROOM_M = ROUNDING_M + 0.2
-_SHORTEST_M = 1.0
 # Ground of less than this, in squares of the spacing, is not worth a line.
 NEGLIGIBLE = 0.1
 _EFFORT = 600
@@ -40,7 +39,9 @@ class Layout:
     ) -> None:
         self._design, self._sky, self._crosshatch = design, sky, crosshatch
         self._area = sum(region.shape.area for region in regions)
-        spare = 2 * max((region.spacing for region in regions), default=0) + (design.run_in or 0) + 10
+        spare = (
+            2 * max((region.spacing for region in regions), default=0) + (design.run_in or 0) + 10
+        )
         near = shapely.union_all([widen(region.shape.envelope, spare) for region in regions])
         self.barred = widen(sky.airspace.obstacles.intersection(near), _ROOM_M)
         shapely.prepare(self.barred)
@@ -110,7 +111,7 @@ class Layout:
         beside = self.barred.boundary.intersection(shapely.MultiPolygon(left).buffer(reach / 8))
         pieces = [part for part in shapely.get_parts(beside) if part.length]
         joined = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(pieces)))
-        return [Line(line.simplify(ROUNDING_M / 2)) for line in joined if line.length > _SHORTEST_M]
+        return [Line(line.simplify(ROUNDING_M / 2)) for line in joined if line.length > SHORTEST_M]
 
 
 def left_by(lines: Sequence[Line], wanted: Any, reach: float, spacing: float) -> list[Any]:
@@ -132,16 +133,20 @@ def cut(line: Line, most_m: float) -> list[Points]:
     length = line.shape.length
     marks = np.arange(-line.chainage % most_m, length, most_m)
     ends = [0, *marks[(marks > most_m / 3) & (marks < length - most_m / 3)], length]
-    pieces = (shapely.ops.substring(line.shape, *pair) for pair in pairwise(ends))
-    return [
-        shapely.get_coordinates(shapely.remove_repeated_points(p, 0.01)).round(3) for p in pieces
-    ]
+    return [points_of(shapely.ops.substring(line.shape, *pair)) for pair in pairwise(ends)]
+
+
+def points_of(line: Any) -> Points:
+    """Return whole millimetres, as the frame has them."""
+    return np.asarray(shapely.get_coordinates(shapely.remove_repeated_points(line, 0.01)).round(3))
 
 
 def _swept(shape: Any, degrees: float, pattern: Pattern) -> Iterator[Line]:
     directions = np.array([degrees], np.float64)
     lines, ([along], [across]) = sweep(edges_of(shape), directions, pattern), axes(directions)
-    ends = lines.across[:, None, None] * across + np.c_[lines.start, lines.end][..., None] * along
+    lacking = np.maximum(SHORTEST_M - (lines.end - lines.start) / 2, 0)
+    spans = np.column_stack([lines.start - lacking, lines.end + lacking])
+    ends = lines.across[:, None, None] * across + spans[..., None] * along
     ends = trimmed(shape, ends, pattern.spacing) if pattern.run_in is None else ends
     for own in ends:
         yield Line(shapely.LineString(own), own[0] @ along - lines.start.min())
@@ -151,6 +156,6 @@ def _parts_of(lines: Sequence[Line], kept: Any) -> list[Line]:
     """Return what a function keeps of each line, with its chainage."""
     found = []
     for shape, chainage in lines:
-        parts = [part for part in shapely.get_parts(kept(shape)) if part.length > _SHORTEST_M]
+        parts = [part for part in shapely.get_parts(kept(shape)) if part.length > SHORTEST_M]
         found += [Line(p, chainage + shape.project(shapely.get_point(p, 0))) for p in parts]
     return found

@@ -16,7 +16,7 @@ from georoute.modes.coverage.arcs import RequiredArc, shared_out
 from georoute.modes.coverage.chains import agents_to_expect
 from georoute.modes.coverage.segments import are_clear, barred_arc
 from georoute.modes.survey.job import Job
-from georoute.modes.survey.laying import Layout, Line, cut, left_by
+from georoute.modes.survey.laying import Layout, Line, cut, left_by, points_of
 from georoute.modes.survey.regions import Region, in_frame, needs_of
 
 MAX_PARTS = 2500
@@ -100,7 +100,7 @@ class _Cutter:
             self._add([replace(piece, reason=None)], region)
             return
         whole = shapely.LineString(points)
-        clear = [self._arc(cut(line, np.inf)[0]) for line in self._layout.flyable([Line(whole)])]
+        clear = [self._arc(points_of(line.shape)) for line in self._layout.flyable([Line(whole)])]
         barred = shapely.get_parts(whole.intersection(self._layout.barred))
         rest = [shapely.get_coordinates(part) for part in barred if part.length > 1] or [points]
         arcs = sorted(clear, key=lambda arc: -arc.length_m) + [barred_arc("", p, sky) for p in rest]

@@ -24,6 +24,7 @@ from georoute.wording import free_id, some
 
 # An edge is straight in degrees, and so a little bent in the frame.
 _EDGE_DEGREES = 0.005
+_NO_AREA = "is a polygon with no area. Draw it again."
 _OF_A_REGION = ("width_m", "spacing_m", "line_angle")
 _OF_ITS_LINES = (
     *("demand", "service_s", "opens", "closes", "priority", "skills", "every_days"),
@@ -71,8 +72,8 @@ def _surveyed(stop: Stop) -> Any:
     if not areas and (stop.width_m or not all(part.is_closed for part in parts)):
         return shapely.line_merge(shapely.MultiLineString([part.coords for part in parts]))
     shape = extent(shapely.GeometryCollection(areas or parts), None, stop.where)
-    if not any(shapely.make_valid(part).area or not areas for part in parts):
-        raise stop.error("is a polygon with no area. Draw it again.")
+    if areas and not shapely.area(shapely.make_valid(areas)).any():
+        raise stop.error(_NO_AREA)
     return shape
 
 
@@ -118,7 +119,7 @@ def warn_of_unused(stops: Sequence[Stop], field: str, why: str) -> None:
 def needs_of(stop: Stop) -> Stop:
     """Return what each line of an area or a corridor asks for."""
     own = {name: getattr(stop, name) for name in _OF_ITS_LINES}
-    return Stop("", name=stop.title, where=stop.where, stated=stop.stated, **own)
+    return Stop("", name=stop.name, where=stop.where, stated=stop.stated, **own)
 
 
 def outline_points(features: Sequence[Stop]) -> Points:
@@ -142,6 +143,8 @@ def in_frame(shape: Any, frame: Frame) -> Any:
 def region_of(stop: Stop, frame: Frame, design: Design, simplify: float) -> Region:
     shape = in_frame(stop.shape, frame)
     if stop.shape.area:
+        if shape.area < 1:
+            raise stop.error(_NO_AREA)
         return Region(stop, shape, ())
     lines = shapely.get_parts(shape.simplify(simplify))
     width = stop.width_m or 2 * design.inset(stop.spacing_m or 0)

@@ -30,6 +30,7 @@ _MAX_DRAWN = 3000
 _CRUMB_M2 = 1.0
 _NOTABLE_SHARE = 0.01
 _EDGE_M = 1000
+_BESIDE_M = 3
 
 
 def design_figures(job: Job) -> dict[str, Any]:
@@ -177,17 +178,18 @@ class _Cover:
         return shapely.union_all(shapely.buffer(lines, widths))
 
     def _reasons(self, holes: Sequence[Any]) -> list[str]:
-        missed = [id for id in self._plan.unserved if id in self._arcs]
+        unserved = self._plan.unserved
+        missed = [id for id in unserved if id in self._arcs]
         lines = [shapely.LineString(self._frame.xy(self._arcs[id].line)) for id in missed]
         tree, reasons = shapely.STRtree(lines), []
         for hole in holes:
+            own = []
+            if self._job.sky.airspace.obstacles.dwithin(hole, _BESIDE_M):
+                own.append(why_barred(hole, self._job))
             if len(found := tree.query(hole, "intersects")):
                 longest = max(found, key=lambda n: hole.intersection(lines[n]).length)
-                reasons.append(self._plan.unserved[missed[longest]])
-            elif self._job.sky.airspace.obstacles.dwithin(hole, 3):
-                reasons.append(why_barred(hole, self._job))
-            else:
-                reasons.append("no line that is flown comes near enough")
+                own.append(unserved[missed[longest]])
+            reasons.append("; or ".join(own) or "no line that is flown comes near enough")
         return reasons
 
     def _features(self, shape: Any) -> list[Feature]:
@@ -228,10 +230,11 @@ def _footprints(
 
 
 def _feature(shape: Any, frame: Frame, **properties: Any) -> Feature:
-    polygons = [part for part in shapely.get_parts(shape) if part.area]
-    whole = polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
+    whole = shapely.MultiPolygon([part for part in shapely.get_parts(shape) if part.area])
     outline = shapely.transform(whole.simplify(0.02).segmentize(_EDGE_M), frame.unwrapped)
-    outline = shapely.orient_polygons(shapely.set_precision(shapely.make_valid(outline), 1e-8))
+    outline = shapely.make_valid(outline, method="structure", keep_collapsed=False)
+    parts = shapely.get_parts(shapely.orient_polygons(shapely.set_precision(outline, 1e-8)))
+    outline = shapely.MultiPolygon(list(parts))  # One type to a file, for a GIS.
     return {"type": "Feature", "geometry": outline.__geo_interface__, "properties": properties}
 
 

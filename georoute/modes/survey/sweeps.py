@@ -16,11 +16,12 @@ Indices = NDArray[np.intp]
 
 # A sliver of this share of the spacing is not worth a line.
 _SLIVER = 0.01
-# Nor does a line go on for a crumb: this share of the spacing's square, and of its own strip.
+# Nor does a line go on for a crumb: this share of the spacing's square, and of its own ground.
 _CRUMB, _CRUMB_OF_A_STRIP = 0.02, 0.0018
 USUAL_TRIM = 0.6
 """About how much shorter that makes a line, in spacings."""
 _HALVINGS = 7
+SHORTEST_M = 1.0
 
 
 class Pattern(NamedTuple):
@@ -55,7 +56,9 @@ def axes(degrees: Points) -> tuple[Points, Points]:
 
 def edges_of(polygon: Any) -> Points:
     """Return (edge, end, x and y)."""
-    points, ring = shapely.get_coordinates(shapely.get_rings(polygon), return_index=True)
+    points, ring = shapely.get_coordinates(
+        shapely.get_rings(shapely.get_parts(polygon)), return_index=True
+    )
     return np.asarray(np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]])
 
 
@@ -119,8 +122,10 @@ def trimmed(polygon: Any, ends: Points, spacing: float) -> Points:
         lines = shapely.linestrings(np.stack([tips, tips + inwards * metres[:, None]], axis=1))
         return shapely.buffer(lines, spacing / 2, cap_style="flat")
 
-    low, high = np.zeros(len(tips)), np.minimum(0.9 * room, 4 * spacing)
-    crumb = spacing * np.minimum(_CRUMB * spacing, _CRUMB_OF_A_STRIP * 2 * room)
+    low, high = np.zeros(len(tips)), np.clip(room - SHORTEST_M, 1e-3, 4 * spacing)
+    crumb = np.minimum(
+        _CRUMB * spacing**2, _CRUMB_OF_A_STRIP * polygon.area * 2 * room / room.sum()
+    )
     ground = shapely.intersection(polygon, strip(high))
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
