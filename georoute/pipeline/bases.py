@@ -7,6 +7,7 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.inputs import read_point
 from georoute.inputs.reconciling import with_known_places
+from georoute.inputs.vroom.places import is_free_start
 from georoute.model import NO_END, Agent, Stop
 from georoute.options import Options
 from georoute.pipeline.reading import filled_in
@@ -42,6 +43,8 @@ class Bases:
 
     def add(self, row: int, stop: Stop) -> None:
         self._rows[stop.role, stop.id] = row
+        if is_free_start(stop.columns):  # It is one agent's own, and is going to be moved.
+            return
         for key in (stop.name, (stop.lat, stop.lon)):
             self._rows.setdefault((stop.role, key), row)
 
