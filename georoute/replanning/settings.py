@@ -11,6 +11,7 @@ from georoute.model import NO_END
 from georoute.modes.flights.layers import outlines_in
 from georoute.options import MODES, Mode, Options, completed
 from georoute.options.files import FileOptions
+from georoute.options.fleet import MAX_AGENTS
 from georoute.options.search import DaskOptions, SearchOptions
 from georoute.options.table import flag, options_of, several
 from georoute.options.tasks import ChangeOptions
@@ -35,6 +36,8 @@ def options_for(plan: Plan, mode: Mode, given: Mapping[str, Any], *, has_begun: 
     if saved.get("fleet"):
         saved["fleet"] = [_own_cells(row, saved) for row in saved["fleet"]]
     size = None if changed.get("fleet") is not None else sum(not a.level for a in plan.agents)
+    if size and size > MAX_AGENTS:  # Only an instance's own list is so long, and it is kept whole.
+        size = None
     saved["agents"] = given.get("agents") or size
     for name, others in {
         "end": ["no_return"],

@@ -9,9 +9,12 @@ from georoute.inputs.dimensions import further_units
 from georoute.inputs.instances.keywords import Outline
 from georoute.inputs.instances.model import Instance, Vehicles
 from georoute.inputs.instances.text import Line
+from georoute.inputs.limits import require_within
 from georoute.inputs.units import whole
 from georoute.model import Agent, Stop
-from georoute.options.fleet import MAX_AGENTS
+
+MAX_VEHICLES = 20_000
+"""A file that leaves the mix of its fleet open lists a vehicle of each type for each client."""
 
 _ALLOWED, _DEPOT, _RELOAD = "VEHICLES_ALLOWED_CLIENTS", "VEHICLES_DEPOT", "VEHICLES_RELOAD_DEPOT"
 _FIXED, _RATE = "VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST"
@@ -40,12 +43,11 @@ def with_own_vehicles(outline: Outline, instance: Instance) -> Instance:
         vehicles = replace(vehicles, max_duration=None, max_durations=own)
     if given <= _SHARED:
         return replace(instance, vehicles=vehicles)
-    if table.count > MAX_AGENTS:
-        raise outline.entries["VEHICLES"].error(f"that is too many. Keep {MAX_AGENTS:,} at most.")
+    require_within(outline.source, table.count, MAX_VEHICLES, "vehicles", "List fewer.")
     skills, needs = table.skills()
     agents = [replace(a, skills=own) for a, own in zip(table.agents(vehicles), skills, strict=True)]
     vehicles = replace(vehicles, listed=agents)
-    return replace(instance, vehicles=vehicles, needs=needs, agents=len(agents))
+    return replace(instance, vehicles=vehicles, needs=needs)
 
 
 def _name(index: int) -> str:
@@ -58,7 +60,7 @@ class _Table:
         self._row_of = {id: row for row, id in enumerate(instance.ids)}
         self._clients = [row for row in self._row_of.values() if row not in instance.depots]
         sections = (lines for key, lines in outline.sections.items() if key in VEHICLE_KEYS)
-        usual = len(next(sections, ())) or min(len(self._clients), MAX_AGENTS)
+        usual = len(next(sections, ())) or min(len(self._clients), MAX_VEHICLES)
         self.count = instance.agents or usual
 
     def refusal(self, key: str, why: str) -> Exception:

@@ -42,7 +42,6 @@ def from_vroom(problem: Vroom, name: str) -> Instance:
         distances=next(iter(profiles.values())).durations,
         points=None if np.isnan(points).any() else points,
         depots={row: None for row, stop in enumerate(stops) if stop.role == "depot"},
-        agents=len(problem.agents),
         needs=dict(enumerate(stops)),
         vehicles=Vehicles(listed=problem.agents),
         profiles=profiles,

@@ -54,7 +54,7 @@ def scenario_of(instance: Instance, options: Options) -> Scenario:
     values: Any = options
     values |= {name: value for name, value in own.items() if values[name] is None}
     options["reload"] |= vehicles.reloads
-    if options["agents"] is None and not any(instance.depots.values()):
+    if options["agents"] is None and not (vehicles.listed or any(instance.depots.values())):
         agents = instance.agents or (ample_fleet(instance, options) if instance.vehicles else None)
         options["agents"] = agents and min(agents, MAX_AGENTS)
     instance = with_own_needs(instance, options)

@@ -100,6 +100,7 @@ def fleet_for(instance: Instance, options: Options) -> Fleet:
         fleet,
         agents=agents,
         is_listed=bool(vehicles.listed),
+        size=len(agents) if vehicles.listed and size is None else size,
         max_route_duration_s=vehicles.max_duration if vehicles.reloads else None,
         rates=(lambda agent: (1, min(durations[agent.name], most))) if durations else None,
     )
