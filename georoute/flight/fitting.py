@@ -52,6 +52,8 @@ class Fitting(NamedTuple):
     """From a drone's first take-off to its last landing."""
     may_recut: bool = False
     """Whether stops may move between a drone's sorties: nothing but battery and file limits one."""
+    releases: Mapping[str, float] = {}
+    """When a stop's goods are ready. Its sortie takes off no sooner."""
 
     def fit(self, trips: Sequence[StopOrder]) -> Fitted:
         """Split the trips that are too much for one sortie, and time them all."""
@@ -142,6 +144,7 @@ class Fitting(NamedTuple):
     def _flight(self, trip: StopOrder, head_starts: int) -> Flight:
         """Return the flight that leaves as late as it can, if that spares it waiting in the air."""
         sky, ready = self.skies[trip.agent], self.shifts.get(trip.agent, ALWAYS)[0]
+        ready = max([ready, *(self.releases[id] for id in trip.stops if id in self.releases)])
         flight = Flight(Sortie(trip.agent, self.legs(trip) or ()), 0, sky)
         spans = self._take_off_spans(flight)
         earliest, latest = max(span[0] for span in spans), min(span[1] for span in spans)

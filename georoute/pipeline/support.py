@@ -20,8 +20,9 @@ AIR: tuple[Mode, ...] = ("flights", "air coverage", "survey")
 _TO_SITES: tuple[Mode, ...] = ("flights", "survey")
 _SURVEY: tuple[Mode, ...] = ("survey",)
 _ROUTED: tuple[Mode, ...] = ("streets", "instance")
+_AT_POINTS: tuple[Mode, ...] = (*_ROUTED, "flights")
 _UNFLOWN: tuple[Mode, ...] = (*_ROUTED, "coverage")
-_WITH_GOODS: tuple[Mode, ...] = (*_UNFLOWN, "flights", "air coverage")
+_UNSURVEYED: tuple[Mode, ...] = (*_UNFLOWN, "flights", "air coverage")
 
 _FLAGS = {field: flag(field) for field in ("fixed_cost", "hourly_cost", "km_cost", "late_cost")}
 _FLAGS |= {"max_distance_m": "--max-km", "max_late_s": "--max-late", "setup_s": "--setup-min"}
@@ -50,23 +51,23 @@ STOP_COLUMNS = {
     ),
     "agents": Column("agents", "How many agents start at a depot.", roles=("depot",)),
     "pickup": Column(
-        "pickup", "The load to collect: for the depot, or for a delivery.", _WITH_GOODS
+        "pickup", "The load to collect: for the depot, or for a delivery.", _UNSURVEYED
     ),
-    "more_demand": Column("demand_UNIT", "A load to deliver, in a further unit.", _WITH_GOODS),
-    "more_pickup": Column("pickup_UNIT", "A load to collect, in a further unit.", _WITH_GOODS),
-    "pickup_from": Column("pickup_from", "The stop at which its demand is collected.", _ROUTED),
-    "windows": Column("windows", "Several time windows: 08:00-12:00; 14:00-18:00.", _UNFLOWN),
+    "more_demand": Column("demand_UNIT", "A load to deliver, in a further unit.", _UNSURVEYED),
+    "more_pickup": Column("pickup_UNIT", "A load to collect, in a further unit.", _UNSURVEYED),
+    "pickup_from": Column("pickup_from", "The stop at which its demand is collected.", _AT_POINTS),
+    "windows": Column("windows", "Several time windows: 08:00-12:00; 14:00-18:00.", _UNSURVEYED),
     "setup_s": Column("setup_min", "Minutes spent once for stops in a row at one door.", _ROUTED),
     "door": Column("door", "Which stops share a set-up, if not those at one position.", _ROUTED),
     "stays": Column("stays", "The set-up and service seconds for each type of agent.", _ROUTED),
-    "release": Column("release", "When its goods are ready at the depot.", _UNFLOWN),
-    "late_cost": Column("late_cost", "It may be late, at this price for each minute.", _UNFLOWN),
-    "max_late_s": Column("max_late_min", "The most minutes that it may be late.", _UNFLOWN),
-    "prize": Column("prize", "It may be left out, at this price.", _WITH_GOODS),
+    "release": Column("release", "When its goods are ready at the depot.", _UNSURVEYED),
+    "late_cost": Column("late_cost", "It may be late, at this price for each minute.", _UNSURVEYED),
+    "max_late_s": Column("max_late_min", "The most minutes that it may be late.", _UNSURVEYED),
+    "prize": Column("prize", "It may be left out, at this price.", _UNSURVEYED),
     "agent": Column(
-        "agent", "The name or number of the only agent that may serve it.", _WITH_GOODS
+        "agent", "The name or number of the only agent that may serve it.", _UNSURVEYED
     ),
-    "after": Column("after", "The stops that the same agent must serve before it.", _ROUTED),
+    "after": Column("after", "The stops that the same agent must serve before it.", _AT_POINTS),
     "hover_s": Column("hover", "Seconds to hover, in place of --hover.", _TO_SITES),
     "altitude_m": Column("altitude", "Metres above the site, in place of --altitude.", _TO_SITES),
     "heading": Column(
@@ -92,7 +93,7 @@ AGENT_COLUMNS = {
     ),
     "skills": Column("skills", "What it has."),
     "aircraft": Column("aircraft", "What it flies: a preset or a file, as --aircraft.", AIR),
-    "more_capacity": Column("capacity_UNIT", "Its room in a further unit.", _WITH_GOODS),
+    "more_capacity": Column("capacity_UNIT", "Its room in a further unit.", _UNSURVEYED),
     "fixed_cost": Column("fixed_cost", "What it costs if it is used at all."),
     "hourly_cost": Column("hourly_cost", "What it costs for each hour away."),
     "km_cost": Column("km_cost", "What it costs for each kilometre."),

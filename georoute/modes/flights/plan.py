@@ -1,5 +1,6 @@
 """From the search's trips to a plan of flights, with mission files, briefings and charts."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -120,7 +121,8 @@ def _loaded(plan: Plan, visits: Sequence[Visit]) -> Iterator[Visit]:
     """A drone leaves a site with what it has collected, and what it has yet to deliver."""
     asked = [plan.place[visit.stop].extras for visit in visits]
     units = ["", *plan.trips[0].visits[0].more_load]
-    loads = {unit: sum(goods(own, "demand").get(unit, 0) for own in asked) for unit in units}
+    from_home = [goods(own, "demand") for own in asked if "pickup_from" not in own]
+    loads = {unit: sum(own.get(unit, 0) for own in from_home) for unit in units}
     for visit, own in zip(visits, asked, strict=True):
         for unit in units:
             change = goods(own, "pickup").get(unit, 0) - goods(own, "demand").get(unit, 0)
@@ -139,7 +141,10 @@ def _route(flight: Flight, start_s: float, plan: Plan, *, is_done: bool) -> Rout
         seconds = max(start_s + time - (visits[-1].departure_s or 0.0), 0.0)
         way = Leg(metres, seconds, flight.sky.frame.lonlat(line))
         stay = (leg.task.wait_s, leg.task.service_s) if leg.task else (0.0, 0.0)
-        visits.append(Visit(leg.to, way, start_s + time, *stay))
+        asked = plan.place[leg.to].extras
+        late = start_s + time + stay[0] - asked.get("close_s", math.inf)
+        late = max(late, 0.0) if asked.keys() & {"late_cost", "max_late_s"} else 0.0
+        visits.append(Visit(leg.to, way, start_s + time, *stay, late_s=late))
     if plan.trips[0].visits[0].load is not None:
         visits = list(_loaded(plan, visits))
     extras: dict[str, Any] = {

@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from georoute.evaluate import Violation
-from georoute.flight.fitting import DELAYED, NO_WAY, Fitting, StopOrder, out_of_range
+from georoute.flight.fitting import DELAYED, NO_WAY, Fitted, Fitting, Span, StopOrder, out_of_range
 from georoute.flight.sky import Sky
-from georoute.flight.sorties import Flight, FlightLeg, Sortie
+from georoute.flight.sorties import ROUNDING_S, Flight, FlightLeg, Sortie
 from georoute.modes.flights.setup import UNITS, DroneKind
 from georoute.options import Options
-from georoute.plans import Plan, PlannedAgent
+from georoute.plans import Plan, PlannedAgent, Visit
 from georoute.scenario import Fleet, Scenario
 
 Legs = Callable[[DroneKind, Sequence[str]], Sequence[FlightLeg] | None]
@@ -46,9 +46,12 @@ def schedule(plan: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Flee
         for a in plan.agents
     }
     extras = {id: plan.place[id].extras for id in plan.served}
-    windows = {id: (e.get("open_s", 0.0), e.get("close_s", math.inf)) for id, e in extras.items()}
+    visits = (visit for trip in plan.trips for visit in trip.visits if visit.stop in extras)
+    windows = {visit.stop: _window(extras[visit.stop], visit) for visit in visits}
+    releases = {id: own["release_s"] for id, own in extras.items() if "release_s" in own}
     is_limited = plan.settings.get("max_stops") or any(e.get("demand") for e in extras.values())
-    is_limited = is_limited or plan.has_mixed_goods
+    is_limited = is_limited or plan.has_mixed_goods or releases
+    is_limited = is_limited or any(e.keys() & {"after", "pickup_from"} for e in extras.values())
     has_windows = set(windows.values()) != {(0.0, math.inf)}
     fitting = Fitting(
         lambda trip: legs(kinds[trip.agent], [homes[trip.agent], *trip.stops, homes[trip.agent]]),
@@ -58,6 +61,7 @@ def schedule(plan: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Flee
         shifts,
         fleet.max_route_duration_s or math.inf,
         may_recut=not (is_limited or has_windows),
+        releases=releases,
     )
     ahead, done = [], {}
     for trip in plan.trips:
@@ -70,7 +74,7 @@ def schedule(plan: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Flee
         ready, home_by = shifts[trip.agent]
         ready = max(ready, start + flight.seconds + fitting.swap_s)
         shifts[trip.agent] = ready, min(home_by, start + fitting.max_route_s)
-    starts, left_out, close_passes = fitting._replace(shifts=shifts).fit(ahead)
+    starts, left_out, close_passes = _with_ties(plan, fitting._replace(shifts=shifts), ahead)
     numbered: dict[Flight, float] = {}
     flown, counts = set(), dict.fromkeys(kinds, 0)
     for flight, start in sorted((done | starts).items(), key=lambda p: (p[0].sortie.agent, p[1])):
@@ -79,6 +83,42 @@ def schedule(plan: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Flee
         if flight in done:
             flown.add(own)
     return Schedule(numbered, flown, left_out, close_passes)
+
+
+def _window(asked: Mapping[str, Any], visit: Visit) -> Span:
+    """Return the window that the search chose. Only a stop that it made late may be so."""
+    begins = (visit.arrival_s or 0.0) + visit.waiting_s
+    spans = asked.get("windows_s") or [(asked.get("open_s", 0.0), asked.get("close_s"))]
+    opens, closes = next((s for s in spans[:-1] if begins <= s[1] + ROUNDING_S), spans[-1])
+    if visit.late_s:
+        closes += asked.get("max_late_s", math.inf)
+    return opens, math.inf if closes is None else closes
+
+
+def _with_ties(plan: Plan, fitting: Fitting, trips: Sequence[StopOrder]) -> Fitted:
+    """Fitting may split a trip or drop a stop. What is tied to such a stop must then go too."""
+    lost: dict[str, str] = {}
+    while True:
+        fitted = fitting.fit(trips)
+        flown = {
+            leg.to: (start, turn)
+            for flight, start in fitted.starts.items()
+            for turn, leg in enumerate(flight.sortie.legs)
+        }
+        broken = {}
+        for id in (id for trip in trips for id in trip.stops if id in flown):
+            other = plan.partners.get(id)
+            if other and (other not in flown or flown[other][0] != flown[id][0]):
+                broken[id] = f"it is parted from stop {other}, the other of its pair, {DELAYED}"
+            for other in plan.place[id].extras.get("after", ()):
+                is_done = other not in plan.place or plan.place[other].extras.get("done")
+                if not (is_done or (other in flown and flown[other] < flown[id])):
+                    broken[id] = f"stop {other} cannot be served before it {DELAYED}"
+        lost |= fitted.left_out | broken
+        if not broken:
+            return fitted._replace(left_out=lost)
+        kept = (t._replace(stops=tuple(id for id in t.stops if id not in lost)) for t in trips)
+        trips = [trip for trip in kept if trip.stops]
 
 
 def with_more_buffer(
