@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from georoute.api import solve as solve
     from georoute.api import survey as survey
     from georoute.model import Agent as Agent
+    from georoute.model import Break as Break
     from georoute.model import Stop as Stop
     from georoute.network import load_network as load_network
     from georoute.plans import Plan as Plan
@@ -36,6 +37,7 @@ _MODULE_OF = {
     "calibrate": "api",
     "survey": "api",
     "Agent": "model",
+    "Break": "model",
     "Editor": "replanning.editing",
     "Plan": "plans",
     "Stop": "model",

@@ -174,7 +174,12 @@ class TableReader:
         return bool(self.on and days and self.on.weekday() not in days)
 
     def fits(
-        self, column: TableColumn, parse: Callable[[Any], object] | None, *, is_text: bool = False
+        self,
+        column: TableColumn,
+        parse: Callable[[Any], object] | None,
+        *,
+        is_text: bool = False,
+        share: float = 0.5,
     ) -> bool:
         sample, misses = self.sample(column, is_text=is_text), 0
         for value in sample:
@@ -183,7 +188,7 @@ class TableReader:
                     parse(value)
             except ValueError:
                 misses += 1
-        return bool(sample) and 2 * misses <= len(sample)
+        return bool(sample) and misses <= (1 - share) * len(sample)
 
     def sample(self, column: TableColumn, *, is_text: bool = False) -> list[Any]:
         """Return the first of a column's different values."""

@@ -200,13 +200,14 @@ class _Sorting:
         self._kinds, self._strays = kinds, strays
         self._known: dict[tuple[Load, ...], dict[_Kind, int]] = {}
         self._done: dict[tuple[Load, ...], dict[str, Load]] = {}
+        self._plain: set[tuple[Load, ...]] = set()
         self.used: set[str] = set()
         self.faults: list[str] = []
 
     def stop(self, stop: Stop, is_limited: bool) -> Stop:
-        if not stop.stated.loads:
-            return stop
         own = stop.stated.loads
+        if not own or own in self._plain:
+            return stop
         demands = self._sorted(tuple(load for load in own if not load.is_pickup))
         pickups = self._sorted(tuple(load for load in own if load.is_pickup))
         if is_limited and stop.role == "stop" and not (demands or pickups):
@@ -215,6 +216,7 @@ class _Sorting:
             )
         demand = demands.get("") or (pickups.get("") and pickups[""]._replace(amount=None))
         if own == (demands.get(""),):
+            self._plain.add(own)
             return stop
         has_pickups = any(load.is_pickup for load in own)
         return replace(

@@ -119,7 +119,7 @@ STOPS = Schema(
         "pickup_from": "pickup_from",
         "pair": "pair shipment",
         "window": "windows",
-        "setup": "setup_min setup_minutes setup_s",
+        "setup": "setup_min setup_minutes setup_s setup",
         "release": "release",
         "late_cost": "late_cost",
         "max_late": "max_late_min max_late_minutes max_late_s",
@@ -158,7 +158,7 @@ STOPS = Schema(
         Rule("pickup", "volume pickup|returns", _PICKED, dimension="volume"),
         Rule("pickup", "load_unit|demand pickup|returns", _PICKED),
         Rule("pickup", "quantity pickup|returns", _PICKED, dimension="count"),
-        Rule("pickup", "pickup|returns", "amount to", trust=Trust.DOUBTFUL),
+        Rule("pickup", "pickup|returns", "amount to", trust=Trust.HINTED),  # It may be cash.
         Rule("pickup_from", "pickup id|from|place", "id number place"),
         Rule("pair", "pair", "id number"),
         Rule("pair", "order", "id number", trust=Trust.DOUBTFUL),
@@ -188,7 +188,8 @@ STOPS = Schema(
         Rule("lunch_start", "pause start|from", "time"),
         Rule("lunch_end", "pause end|to", "time"),
         Rule("lunch", "pause", "time hours window closes"),
-        Rule("setup", "setup", _SPAN),
+        Rule("setup", "setup time|duration|time_unit", _SPAN),
+        Rule("setup", "setup", trust=Trust.HINTED),
         Rule("release", "release", "time goods order"),
         Rule("late_cost", "late cost|penalty", "cost penalty each time_unit"),
         Rule("max_late", "late max", "time time_unit"),
@@ -211,7 +212,7 @@ STOPS = Schema(
         Rule("heading", "heading", "flight vehicle aircraft gimbal angle_unit"),
         Rule("gimbal_pitch", "pitch|gimbal", "gimbal pitch angle_unit"),
     ),
-    everyday=("pickup", "pair", "shipment", "windows", "release", "prize", "stays"),
+    everyday=("pickup", "pair", "shipment", "windows", "release", "prize", "stays", "setup"),
 )
 
 _WHOSE = "vehicle driver"

@@ -40,7 +40,7 @@ def read_needs(table: TableReader, roles: Sequence[str], reading: Reading) -> di
     centres = {at for at in others if roles[at] != "depot"}
     needs, guesses = read_relations(table, others)
     demands, pickups = (read_loads(table, meaning, others) for meaning in ("demand", "pickup"))
-    if any(needs["pickup_from"]) and not any(pickups):
+    if "pickup_from" in needs and not any(pickups):
         guesses += (("pickup", ""),)
     needs |= {
         "loads": [a + b for a, b in zip(demands, pickups, strict=True)],
@@ -123,7 +123,9 @@ def _releases(table: TableReader, excused: Collection[int]) -> list[TimeWindow |
     """Return a window for each row that opens when its goods are ready."""
     for column in table.options("release"):
         parser = parser_for(table, [column])
-        if column.is_sure or table.fits(column, parser.moment):
+        # Of bare numbers, some always look like hours.
+        is_bare = all(as_text(cell).replace(".", "").isdigit() for cell in table.sample(column))
+        if column.is_sure or table.fits(column, parser.moment, share=1 if is_bare else 0.5):
             parse = partial(_release, parser)
             return table.read([table.take(column)], parse, "Write it as 08:30.", excused=excused)
     return [None] * len(table.rows)
@@ -140,7 +142,7 @@ def read_durations(
     """Take a column of lengths of time, and return each row's seconds. `usual` is their unit."""
     for column in table.options(meaning):
         parse = partial(_duration, column, usual)
-        if table.sample(column) and (not column.is_guess or table.fits(column, parse)):
+        if table.sample(column) and (column.is_sure or table.fits(column, parse)):
             if not column.sense.unit and _has_bare_numbers(table, column, usual):
                 column = column._replace(sense=column.sense._replace(unit=usual))
             remedy = "Write it as 15 min or 00:15:00."

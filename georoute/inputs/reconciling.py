@@ -110,7 +110,9 @@ def _in_the_shifts(stops: list[Stop], agents: list[Agent], start_s: float | None
         ready = stop.release
         if ready and not meets(ready, ready, shifts) and meets(ready + DAY, ready + DAY, nights):
             stops[at] = stop = replace(stop, release=ready + DAY)
-        if stop.closes is None:
+        if stop.closes is None or (
+            not stop.windows and meets(stop.opens or 0, stop.closes, shifts)
+        ):
             continue
         parts = [TimeWindow(*part) for part in stop.windows] or [window_of(stop)]
         if (window := united(map(in_a_shift, parts))) and window != window_of(stop):

@@ -25,25 +25,23 @@ def read_relations(
     """Return each row's `pickup_from`, `after` and `agent`, and the columns that may be wrong."""
     source, after = (_of_ids(table, meaning) for meaning in ("pickup_from", "after"))
     pins = _pins(table)
-    fields: dict[str, list[Any]] = {
-        "pickup_from": [as_text(cell) or None for cell in _cells(table, source)],
-        "after": [_ids(cell) or None for cell in _cells(table, after)],
-        "agent": [
-            None
-            if at in excused or said(as_text(cell)) & {"none", "blank"}
-            else as_text(cell) or None
-            for at, cell in enumerate(_cells(table, pins))
-        ],
-    }
+    fields: dict[str, list[Any]] = {}
+    if source:
+        fields["pickup_from"] = [as_text(cell) or None for cell in _cells(table, source)]
+    if after:
+        fields["after"] = [_ids(cell) or None for cell in _cells(table, after)]
+    if pins:
+        fields["agent"] = [
+            None if at in excused or said(text) & {"none", "blank"} else text or None
+            for at, text in enumerate(map(as_text, _cells(table, pins)))
+        ]
     unsure = [column for column in (source, after) if column and column.is_guess]
     unsure += [pins] if pins and pins.sense.trust != Trust.NAMED else []
     return fields, tuple((column.meaning, column.title) for column in unsure)
 
 
-def _cells(table: TableReader, column: TableColumn | None) -> list[Any]:
+def _cells(table: TableReader, column: TableColumn) -> list[Any]:
     """Return a column's cells as they are, so that an id in a list may hold a comma."""
-    if column is None:
-        return [None] * len(table.rows)
     table.read([column], lambda *_: None, "", is_text=True)  # It refuses a spreadsheet's errors.
     values = zip(table.rows, table.values(column.key, is_text=True), strict=True)
     return [None if value is None else row.cells.get(column.key) for row, value in values]
@@ -66,9 +64,12 @@ def _of_ids(table: TableReader, meaning: str) -> TableColumn | None:
             raise ValueError("may be an id")
 
     own = [column.key for column in table.taken.values() if column and column.meaning == "id"]
-    ids = {as_text(row.cells.get(key)) for key in own for row in table.rows}
+    is_named = any(column and column.meaning == "name" for column in table.taken.values())
     for column in table.options(meaning, is_text=True):
+        if column.is_guess and not (own or is_named):
+            continue  # Its numbers would pass for those of rows.
         has_end = any(c.is_guess and c.sense.is_vague for c in table.options("close"))
+        ids = {as_text(row.cells.get(key)) for key in own for row in table.rows}
         are_ids = not has_end and ids.issuperset(map(as_text, table.sample(column)))
         if column.sense.trust == Trust.NAMED or are_ids or not table.fits(column, is_time):
             return table.take(column)
@@ -98,12 +99,12 @@ def paired(
             loads[at] = tuple(
                 each._replace(is_pickup=True) for each in loads[at] if not each.is_pickup
             )
+    if not (any(collects) or any(c and c.meaning == "pickup" for c in table.taken.values())):
+        return
     is_pickup = [
         is_marked or (_has(own, is_pickup=True) and not _has(own, is_pickup=False))
         for is_marked, own in zip(collects, loads, strict=True)
     ]
-    if not any(is_pickup):
-        return
     for column in table.options("pair", is_text=True):
         groups = defaultdict(list)
         for at, value in enumerate(table.values(column.key, is_text=True)):
@@ -113,6 +114,7 @@ def paired(
         if not mixed or (column.is_guess and not any(collects)):
             continue
         table.take(column)
+        sources = needs.setdefault("pickup_from", [None] * len(loads))
         for rows in mixed:
             first, *others = (at for at in rows if is_pickup[at])
             for at in others:
@@ -122,7 +124,7 @@ def paired(
                     "Give each pickup a delivery row and a value of its own.",
                 )
             for at in (at for at in rows if not is_pickup[at]):
-                needs["pickup_from"][at] = needs["pickup_from"][at] or ids[first]
+                sources[at] = sources[at] or ids[first]
         if lone := [
             rows[0] for rows in groups.values() if len({is_pickup[at] for at in rows}) == 1
         ]:

@@ -33,13 +33,13 @@ def split_shipments(blocks: Sequence[Block], reading: Reading) -> tuple[list[Blo
         if own and (places := _places(block, own, reading)) and _places(block, rest, reading):
             rows = [row for row in block.rows if any(as_text(row.cells.get(k)) for k in places)]
             ends.append(Block(f"{block.label}, its pickups", rows, own))
-            block = replace(block, titles=rest)
+            titles, heading = rest, titles[places[0]]
             report.note(
-                f"{block.label}: a row with a place under {titles[places[0]]!r} is two stops, "
+                f"{block.label}: a row with a place under {heading!r} is two stops, "
                 "a pickup and its delivery. To plan only deliveries, give "
                 f"--column {OF_PICKUP}lat=none."
             )
-        kept.append(block)
+        kept.append(replace(block, titles=titles))
     return kept, [block for block in ends if block.rows]
 
 

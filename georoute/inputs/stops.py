@@ -36,6 +36,8 @@ from georoute.inputs.sources import label_of, read_blocks
 from georoute.inputs.windows import TimeWindow
 from georoute.model import AsStated, Stop
 
+_NO_SETUP, _NO_ZEROS = frozenset({"setup_s"}), frozenset[str]()
+
 
 @contextmanager
 def _uncollected() -> Iterator[None]:
@@ -105,7 +107,7 @@ def _stops(
     faults, pending = [], {}
     for table, (position, address), own in zip(tables, places, fields, strict=True):
         used = {*position.values(), *_own_columns(table)}
-        names = [name for name, values in own.items() if any(v is not None for v in values)]
+        names = [name for name, values in own.items() if values.count(None) < len(values)]
         for at, (row, *values) in enumerate(
             zip(table.rows, *(own[name] for name in names), strict=True)
         ):
@@ -248,7 +250,7 @@ def _add_needs(keys: dict[str, Any], window: TimeWindow | None, ready: TimeWindo
         keys["release"], day = ready.opens, day or ready.day
     for load in reversed(loads):
         keys["pickup" if load.is_pickup else "demand"] = load.amount or 0
-    zeros = frozenset({"setup_s"} if keys.get("setup_s") == 0 else ())
+    zeros = _NO_SETUP if keys.get("setup_s") == 0 else _NO_ZEROS
     if loads or guesses or day or zeros:
         keys["stated"] = AsStated(loads, day, None, guesses, zeros)
 
