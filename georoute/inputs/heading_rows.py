@@ -12,6 +12,7 @@ from georoute.inputs.numbers import as_text
 from georoute.inputs.units import unit_named
 
 _NO_NAME = re.compile(r"[(\[]?(-|°|deg|degrees|grad|град\.?|k?m|kg|min|s|h|м|кг|мин|)[)\]]?", re.I)
+_MONEY = re.compile(r"(?<![^(\[])([$€£¥₽]|eur|usd|gbp|руб\.?)(/|(?=[)\]]|$))", re.I)
 _FORMAT = re.compile(r"[(\[]?(h?h|чч):(mm|мм)(:ss)?[)\]]?", re.I)
 # These may head the columns of their parts, as "Shift" does "From" and "To".
 _GROUPS = ("shift", "depot", "end", "address")
@@ -46,7 +47,7 @@ def headings_at(grid: CellGrid, at: int, schema: Schema, floor: int) -> HeadingR
                 best = HeadingRows(names, titles, upper, upper + 1)
                 break
     if best.last + 2 < len(lines) and _are_units(below := lines[best.last + 1].cells):
-        units = zip_longest(best.titles, _texts(below)[: len(best.titles)], fillvalue="")
+        units = zip_longest(best.titles, _units(below)[: len(best.titles)], fillvalue="")
         titles = [f"{t} ({unit.strip('()[]')})" if unit_named(unit) else t for t, unit in units]
         best = best._replace(titles=titles, last=best.last + 1, units=lines[best.last + 1].number)
     return best
@@ -118,8 +119,13 @@ def _merit(titles: Sequence[str], schema: Schema) -> tuple[int, int]:
     return len({_meaning(title, schema) for title in titles if title} - {()}), len(filled(titles))
 
 
+def _units(cells: Sequence[Any]) -> list[str]:
+    """Of "€/km", only the kilometres matter."""
+    return [_MONEY.sub("", text) for text in _texts(cells)]
+
+
 def _are_units(cells: Sequence[Any]) -> bool:
-    texts = _texts(cells)
+    texts = _units(cells)
     are_all = all(_NO_NAME.fullmatch(t) or _FORMAT.fullmatch(t) or unit_named(t) for t in texts)
     # A van may be called "Box" or "L".
     return are_all and bool(_NO_NAME.fullmatch(texts[0]) or texts[0][0] in "([")

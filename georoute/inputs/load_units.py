@@ -1,33 +1,25 @@
-"""Match the stops' loads with the fleet's capacities, and bring each kind of goods to one unit."""
+"""Bring each kind of goods to one unit, in the stops and in the fleet."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
-from typing import NamedTuple
 
 from georoute import report
 from georoute.errors import InputError
 from georoute.inputs.limits import MAX_LOAD_UNITS, require_within
-from georoute.inputs.meanings import STOPS, senses
+from georoute.inputs.load_kinds import (
+    MATCHES,
+    LoadKind,
+    are_alike,
+    column_of,
+    key_of,
+    keyed_kinds,
+    with_columns,
+)
 from georoute.inputs.rows import refuse
-from georoute.inputs.units import COUNTED, UNITS, converted, whole
+from georoute.inputs.units import UNITS, converted, whole
 from georoute.model import Agent, Load, Stop
 
 _UNNAMED = Load("demand", "", "", is_guess=False)
-_WORDS = {"mass": "weight", "count": "quantity"}
-
-
-class _Kind(NamedTuple):
-    """A kind of goods, with the stops' column and the fleet's that measure it."""
-
-    key: str
-    """Its name in `more_demand` and the like; "" for `demand`, `pickup` and `capacity`."""
-    goods: Load
-    room: Load | None = None
-
-    @property
-    def unit(self) -> str:
-        return self.goods.unit or (self.room.unit if self.room else "")
 
 
 def in_matching_units(
@@ -40,12 +32,12 @@ def in_matching_units(
     goods, strays = _without_strays(goods, rooms)
     if any((stop.demand or stop.pickup) and not stop.stated.loads for stop in served):
         goods.append(_UNNAMED)
-    kinds = _keyed(served, agents, rooms)
+    kinds = keyed_kinds(served, agents, rooms)
     if not (goods or kinds or strays):
         for fault in [load.fault for a in agents for load in a.stated.loads if load.fault][:1]:
             report.warn(f"{fault} It is not kept, which matters only with demands.")
         return stops, agents
-    kinds = _with_columns(kinds, goods, rooms)
+    kinds = with_columns(kinds, goods, rooms)
     require_within("The job", len(kinds), MAX_LOAD_UNITS, "units of load", "Keep fewer.")
     is_limited = capacity is not None or any(map(_has_room, agents))
     has_match = any(kind.room or kind.key for kind in kinds)
@@ -98,96 +90,6 @@ def _without_strays(goods: list[Load], rooms: list[Load]) -> tuple[list[Load], l
     return [g for g in goods if g.name in names], [g for g in goods if g.name not in names]
 
 
-@cache
-def _of_key(key: str) -> Load:
-    """Return the column that a key of `more_demand` or `more_capacity` stands for."""
-    for sense in senses(f"demand_{key}", STOPS)[:1]:
-        if sense.meaning == "demand" and (sense.name or sense.dimension):
-            return Load(key, sense.unit, sense.dimension, is_guess=False, name=sense.name)
-    return Load(key, "", "", is_guess=False, name=key.casefold())
-
-
-def _keyed(stops: Sequence[Stop], agents: Sequence[Agent], rooms: Sequence[Load]) -> list[_Kind]:
-    """Return the kinds that a program or an earlier plan has named already."""
-    keys = list(dict.fromkeys(key for s in stops for key in (*s.more_demand, *s.more_pickup)))
-    for key in dict.fromkeys(key for agent in agents for key in agent.more_capacity):
-        if not any(_are_alike(_of_key(key), _of_key(other)) for other in keys):
-            keys.append(key)
-    return [
-        _Kind(key, _of_key(key), next((r for r in rooms if _are_alike(r, _of_key(key))), None))
-        for key in keys
-    ]
-
-
-def _with_columns(keyed: list[_Kind], goods: list[Load], rooms: list[Load]) -> list[_Kind]:
-    """Add a kind for each column that has a capacity. The first is `demand`, even without one."""
-    goods, rooms = (
-        [column for column in own if not any(_agree(column, kind.goods) for kind in keyed)]
-        for own in (goods, rooms)
-    )
-    pairs: dict[Load, Load] = {}
-
-    def are_sure(one: Load, other: Load) -> bool:
-        return not (one.is_guess or other.is_guess) and _may_agree(one, other)
-
-    def are_left(one: Load, other: Load) -> bool:
-        is_plain = one.name == other.name or _is_bare(one) or _is_bare(other)
-        is_clear = is_plain and not one.is_pickup and one.dimension != "count"
-        return _may_agree(one, other) and (is_clear or not pairs)
-
-    tests: Sequence[Callable[[Load, Load], bool]] = (
-        lambda one, other: (
-            are_sure(one, other) and (one.name, one.dimension) == (other.name, other.dimension)
-        ),
-        are_sure,
-        _are_alike,
-        _agree,
-        are_left,
-    )
-    for is_pickup, test in ((is_pickup, test) for is_pickup in (False, True) for test in tests):
-        for column, room in ((c, r) for c in goods if c.is_pickup == is_pickup for r in rooms):
-            # A pickup with no unit is in that of the demand.
-            is_free = not (pairs and is_pickup and _is_bare(column)) and not any(
-                column == one or room == other or _are_alike(column, one) or _are_alike(room, other)
-                for one, other in pairs.items()
-            )
-            if is_free and test(column, room):
-                pairs[column] = room
-    paired = [column for column in goods if column in pairs] or goods[:1]
-    kinds = [_Kind(_key(column, pairs[column]), column, pairs[column]) for column in paired[1:]]
-    return [*(_Kind("", column, pairs.get(column)) for column in paired[:1]), *kinds, *keyed]
-
-
-def _key(goods: Load, room: Load) -> str:
-    dimension = goods.dimension or room.dimension
-    measure = goods.unit or room.unit or _WORDS.get(dimension, dimension)
-    return "_".join(filter(None, (goods.name or room.name, measure))) or goods.heading
-
-
-def _is_bare(load: Load) -> bool:
-    return not (load.name or load.dimension)
-
-
-def _are_alike(one: Load, other: Load) -> bool:
-    """Whether two columns name the same kind of goods."""
-    is_measured = one.dimension == other.dimension or (bool(one.name) and _may_agree(one, other))
-    return one.name == other.name and is_measured and not _is_bare(one)
-
-
-def _agree(one: Load, other: Load) -> bool:
-    """Whether two columns are known to measure the same thing."""
-    return _are_alike(one, other) or (one.name == other.name and _are_counted(one, other))
-
-
-def _are_counted(one: Load, other: Load) -> bool:
-    both = {one.dimension, other.dimension}
-    return "count" in both and bool(both & set(COUNTED))
-
-
-def _may_agree(one: Load, other: Load) -> bool:
-    return len({one.dimension, other.dimension} - {""}) < 2 or _are_counted(one, other)
-
-
 def _in_unit(amount: float, unit: str, wanted: str) -> float:
     is_convertible = unit and wanted and UNITS[unit].dimension == UNITS[wanted].dimension
     return whole(converted(amount, unit, wanted)) if is_convertible else amount
@@ -196,9 +98,9 @@ def _in_unit(amount: float, unit: str, wanted: str) -> float:
 class _Sorting:
     """Gives each of a row's loads its kind. Its table may have other headings than the first."""
 
-    def __init__(self, kinds: Sequence[_Kind], strays: Sequence[Load]) -> None:
+    def __init__(self, kinds: Sequence[LoadKind], strays: Sequence[Load]) -> None:
         self._kinds, self._strays = kinds, strays
-        self._known: dict[tuple[Load, ...], dict[_Kind, int]] = {}
+        self._known: dict[tuple[Load, ...], dict[LoadKind, int]] = {}
         self._done: dict[tuple[Load, ...], dict[str, Load]] = {}
         self._plain: set[tuple[Load, ...]] = set()
         self.used: set[str] = set()
@@ -236,11 +138,9 @@ class _Sorting:
         more = {key: room for key, room in agent.more_capacity.items() if key in keys}
         units = {key: (key, "", "") for key in ("", *more)}
         for key, room in agent.more_capacity.items():
-            column = _of_key(key)
+            column = column_of(key)
             alike = [
-                k
-                for k in self._kinds
-                if k.key and k.key not in more and _are_alike(column, k.goods)
+                k for k in self._kinds if k.key and k.key not in more and are_alike(column, k.goods)
             ]
             units.setdefault(
                 key, (alike[0].key, column.unit, alike[0].unit) if alike else (key, "", "")
@@ -252,7 +152,7 @@ class _Sorting:
                 self._require_stray(agent.where, stated[0], self._kinds[0].room)
             for kind, at in self._places(stated).items():
                 change = kind.key, stated[at].unit, kind.unit
-                units[_key(stated[at], stated[at])] = change
+                units[key_of(stated[at], stated[at])] = change
                 if not kind.key:
                     units[""] = change
             first = (rooms[""],) if "" in rooms else ()
@@ -287,28 +187,16 @@ class _Sorting:
                 self.faults += [load.fault] if load.fault else []
         return self._done[loads]
 
-    def _places(self, loads: tuple[Load, ...]) -> dict[_Kind, int]:
+    def _places(self, loads: tuple[Load, ...]) -> dict[LoadKind, int]:
         columns = tuple(map(_column, loads))
         if columns not in self._known:
             found = self._known[columns] = {}
-            for test in (_is_of, _is_like, _may_be):
+            for test in MATCHES:
                 for kind, at in ((kind, at) for kind in self._kinds for at in range(len(columns))):
                     is_free = kind not in found and at not in found.values()
                     if is_free and columns[at] not in self._strays and test(columns[at], kind):
                         found[kind] = at
         return self._known[columns]
-
-
-def _is_of(column: Load, kind: _Kind) -> bool:
-    return any(column[:4] == own[:4] for own in (kind.goods, kind.room) if own)
-
-
-def _is_like(column: Load, kind: _Kind) -> bool:
-    return any(_agree(column, own) for own in (kind.goods, kind.room) if own)
-
-
-def _may_be(column: Load, kind: _Kind) -> bool:
-    return not kind.key and all(_may_agree(column, own) for own in (kind.goods, kind.room) if own)
 
 
 def _first(loads: Mapping[str, Load]) -> float | None:
@@ -345,7 +233,7 @@ def _tell_of_mismatch(demand: Load, room: Load) -> None:
 
 
 def _tell_of_units(demand: Load, room: Load) -> None:
-    if demand.unit and room.unit and demand.unit != room.unit and _are_alike(demand, room):
+    if demand.unit and room.unit and demand.unit != room.unit and are_alike(demand, room):
         report.note(f"The capacities are converted from {room.unit} to {demand.unit}.")
     elif bool(demand.unit) != bool(room.unit) and (demand.is_guess or room.is_guess):
         bare, unit = (room, demand.unit) if demand.unit else (demand, room.unit)
@@ -355,7 +243,7 @@ def _tell_of_units(demand: Load, room: Load) -> None:
         )
 
 
-def _tell_of_blanks(kind: _Kind, agents: Sequence[Agent], capacity: float | None) -> None:
+def _tell_of_blanks(kind: LoadKind, agents: Sequence[Agent], capacity: float | None) -> None:
     if kind.key:
         free = [agent.where for agent in agents if kind.key not in agent.more_capacity]
     else:

@@ -13,7 +13,7 @@ from georoute.inputs.numbers import as_text, parse_number
 from georoute.inputs.units import COUNTED, LOADS, UNITS, converted, split_quantity, whole
 from georoute.model import Load
 
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL_POINT = re.compile(r"\.(\d\d?|\d{4,})$|^0?\.\d|,\d{3}[,.]|\d{4}\.")
 _DECIMAL_COMMA = re.compile(r",(\d\d?|\d{4,})$|^0?,\d|\.\d{3}[,.]|\d{4},")
 _GROUPED_BY_POINTS = re.compile(r"\.\d{3}[,.]\d")
@@ -58,7 +58,7 @@ def _quantity(value: Any) -> tuple[str, str]:
     number, unit = split_quantity(value)
     if unit and UNITS[unit].dimension not in LOADS:
         raise ValueError(f"is in {unit}, which is no unit of a load")
-    if not _THOUSANDS.fullmatch(number):
+    if not THOUSANDS.fullmatch(number):
         parse_number(number)
     return number, unit
 
@@ -98,7 +98,7 @@ def _read(
             return None
         number, own = _quantity(value)
         own = own or (_unit(own_unit) if own_unit else "")
-        if isinstance(value, str) and (grouped := _THOUSANDS.fullmatch(number)):
+        if isinstance(value, str) and (grouped := THOUSANDS.fullmatch(number)):
             if grouped[1] == "," and sense.dimension in (*COUNTED, "count") and not has_commas:
                 number = number.replace(",", "")
             elif grouped[1] == "," and has_points != has_commas:

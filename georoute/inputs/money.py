@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import Any
 
 from georoute.inputs.columns import TableReader
-from georoute.inputs.loads import checked_amount
+from georoute.inputs.loads import THOUSANDS, checked_amount
 from georoute.inputs.numbers import parse_number, tidy
 from georoute.inputs.units import converted, unit_named
 
@@ -21,8 +21,14 @@ def read_money(
     """Take a column of money, and return each row's for one `per`, such as "km", or in all."""
     column = table.first(meaning, _price)
 
-    def parse(value: Any, _: list[str]) -> float:
-        amount, unit = _price(value)
+    def parse(value: Any, doubts: list[str]) -> float:
+        number, unit = _price(value)
+        amount = parse_number(number)
+        # A rate may well have three decimals.
+        if not per and isinstance(value, str) and THOUSANDS.fullmatch(number):
+            doubts.append(
+                f"counts as {amount:g}. If it means {1000 * amount:.0f}, remove the point"
+            )
         unit = unit or (column.sense.unit if column else "")
         if unit and not per:
             raise ValueError(f"is a price for each {unit}, and not one in all")
@@ -31,11 +37,13 @@ def read_money(
     return table.read([column], parse, "Write it as 12.50.", excused=excused)
 
 
-def _price(value: Any) -> tuple[float, str]:
+def _price(value: Any) -> tuple[str, str]:
     """Return the number in "€0,40/km", and the unit that it is for."""
     text, *rest = _PER.split(tidy(value), maxsplit=1)
     unit = unit_named("".join(rest))
     if rest and not unit:
         raise ValueError("is not a price for a known unit")
     text = "".join(s for s in _CURRENCY.sub("", text) if unicodedata.category(s) != "Sc")
-    return parse_number(text.strip()), unit
+    if not THOUSANDS.fullmatch(text := text.strip()):
+        parse_number(text)
+    return text, unit

@@ -155,3 +155,11 @@ def test_a_bare_weight_is_a_capacity_only_where_the_stops_need_one(heard):
 def test_bad_terms_are_refused(source, words):
     with pytest.raises(InputError, match=words):
         read_fleet(source)
+
+
+def test_money_under_a_row_of_units_and_with_a_doubtful_point(tmp_path, heard):
+    file = tmp_path / "fleet.csv"
+    file.write_text("name,fixed_cost,km_cost\n,€,$/mile\nVan,1.200,1.609344\n", "utf-8")
+    [van] = read_fleet(file)
+    assert (van.fixed_cost, van.km_cost) == pytest.approx((1.2, 1))
+    assert "If it means 1200" in heard.warnings
