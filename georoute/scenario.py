@@ -63,6 +63,8 @@ class Fleet:
     is_listed: bool = False
     size: int | Literal["auto"] | None = None
     """How many may work. None gives each depot one."""
+    homes: Sequence[str] = ()
+    """The id of each agent's depot, where none is listed and saved territories settle it."""
     max_stops: int | None = None
     max_duration_s: float | None = None
     """These two are for one trip."""

@@ -108,7 +108,7 @@ def _moment(plan: "Plan", seconds: float) -> str:
 
 
 def _verdict(plan: "Plan") -> list[str]:
-    from georoute.export.wording import count, distance, money, stop_noun
+    from georoute.export.wording import count, distance, money, plural, stop_noun
 
     summary, wanted = plan.summary, len(plan.served) + len(plan.unserved)
     longest, total = _cost(plan, plan.longest), _cost(plan, plan.total)
@@ -121,6 +121,9 @@ def _verdict(plan: "Plan") -> list[str]:
     lines += _prices(plan)
     if unused := sum(not trips for trips in plan.trips_of.values()):
         lines.append(f"{count(unused, 'agent')} unused.")
+    if (share := summary.get("hull_overlap_percent")) is not None:
+        stops = plural(stop_noun(plan.kind))
+        lines.append(f"{share:.1f}% of the {stops} lie in another agent's convex hull.")
     if "line_longest" in summary:
         longest, total = distance(summary["line_longest"]), distance(summary["line_total"])
         driven = distance(sum(trip.distance_m for trip in plan.trips))

@@ -19,6 +19,7 @@ class _OnTheMap(
     fleet.DepotOptions,
     fleet.ShiftOptions,
     fleet.CostOptions,
+    fleet.SavedTerritoryOptions,
     files.FileOptions,
     maps.MapOptions,
 ):
@@ -48,6 +49,7 @@ class SolveOptions(
     tasks.InstanceOptions,
     fleet.ReloadOptions,
     _Solving,
+    fleet.TerritoryOptions,
     search.MethodOptions,
     files.EncodingOptions,
 ):
@@ -84,6 +86,7 @@ class ReplanOptions(
     fleet.ShiftOptions,
     fleet.CostOptions,
     fleet.TripOptions,
+    fleet.SavedTerritoryOptions,
     streets.ClosureOptions,
     streets.HourOptions,
     drones.DroneOptions,
@@ -159,6 +162,8 @@ def completed(command: type, given: Mapping[str, Any]) -> Options:
         raise InputError("Give --time-limit or --iterations, not both.")
     if options["end"] is not None and options["no_return"]:
         raise InputError("Give --end or --no-return, not both.")
+    if options["territories"] and options["territories_from"] is not None:
+        raise InputError("Give --territories to draw areas or --territories-from, not both.")
     options["reload"] = options["reload"] or options["reload_min"] is not None
     return options
 

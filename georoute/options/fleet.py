@@ -5,7 +5,7 @@ from datetime import time
 from functools import partial
 from typing import Annotated, Any, Literal, TypedDict
 
-from georoute.options.table import Option, Shape, Table
+from georoute.options.table import Option, Shape, Shapes, Table
 
 MAX_AGENTS = 2000
 MAX_AMOUNT = 10**10
@@ -14,6 +14,7 @@ _fleet = partial(Option, "Fleet")
 _limit = partial(Option, "Limits", most=MAX_AMOUNT)
 _cost = partial(Option, "Costs", "PRICE", unit="money", most=MAX_AMOUNT)
 _trips = partial(Option, "Trips")
+_areas = partial(Option, "Territories")
 _supply = partial(Option, "Two echelons")
 
 
@@ -64,6 +65,16 @@ class LimitOptions(TypedDict, total=False):
     """
     capacity: Annotated[float | None, _limit("N", unit="units")]
     """The most demand on one trip."""
+
+
+class TerritoryOptions(TypedDict, total=False):
+    territories: Annotated[bool, _areas(default=False)]
+    """Give each agent one compact area, and write the areas as territories.geojson."""
+
+
+class SavedTerritoryOptions(TerritoryOptions, total=False):
+    territories_from: Annotated[Shapes | None, _areas("FILE", saved="inputs")]
+    """Pin each stop to the agent of its area: a plan's folder, or polygons with an agent column."""
 
 
 class ShiftOptions(TypedDict, total=False):

@@ -142,6 +142,8 @@ class Formulation:
         )
         if self._start.is_binding:
             homes = homes_of(fleet, size, self._start.trips)
+        elif scenario.fleet.homes:
+            homes = [scenario.row_of[id] for id in scenario.fleet.homes]
         else:
             homes = [*homes, *islice(cycle(fleet.free_depots), size - len(homes))]
             if len(fleet.free_depots) > 1:

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 from georoute import report
 from georoute.cores import cores
@@ -46,6 +47,9 @@ from georoute.solver.fleet.revising import revise
 from georoute.solver.fleet.sizing import most_useful_first
 from georoute.wording import listed
 
+if TYPE_CHECKING:
+    from georoute.pipeline.territories import Territories
+
 _RETRY_SHARE = 0.25
 
 
@@ -67,6 +71,8 @@ def run(
 ) -> Plan:
     """Return the plan for a scenario. `watched` wraps the method, to see its search."""
     warn_of_idle_limits(scenario.stops, scenario.fleet, scenario.options)
+    if territories := _territories(scenario, start):
+        scenario = territories.pinned(scenario)
     check_prices(scenario)
     done = {scenario.stop_at(row).id for row in start.done} if start else set()
     link = partial(linked, done=done, is_revision=bool(start and start.is_binding))
@@ -88,7 +94,8 @@ def run(
     method = watched(method or solve) if watched else method
     sound: list[tuple[Plan, Callable[[], None]]] = []
     for retries in range(scenario.max_retries + 1):
-        searched = _search(scenario, formulation, start, method, _RETRY_SHARE if retries else 1)
+        share = _RETRY_SHARE if retries else 1
+        searched = _search(scenario, formulation, start, method, share, territories)
         with report.withheld() as release:
             found = with_best_sides(scenario, searched, start or Start((), ()))
             plan = _plan(scenario, formulation, found, start)
@@ -103,6 +110,7 @@ def run(
             start = Start(searched.solution.trips, searched.supply)
         if harder.is_optional:
             sound.append((plan, release))
+        harder = territories.pinned(harder) if territories else harder
         harder = link(harder)
         start = start and carried_over(start, scenario, harder)
         with report.withheld():
@@ -112,10 +120,20 @@ def run(
     if sound:
         plan, release = min([(plan, release), *sound], key=lambda each: _rank(each[0]))
     release()
+    plan = territories.finish(plan) if territories else plan
     warn_of_unserved(plan)
     if faults := list(broken_limits(plan)):
         report.warn(f"The plan could not keep every limit:{listed(faults)}")
     return plan
+
+
+def _territories(scenario: Scenario, start: Start | None) -> "Territories | None":
+    options = scenario.options
+    if options["territories"] or options["territories_from"] is not None or (start and start.areas):
+        from georoute.pipeline.territories import Territories
+
+        return Territories(scenario, start)
+    return None
 
 
 def _rank(plan: Plan) -> tuple[object, ...]:
@@ -144,6 +162,7 @@ def _search(
     start: Start | None,
     method: Method | None,
     share: float,
+    territories: "Territories | None",
 ) -> FleetSolution:
     options, problem, fleet = scenario.options, formulation.problem, formulation.fleet
     scheduler, unseen = options["scheduler"], formulation.unseen_cost()
@@ -163,10 +182,16 @@ def _search(
     with _executor(scheduler, options) as executor, report.stage("Searching"):
         search = Search(seconds, steps, options["seed"], options["threads"], show, crew=executor)
         if start and start.is_binding:
-            found = _revised(scenario, formulation, search, start)
+            solver = territories.solver(scenario) if territories else solve
+            found = _revised(scenario, formulation, search, start, solver)
         else:
             earlier = Earlier(start.trips, start.supply) if start else None
-            found = solve_fleet(problem, fleet, search, method, earlier)
+            freely = partial(solve_fleet, problem, fleet, method=method, earlier=earlier)
+            found = (
+                territories.search(scenario, freely, fleet, search)
+                if territories
+                else freely(search)
+            )
         show(1, found.objective)
     if found.solution.interrupted:
         report.note("The search was stopped early. This is the best plan found by then.")
@@ -174,7 +199,7 @@ def _search(
 
 
 def _revised(
-    scenario: Scenario, formulation: Formulation, search: Search, start: Start
+    scenario: Scenario, formulation: Formulation, search: Search, start: Start, solver: Solver
 ) -> FleetSolution:
     from georoute.solver.schemes.keeping import solve_in_clusters
 
@@ -193,7 +218,7 @@ def _revised(
             solver=solver,
         )
 
-    solver: Solver = in_clusters if start.clusters else solve
+    solver = in_clusters if start.clusters else solver
     return around_locks(scenario, formulation.problem, start, solver, revised)
 
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from georoute import report
 from georoute.errors import InputError
@@ -17,6 +18,9 @@ from georoute.plans.checkpoint import Tour, read_checkpoint, write_checkpoint
 from georoute.problem import Trip
 from georoute.scenario import Scenario
 from georoute.solver.fleet import FleetSolution
+
+if TYPE_CHECKING:
+    from georoute.inputs.territories import Area
 
 SAVE_EVERY_S = 10.0
 
@@ -49,6 +53,8 @@ class Start:
     moves: Sequence[Move] = ()
     breaks: Mapping[int, BreaksTaken] = field(default_factory=dict)
     """For each agent with breaks, how far it has come with them."""
+    areas: Sequence["Area"] = ()
+    """The territories that the agents have already."""
 
 
 def carried_over(start: Start, old: Scenario, new: Scenario) -> Start:

@@ -206,7 +206,7 @@ class Layer:
 
     name: str
     features: Sequence[Mapping[str, Any]]
-    """GeoJSON features. A click shows their properties."""
+    """GeoJSON features. A click shows their properties. One may have a `colour` of its own."""
     colour: str = "#d92d20"
     dashed: bool = False
     filled: bool = True

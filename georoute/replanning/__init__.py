@@ -28,6 +28,7 @@ from georoute.replanning.settings import OF_ONE_RUN, network_for, options_for
 from georoute.replanning.standing import left_standing
 from georoute.replanning.start import after_midnight, is_in_order, on_the_clock, start_for
 from georoute.replanning.stops import done_ids, kept_stops, new_stops, stop_ids, without_agents
+from georoute.replanning.territories import kept_areas
 from georoute.replanning.ties import remaining_places
 from georoute.scenario import Scenario
 
@@ -91,7 +92,7 @@ def restated(earlier: Plan, given: Mapping[str, Any]) -> tuple[Scenario, set[str
 
 def revised(earlier: Plan, scenario: Scenario, done: set[str], given: Mapping[str, Any]) -> Plan:
     """Return the plan for a job that was restated."""
-    start = start_for(scenario, earlier, done)
+    start = replace(start_for(scenario, earlier, done), areas=kept_areas(earlier, scenario, given))
     start = with_hand_changes(start, scenario, earlier, given.get("lock"), given.get("move"))
     with report.withheld() as release:
         plan = run(scenario, start)

@@ -43,6 +43,7 @@ def options_for(plan: Plan, mode: Mode, given: Mapping[str, Any], *, has_begun: 
         "end": ["no_return"],
         "no_return": ["end"],
         "reload": ["reload_min"],
+        "territories_from": ["territories"],
     }.items():
         if name in changed and (name != "reload" or not changed[name]):
             saved |= dict.fromkeys(others)

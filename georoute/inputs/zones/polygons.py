@@ -24,11 +24,11 @@ def read_zones(source: object) -> list[tuple[str, Any]]:
     return [
         (str(row.get("name", "id") or number), polygon)
         for number, row in enumerate(rows, 1)
-        for polygon in _polygons(row)
+        for polygon in polygons_of(row)
     ]
 
 
-def _polygons(row: Row) -> list[Any]:
+def polygons_of(row: Row) -> list[Any]:
     found = []
     for part in shapely.get_parts(shapely.get_parts(row.shape)):
         if part.geom_type == "LineString" and part.is_ring:

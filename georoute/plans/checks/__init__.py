@@ -63,6 +63,10 @@ def check(folder: str | os.PathLike[str], network: object = None) -> Findings:
             }
             if (faults := list(money_faults(plan))) or plan.figures.keys() & {"money", "penalty"}:
                 checked["Money"] = faults
+            if "territories" in plan.figures:
+                from georoute.plans.checks.territories import territory_faults
+
+                checked["Territories"] = list(territory_faults(plan, path))
         except InputError as error:
             return Findings({"Files": [str(error)]})
         except DAMAGE as error:
