@@ -5,11 +5,12 @@ function extraLayer({ name, features, colour, dashed, filled }) {
   const style = { pane, color: colour, weight: 1.5, dashArray: dashed ? "5 5" : null };
   return L.geoJSON(features, {
     pane,
-    style: ({ geometry }) =>
-      geometry.type.includes("Line") ? { ...style, weight: 4 } : { ...style, fill: filled, fillOpacity: 0.14 },
+    style: ({ geometry, colour: color = colour }) =>
+      geometry.type.includes("Line") ? { ...style, weight: 4 } : { ...style, color, fill: filled, fillOpacity: 0.14 },
     pointToLayer: (_, latLng) => L.circleMarker(latLng, { pane, radius: 7 }),
     onEachFeature({ properties }, layer) {
       const facts = Object.entries(properties ?? {}).map(([key, value]) => [key, String(value ?? "")]);
+      layer.options.interactive = facts.length > 0;
       layer.bindPopup(() => make("div.card", make("strong", name), factList(facts)), { className: "georoute" });
     },
   });

@@ -21,10 +21,10 @@ MAX_OVERLAP = 0.07
 GLANCE = 0.04
 """The share of a budget that is enough for routes to start from."""
 
-_WIDTHS = (0.6, 0.45, 0.3, 0.22)
+_WIDTHS = (1.0, 0.7, 0.5, 0.35, 0.25, 0.18)
 """The borders of a start's rounds, as the further agents that a stop has on average."""
-_MAX_STARTS = 8
-_STEPS_PER_STOP_AND_START = 2500
+_MAX_STARTS, _MAX_ROUNDS = 24, 100
+_ROUND_STEPS_PER_STOP = 150
 _REFINING_ROUNDS = 8
 _BISECTIONS = 5
 _SERVING_SHARE, _STARTING_SHARE, _FINAL_SHARE = 0.3, 0.45, 0.25
@@ -89,32 +89,39 @@ class _Rounds:
         problem, budget = self._problem, self._budget
         if problem.shortfall(self.best.solution):  # Know what can be served, before asking more.
             self._keep(solve(problem, self._take(_SERVING_SHARE), self.best.solution.trips))
-        layout, width = self._best_start(), _WIDTHS[-1]
-        for left in range(_REFINING_ROUNDS, 0, -1):
-            if budget.left <= _FINAL_SHARE:
-                break
-            width *= 0.7 if layout.excess else 1.2
-            layout = self._round(layout, width, (budget.left - _FINAL_SHARE) / left)
+        layout = self._refined(self._best_start())
         if self.best.excess:
             self._round(layout, None, budget.left / 2)
         self._finish()
 
     def _best_start(self) -> _Layout:
         """Narrow the borders from several free solutions: a ferry or a valley decides early."""
-        budget = self._budget
-        wanted = int(budget.steps / len(self._points) / _STEPS_PER_STOP_AND_START)
-        starts = min(max(wanted, 1), _MAX_STARTS)
-        share = _STARTING_SHARE * budget.left / starts / (len(_WIDTHS) + 1)
-        until, layouts = (1 - _STARTING_SHARE) * budget.left, list[_Layout]()
-        while len(layouts) < starts and (not layouts or budget.left > until + 2 * share):
-            layout = self.best
-            if layouts:
-                layout = self._keep(solve(self._problem, self._take(share)))
+        budget, layouts = self._budget, list[_Layout]()
+        whole = _STARTING_SHARE * budget.left
+        share = _ROUND_STEPS_PER_STOP * len(self._points) / max(budget.steps, 1)
+        share = min(max(share, whole / _MAX_ROUNDS), whole / (len(_WIDTHS) + 1))
+        layout, until = self.best, budget.left - whole + len(_WIDTHS) / 2 * share
+        for _ in range(_MAX_STARTS):
             for width in _WIDTHS:
-                if not budget.is_late:
-                    layout = self._round(layout, width, share)
+                if layout.excess and not budget.is_late:
+                    layouts.append(layout := self._round(layout, width, share))
             layouts.append(layout)
+            if budget.left <= until:
+                break
+            layout = self._keep(solve(self._problem, self._take(share)))
         return min(layouts, key=self._promise)
+
+    def _refined(self, layout: _Layout) -> _Layout:
+        """Widen the borders while the overlap is small enough, and narrow them while it is not."""
+        budget, width = self._budget, _WIDTHS[-1]
+        for left in range(_REFINING_ROUNDS, 0, -1):
+            if budget.left <= _FINAL_SHARE:
+                break
+            width *= 0.7 if layout.excess else 1.25
+            layout = self._round(layout, width, (budget.left - _FINAL_SHARE) / left)
+            if not self.best.excess:
+                layout = min(layout, self.best, key=self._promise)
+        return layout
 
     def _round(self, layout: _Layout, width: float | None, share: float) -> _Layout:
         """Route within the cells of a layout. Where that loses stops, only draw them inwards.
@@ -126,6 +133,8 @@ class _Rounds:
             allowed = self._widest(cells, cells.widened(0))
         else:  # An agent with no cell may found one anywhere.
             allowed = cells.widened(width) | cells.is_empty
+        if not layout.excess:
+            allowed |= table_of(layout.labels, len(problem.agents))
         found = self._keep(solve_among(problem, allowed, self._take(share), trips))
         if problem.shortfall(found.solution) <= problem.shortfall(layout.solution):
             return found
