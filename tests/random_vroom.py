@@ -56,7 +56,9 @@ def random_problem(seed, *, always=False):
         return some(skills=chance.sample([1, 2, 3], 1), priority=chance.randrange(101))
 
     def pause(id):
-        rules = some(time_windows=windows(2, 3000 * id, 3000 * id + 3000), max_load=amounts(2, 9))
+        rules = some(
+            time_windows=windows(2, 1000 + 2500 * id, 2900 + 2500 * id), max_load=amounts(2, 9)
+        )
         return {"id": 7 - id, "service": chance.randrange(600)} | rules
 
     def vehicle(id):

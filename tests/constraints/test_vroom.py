@@ -142,6 +142,7 @@ def test_steps_start_the_search_and_their_times_are_named():
         (on_a_matrix(costs={"per_km": 1}), "has no distances"),
         (on_a_matrix(capacity=[1], breaks=[{"id": 1, "max_load": [1, 2]}]), "a list of 1"),
         (on_a_matrix(steps=[{"type": "pickup", "id": 10}]), "the id of a pickup"),
+        (on_a_matrix(time_window=[0, 50], breaks=[{"id": 1, "service": 60}]), "does not fit"),
         (problem(), "needs streets"),
         ({"jobs": []}, "no known format"),
     ],

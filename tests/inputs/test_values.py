@@ -247,5 +247,5 @@ def test_a_far_end_in_vroom_is_no_end(never, base):
     job = {"id": 1, "location": [11, 48], "time_windows": [[base + 3600, base + 7200]]}
     van = {"id": 1, "start": [11, 48], "time_window": [base, base + never]}
     for jobs in [job], [{"id": 1, "location": [11, 48]}]:
-        problem = read_vroom({"jobs": jobs, "vehicles": [van]}, "car")
-        assert (problem.midnight, read_fleet(problem.options["fleet"])[0].shift_end) == (base, None)
+        problem = read_vroom({"jobs": jobs, "vehicles": [van]}, "day.json")
+        assert (problem.terms["midnight"], problem.agents[0].shift_end) == (base, None)

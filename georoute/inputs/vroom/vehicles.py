@@ -40,7 +40,7 @@ def read_vehicle(vehicle: Entry, clock: Clock) -> Agent:
         max_stops=None if tasks is None else math.floor(tasks),
         max_distance_m=vehicle.limit("max_distance"),
         max_travel_s=vehicle.limit("max_travel_time"),
-        breaks=tuple(_break(pause, clock) for pause in with_own_ids(vehicle.children("breaks"))),
+        breaks=tuple(_breaks(vehicle, clock)),
         type=vehicle.text("type"),
     )
 
@@ -52,10 +52,20 @@ def _speed(vehicle: Entry) -> float:
     return 100 / math.floor(1 / speed * 100 + 0.5)
 
 
-def _break(pause: Entry, clock: Clock) -> Break:
-    most = [min(load, LARGEST_AMOUNT) for load in pause.amounts("max_load", 2**64)]
-    max_load = {"": most[0], **further_units(most)} if most else {}
-    return Break(pause.number("service"), clock.windows(pause), max_load, pause.text("description"))
+def _breaks(vehicle: Entry, clock: Clock) -> Iterator[Break]:
+    """VROOM, too, refuses breaks that even a vehicle with no task could not take."""
+    time, home_by = (clock.windows(vehicle) or [(0, math.inf)])[0]
+    for pause in with_own_ids(vehicle.children("breaks")):
+        windows, seconds = clock.windows(pause), pause.number("service")
+        starts = (max(time, a) for a, b in windows or [(0, math.inf)] if time <= b)
+        if (start := next(starts, None)) is None or (time := start + seconds) > home_by:
+            raise InputError(
+                f"{pause.where} does not fit the vehicle's time_window after its earlier breaks. "
+                "List them in order, or widen the windows."
+            )
+        most = [min(load, LARGEST_AMOUNT) for load in pause.amounts("max_load", 2**64)]
+        max_load = {"": most[0], **further_units(most)} if most else {}
+        yield Break(seconds, windows, max_load, pause.text("description"))
 
 
 def street_profile(vehicle: Entry) -> str:
