@@ -197,11 +197,8 @@ class _RouteWriter:
 def polyline(line: NDArray[np.float64] | Sequence[Sequence[float]]) -> str:
     """Return longitudes and latitudes as an encoded polyline, with five decimals."""
     whole = np.rint(np.asarray(line)[:, ::-1] * 1e5).astype(np.int64)
-    letters = []
-    for step in np.diff(whole, axis=0, prepend=0).ravel().tolist():
-        bits = ~(step << 1) if step < 0 else step << 1
-        while bits >= 32:
-            letters.append(chr(95 + bits % 32))
-            bits //= 32
-        letters.append(chr(63 + bits))
-    return "".join(letters)
+    steps = np.diff(whole, axis=0, prepend=0).ravel()
+    # A letter holds five bits, the lowest first, and a sixth that says whether more follow.
+    rest = ((steps << 1) ^ (steps >> 63))[:, None] >> 5 * np.arange(7)
+    letters = 63 + (rest & 31) + 32 * (rest >= 32)
+    return str(letters[(rest > 0) | (np.arange(7) == 0)].astype(np.uint8).tobytes().decode())

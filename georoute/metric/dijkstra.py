@@ -91,7 +91,7 @@ def begin(labels: Labels, links: Links, place: int) -> None:
 
 
 @inlined
-def _arrival(terminals: Terminals, labels: Labels, origin: int, goal: int) -> tuple[int, int]:
+def arrival(terminals: Terminals, labels: Labels, origin: int, goal: int) -> tuple[int, int]:
     """Return the least weight to a place so far, and the entry used: -1 for the direct way."""
     entries = terminals.entries
     best, used = direct_weight(terminals, origin, goal), -1
@@ -113,16 +113,16 @@ def search(
     begin(labels, terminals.exits, origin)
     while labels.sizes[1]:
         weight, node = labels.heap_weight[0], labels.heap_node[0]
-        if goal >= 0 and weight >= _arrival(terminals, labels, origin, goal)[0]:
+        if goal >= 0 and weight >= arrival(terminals, labels, origin, goal)[0]:
             break
         drop_top(labels)
         if weight == labels.weight[node]:
             for arc in range(arcs.first[node], arcs.first[node + 1]):
                 reach(labels, arcs.target[arc], weight + arcs.weight[arc], np.int64(arc))  # type: ignore[arg-type]
     if goal >= 0:
-        return _arrival(terminals, labels, origin, goal)
+        return arrival(terminals, labels, origin, goal)
     for place in range(len(terminals.piece)):
-        record(table, origin, place, _arrival(terminals, labels, origin, place)[0])
+        record(table, origin, place, arrival(terminals, labels, origin, place)[0])
     return 0, -1
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from georoute.cores import cores
 from georoute.costs import Costs, Rows
 from georoute.errors import InfeasibleError, InputError
-from georoute.metric import dijkstra, sweep
+from georoute.metric import dijkstra, guiding, sweep
 from georoute.metric.contraction import Hierarchy
 from georoute.metric.hierarchy_cache import hierarchy_of
 from georoute.metric.legs import PartialEdge, StreetLeg, described, draw, offsets
@@ -20,6 +20,7 @@ from georoute.metric.on_demand import Paths, StreetCosts
 from georoute.metric.weighing import Cost, Slowdown, Weighing
 from georoute.metric.weights import CLOSED, LOWER, NO_MATRIX, SHIFT, Arcs, MatrixPair, Terminals
 from georoute.network.graph import StreetGraph
+from georoute.network.resident import keeps_graphs
 from georoute.network.snapping import Places
 from georoute.network.turn_graph import turn_graph
 
@@ -31,6 +32,7 @@ UNITS = 10
 MIN_PLACES_FOR_HIERARCHY = 40
 MIN_SCANS_FOR_HIERARCHY = 2_000_000  # Plain searches scan this many arcs in a tenth of a second.
 _STEPS_PER_SCAN = 8  # Steps of contraction that cost about as much as scanning one arc.
+_GUIDED_LEGS = range(10, 400)  # More are so short that a plain search is as quick.
 
 Memory = TypeVar("Memory")
 
@@ -64,6 +66,8 @@ class StreetMetric:
         self._anchors = places  # What paths refer to, whichever of them the rows are.
         self._threads, self._slowdown = threads or cores(), slowdown
         self._own = threading.local()
+        self._swept: tuple[Terminals, Hierarchy, sweep.Sweep] | None = None
+        """What gave the last matrix, where its weights stay at hand to guide the legs."""
         self._weigh()
 
     def matrix(self) -> NDArray[np.int32]:
@@ -86,8 +90,14 @@ class StreetMetric:
 
     def legs(self, pairs: Iterable[tuple[int, int]]) -> list[StreetLeg]:
         """Return the leg for each pair of places. Its figures are those of the matrices."""
-        rows = range(len(self.places))
-        return [self._leg(self._labels, rows[origin], rows[goal]) for origin, goal in pairs]
+        rows, labels = range(len(self.places)), self._labels
+        ends, arcs, terminals = [(rows[a], rows[b]) for a, b in pairs], self._arcs, self._terminals
+        if self._swept and self._swept[0] is terminals and len(ends) in _GUIDED_LEGS:
+            found = guiding.searches(*self._swept[1:], arcs, terminals, labels, ends)
+        else:
+            no_table = MatrixPair(NO_MATRIX, NO_MATRIX)
+            found = (dijkstra.search(arcs, terminals, labels, no_table, *pair) for pair in ends)
+        return [self._leg(labels, *pair, *own) for pair, own in zip(ends, found, strict=True)]
 
     def weights(self, origins: Rows, goals: Rows) -> NDArray[np.int64]:
         """Return numbers that order legs by cost and then by the other figure, and that add up."""
@@ -108,15 +118,18 @@ class StreetMetric:
         self._arcs, self._terminals = self._weighing.arcs, self._weighing.terminals
 
     def _table(self, *, with_other: bool) -> MatrixPair:
-        return all_pairs(self._arcs, self._terminals, self._contracted, self._threads, with_other)
+        def keep(hierarchy: Hierarchy, above: sweep.Sweep) -> None:
+            self._swept = (terminals, hierarchy, above) if keeps_graphs() else None
+
+        terminals = self._terminals
+        return all_pairs(self._arcs, terminals, self._contracted, self._threads, with_other, keep)
 
     def _contracted(self, max_steps: int) -> Hierarchy | None:
         return hierarchy_of(self._turns, max_steps)
 
-    def _leg(self, labels: dijkstra.Labels, origin: int, goal: int) -> StreetLeg:
-        arcs, terminals = self._arcs, self._terminals
-        no_table = MatrixPair(NO_MATRIX, NO_MATRIX)
-        weight, entry = dijkstra.search(arcs, terminals, labels, no_table, origin, goal)
+    def _leg(
+        self, labels: dijkstra.Labels, origin: int, goal: int, weight: int, entry: int
+    ) -> StreetLeg:
         if weight >= CLOSED:
             raise InfeasibleError(f"No street leads from place {origin} to place {goal}.")
         graph, path = self.graph, self._path(labels, origin, goal, entry)
@@ -157,6 +170,7 @@ def all_pairs(
     contracted: Callable[[int], Hierarchy | None],
     threads: int,
     with_other: bool,
+    on_sweep: Callable[[Hierarchy, sweep.Sweep], None] = lambda hierarchy, above: None,
 ) -> MatrixPair:
     """Return the matrices: from the hierarchy if it pays, and else by a search from each place.
 
@@ -169,6 +183,7 @@ def all_pairs(
     pays = count >= MIN_PLACES_FOR_HIERARCHY and scans >= MIN_SCANS_FOR_HIERARCHY
     if pays and (hierarchy := contracted(_STEPS_PER_SCAN * scans)):
         above, rows = sweep.prepare(hierarchy, arcs, terminals), np.arange(count)
+        on_sweep(hierarchy, above)
         _share(
             range(0, count, sweep.BATCH),
             threads,

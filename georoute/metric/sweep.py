@@ -5,6 +5,7 @@ one down the ranks above the goals, give whole rows. Each node holds a weight fo
 batch, side by side, which the processor updates with vector instructions.
 """
 
+import weakref
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from georoute.compiled import compiled, inlined
 from georoute.costs import Rows
 from georoute.metric.contraction import Hierarchy, Int32s
+from georoute.metric.reweighing import Below, Weighed, below_of, reweighed
 from georoute.metric.weights import (
     CLOSED,
     SHIFT,
@@ -23,10 +25,13 @@ from georoute.metric.weights import (
     direct_weight,
     record,
 )
+from georoute.network.resident import keeps_graphs
 
 BATCH = 64
 
 Lanes = NDArray[np.int64] | NDArray[np.int32]
+
+_last_weighed: dict[int, tuple[Below, Weighed]] = {}
 
 
 class Shortcuts(NamedTuple):
@@ -51,14 +56,12 @@ def prepare(hierarchy: Hierarchy, arcs: Arcs, terminals: Terminals, *, thin: boo
     With `thin`, those that no best path takes go too, which pays if the sweep is used often.
     """
     rank, first, upper = hierarchy
-    needed = np.zeros(len(rank), np.bool_)
-    needed[rank[terminals.exits.node]] = needed[rank[terminals.entries.node]] = True
-    up, down = np.full((2, len(upper)), CLOSED)
-    _customise(hierarchy, arcs, up, down, needed)
+    needed, (up, down) = ranks_above(hierarchy, terminals), weights_of(hierarchy, arcs)
     if thin:
         least_up, least_down = up.copy(), down.copy()
         _shorten(hierarchy, least_up, least_down, needed)
-        up[least_up < up] = down[least_down < down] = CLOSED
+        least_up[least_up < up], least_down[least_down < down] = CLOSED, CLOSED
+        up, down = least_up, least_down
     number = (needed.cumsum() - 1).astype(np.int32)
     is_needed = np.repeat(needed, np.diff(first))
     starts = np.append(first[:-1][needed], len(upper))
@@ -74,6 +77,29 @@ def prepare(hierarchy: Hierarchy, arcs: Arcs, terminals: Terminals, *, thin: boo
     return Sweep(shortcuts(up), shortcuts(down), terminals._replace(exits=exits, entries=entries))
 
 
+def ranks_above(hierarchy: Hierarchy, terminals: Terminals) -> NDArray[np.bool_]:
+    """Mark the ranks that a path from a place can climb to."""
+    rank, needed = hierarchy.rank, np.zeros(len(hierarchy.rank), np.bool_)
+    needed[rank[terminals.exits.node]] = needed[rank[terminals.entries.node]] = True
+    _mark_above(hierarchy, needed)
+    return needed
+
+
+def weights_of(hierarchy: Hierarchy, arcs: Arcs) -> Weights:
+    """Return the shortcuts' weights, up and down. A server starts from the last ones."""
+    key, weights = id(hierarchy.upper), None
+    if kept := _last_weighed.get(key):
+        weights = reweighed(hierarchy, *kept, arcs)
+    if weights is None:
+        weights = np.full((2, len(hierarchy.upper)), CLOSED)
+        _customise(hierarchy, arcs, weights[0], weights[1])
+    if keeps_graphs():
+        if not kept:
+            weakref.finalize(hierarchy.upper, _last_weighed.pop, key)
+        _last_weighed[key] = kept[0] if kept else below_of(hierarchy), Weighed(arcs, weights)
+    return weights
+
+
 def new_labels(sweep: Sweep, *, with_other: bool) -> Lanes:
     """Return one thread's working memory: a row for each node, and a spare one.
 
@@ -83,10 +109,17 @@ def new_labels(sweep: Sweep, *, with_other: bool) -> Lanes:
 
 
 @compiled
-def _customise(
-    hierarchy: Hierarchy, arcs: Arcs, up: Weights, down: Weights, needed: NDArray[np.bool_]
-) -> None:
-    """Give each shortcut its best weight by way of lower ranks, and mark all above the needed."""
+def _mark_above(hierarchy: Hierarchy, needed: NDArray[np.bool_]) -> None:
+    """The lowest of a node's upper neighbours has all the others as its own."""
+    _, first, upper = hierarchy
+    for low in range(len(needed)):
+        if needed[low] and first[low] < first[low + 1]:
+            needed[upper[first[low]]] = True
+
+
+@compiled
+def _customise(hierarchy: Hierarchy, arcs: Arcs, up: Weights, down: Weights) -> None:
+    """Give each shortcut its best weight by way of lower ranks."""
     rank, first, upper = hierarchy
     for arc in range(len(arcs.target)):
         source, target = rank[arcs.source[arc]], rank[arcs.target[arc]]
@@ -105,7 +138,6 @@ def _customise(
         low = waiting[middle]
         while low >= 0:
             following, to_middle, end = behind[low], cursor[low], first[low + 1]
-            needed[middle] |= needed[low]
             _offer(best[0], upper, up, to_middle + 1, end, down[to_middle])
             _offer(best[1], upper, down, to_middle + 1, end, up[to_middle])
             if to_middle + 1 < end:

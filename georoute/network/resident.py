@@ -17,6 +17,10 @@ def keep_loaded(count: int) -> None:
     _room = count
 
 
+def keeps_graphs() -> bool:
+    return _room > 0
+
+
 def resident_graph(path: Path, settings: str, read: Callable[[], StreetGraph]) -> StreetGraph:
     """The graph that `read` makes of a file, from memory if file and settings are unchanged."""
     if not _room:

@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 from metric.random_towns import random_places, random_town
 
-from georoute.metric import hierarchy_cache, streets
+from georoute.metric import guiding, hierarchy_cache, streets
+from georoute.metric.driving import DrivingRules, stop_rows
 from georoute.metric.streets import StreetMetric
+from georoute.network import resident
 from georoute.network.snapping import sample_points, snap
 from georoute.network.turn_graph import turn_graph
+from georoute.problem import NO_PATH
 
 
 @pytest.fixture
@@ -40,6 +43,29 @@ def test_gives_the_matrices_of_plain_searches(cost, contractions, monkeypatch):
             assert np.array_equal(fast, metric.matrices()), seed
     assert len(contractions) == 40
     assert all(contractions)
+
+
+@pytest.mark.parametrize("u_turns", ["allow", "minor", "dead-ends"])
+def test_weights_that_are_kept_give_the_same_matrices_and_legs(u_turns, contractions, monkeypatch):
+    def measured(town, seed):
+        points = sample_points(town, 40, seed)
+        places, is_stop = snap(town, points, depots=[0]), [False] + [True] * 39
+        cost = "distance" if seed == 3 else "time"
+        metric = stop_rows(town, places, points, is_stop, DrivingRules(u_turns), cost).metric
+        matrices = metric.matrices()
+        pairs = np.argwhere(matrices.distance_dm < NO_PATH)[seed::31][:100].tolist()
+        legs = [(leg.distance_m, leg.duration_s, leg.line.tolist()) for leg in metric.legs(pairs)]
+        return np.array(matrices).tolist(), legs
+
+    guided, searches = [], guiding.searches
+    monkeypatch.setattr(guiding, "searches", lambda *given: guided.append(1) or searches(*given))
+    for number in range(3):
+        town = random_town(number, size=60, bans=40, restricted=0.2)
+        afresh = [measured(town, seed) for seed in range(4)]
+        with monkeypatch.context() as patch:
+            patch.setattr(resident, "_room", 1)
+            assert [measured(town, seed) for seed in range(4)] == afresh
+    assert len(guided) == 12
 
 
 def test_is_not_built_for_a_few_places(contractions):
