@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,10 @@ from georoute.errors import InputError
 from georoute.export.map.backdrop import streets_near
 from georoute.inputs import Reading, Stop, read_shapes, read_stops
 from georoute.inputs.columns import TableReader
-from georoute.inputs.files import read_bytes
 from georoute.inputs.fleet import read_fleet
 from georoute.inputs.meanings import FLEET, STOPS
 from georoute.inputs.numbers import as_text
+from georoute.inputs.vroom import find_vroom
 from georoute.modes.places import title_of
 from georoute.server.folder import ServedFolder
 from georoute.server.replies import as_json
@@ -45,7 +44,7 @@ def table(file: str, holds: str, given: Mapping[str, Any]) -> bytes:
 def _contents(file: str, holds: str, reading: Reading) -> dict[str, Any]:
     if holds == "fleet":
         return {"agents": len(read_fleet(file, reading))}
-    if file.lower().endswith(".json") and b'"vehicles"' in read_bytes(Path(file)):
+    if find_vroom(file):
         return {"isVroom": True}
     stops = read_stops(file, reading)
     count = sum(stop.role == "stop" for stop in stops)

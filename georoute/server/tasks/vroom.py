@@ -14,13 +14,6 @@ from georoute.network.snapping import sample_points
 from georoute.server.replies import as_json
 from georoute.server.schemas import VroomOptions
 
-# The names of OSRM, Valhalla and openrouteservice. The last has kinds, as in cycling-road.
-_PROFILES = {
-    **dict.fromkeys(("car", "auto", "driving", "driving-car"), "car"),
-    **dict.fromkeys(("truck", "driving-hgv"), "truck"),
-    **dict.fromkeys(("bike", "bicycle", "cycling"), "bike"),
-    **dict.fromkeys(("foot", "pedestrian", "walking"), "foot"),
-}
 _PRACTICE_STOPS = 50
 _SEARCH_STAGE = "Searching"
 
@@ -82,12 +75,7 @@ def _planned(problem: dict[str, Any], network: str | None, options: VroomOptions
         raise InputError(
             "This server has no streets. Give matrices, or start it as: georoute serve NETWORK"
         )
-    for vehicle in problem["vehicles"]:
-        name = str(vehicle.get("profile") or "car")
-        vehicle["profile"] = _PROFILES.get(name) or _PROFILES.get(name.partition("-")[0])
-        if vehicle["profile"] is None:
-            raise InputError(f"The profile {name!r:.60} is unknown. Give car, truck, bike or foot.")
-    return georoute.plan(network, problem, profile=problem["vehicles"][0]["profile"], **search)
+    return georoute.plan(network, problem, **search)
 
 
 def _nothing_served(problem: dict[str, Any]) -> dict[str, Any]:
@@ -108,12 +96,12 @@ def _nothing_served(problem: dict[str, Any]) -> dict[str, Any]:
 
 
 def warm_up(network: str) -> None:
-    """Load streets, and answer a problem on them, so that the first request is as quick as any."""
+    """Load streets, and answer problems on them, so that the first request is as quick as any."""
     graph = georoute.load_network(network)
-    with suppress(GeorouteError), report.withheld():
-        depot, *points = sample_points(graph, _PRACTICE_STOPS + 1).tolist()
-        vehicles = [{"id": id, "start": depot, "end": depot, "capacity": [30]} for id in (1, 2)]
-        jobs = [{"id": id, "location": at, "delivery": [1]} for id, at in enumerate(points)]
-        georoute.plan(
-            network, {"vehicles": vehicles, "jobs": jobs}, objective="total", iterations=200
-        )
+    for seed in range(2):  # The second starts from what the first has worked out, by other code.
+        with suppress(GeorouteError), report.withheld():
+            depot, *points = sample_points(graph, _PRACTICE_STOPS + 1, seed).tolist()
+            vans = [{"id": id, "start": depot, "end": depot, "capacity": [30]} for id in (1, 2)]
+            jobs = [{"id": id, "location": at, "delivery": [1]} for id, at in enumerate(points)]
+            problem = {"vehicles": vans, "jobs": jobs}
+            georoute.plan(network, problem, objective="total", iterations=200)
