@@ -39,7 +39,7 @@ class AsStated(NamedTuple):
     """An agent's speed, where a table gives that and no factor."""
     guesses: tuple[tuple[str, str], ...] = ()
     """The meaning and heading of each column that counts only if the other table bears it out."""
-    zeros: frozenset[str] = frozenset()
+    zeros: tuple[str, ...] = ()
     """The fields that a cell sets to 0. They are not blank, so no option fills them."""
 
 

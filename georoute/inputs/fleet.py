@@ -110,7 +110,7 @@ def _agents(table: TableReader) -> list[tuple[Agent, TimeWindow | None]]:
             continue
         factor, speed_ms = speeds[at] or (1, None)
         own = {key: values[at] for key, values in terms.items() if values[at] is not None}
-        zeros = frozenset(key for key, value in own.items() if value == getattr(_BLANK, key))
+        zeros = tuple(key for key, value in own.items() if value == getattr(_BLANK, key))
         agent = Agent(
             names[at],
             depots[at] or "",

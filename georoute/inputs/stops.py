@@ -36,8 +36,6 @@ from georoute.inputs.sources import label_of, read_blocks
 from georoute.inputs.windows import TimeWindow
 from georoute.model import AsStated, Stop
 
-_NO_SETUP, _NO_ZEROS = frozenset({"setup_s"}), frozenset[str]()
-
 
 @contextmanager
 def _uncollected() -> Iterator[None]:
@@ -250,7 +248,7 @@ def _add_needs(keys: dict[str, Any], window: TimeWindow | None, ready: TimeWindo
         keys["release"], day = ready.opens, day or ready.day
     for load in reversed(loads):
         keys["pickup" if load.is_pickup else "demand"] = load.amount or 0
-    zeros = _NO_SETUP if keys.get("setup_s") == 0 else _NO_ZEROS
+    zeros = ("setup_s",) if keys.get("setup_s") == 0 else ()
     if loads or guesses or day or zeros:
         keys["stated"] = AsStated(loads, day, None, guesses, zeros)
 

@@ -148,7 +148,7 @@ def without_defaults(stops: Sequence[Stop], settings: Mapping[str, Any]) -> list
     usual = stop_defaults(settings)
 
     def own(stop: Stop) -> Stop:
-        zeros = frozenset(field for field in usual if getattr(stop, field) == 0 != usual[field])
+        zeros = tuple(field for field in usual if getattr(stop, field) == 0 != usual[field])
         blanks = {f: getattr(Stop, f) for f, value in usual.items() if getattr(stop, f) == value}
         return replace(stop, stated=stop.stated._replace(zeros=zeros), **blanks)
 

@@ -58,7 +58,12 @@ STOP_COLUMNS = {
     "pickup_from": Column("pickup_from", "The stop at which its demand is collected.", _AT_POINTS),
     "windows": Column("windows", "Several time windows: 08:00-12:00; 14:00-18:00.", _UNSURVEYED),
     "setup_s": Column("setup_min", "Minutes spent once for stops in a row at one door.", _ROUTED),
-    "door": Column("door", "Which stops share a set-up, if not those at one position.", _ROUTED),
+    "door": Column(
+        "door",
+        "Which stops share a set-up, if not those at one position.",
+        _ROUTED,
+        ("stop", "depot"),
+    ),
     "stays": Column("stays", "The set-up and service seconds for each type of agent.", _ROUTED),
     "release": Column("release", "When its goods are ready at the depot.", _UNSURVEYED),
     "late_cost": Column("late_cost", "It may be late, at this price for each minute.", _UNSURVEYED),

@@ -219,7 +219,7 @@ def test_strange_times():
                 assert parse(one) >= 0
         for parse, cells in (parser.window, [one]), (parser.between, [one, other]):
             with suppress(ValueError):
-                opens, closes, _ = parse(*cells, [])
+                opens, closes, *_ = parse(*cells, [])
                 assert 0 <= (opens or 0) <= (10**12 if closes is None else closes), cells
                 read += 1
         if chance.random() < 0.05:
