@@ -1,10 +1,11 @@
 """The figures of docs/survey.md.
 
-    python benchmarks/surveys.py spacing|areas|terrain|large DATA [--seed N] [--out DIR]
+    python benchmarks/surveys.py spacing|areas|terrain|large|days DATA [--seed N] [--out DIR]
 
 DATA holds surveys/ and terrain/N42E001.hgt.zip. Every figure is worked out from the mission
 files. `spacing` repeats QGroundControl's surveys, and `areas` the published ones. `terrain` maps
 mountainsides in Andorra. `large` times the whole command on 1,000 ha, with four drones.
+`days` holds tiny repeat visits against brute force.
 """
 
 import argparse
@@ -25,6 +26,7 @@ import georoute
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import mission_audit as audit
+import periodic_cases
 import survey_audit
 
 MAVIC_3E = survey_audit.Lens(17.3, 12.29, 5280, 3956)
@@ -159,8 +161,18 @@ def large(data, given):
         )
 
 
+def days(data, given):
+    equal = 0
+    for seed in range(given.seed, given.seed + 60):
+        case = periodic_cases.tiny_case(seed, 4 + seed % 3)
+        equal += np.allclose(
+            periodic_cases.found_figures(*case), periodic_cases.best_figures(*case)
+        )
+    print(f"{equal} of 60 cases equal brute force")
+
+
 if __name__ == "__main__":
-    tasks = {task.__name__: task for task in (spacing, areas, terrain, large)}
+    tasks = {task.__name__: task for task in (spacing, areas, terrain, large, days)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("task", choices=tasks)
     parser.add_argument("data", type=Path)

@@ -43,6 +43,7 @@ def deliver(plan: "Plan", folder: Path) -> None:
         *_verdict(plan),
         *_coverage(plan),
         *_survey(plan),
+        *_days(plan),
         *_flights(plan),
         *_changes(plan),
     ]:
@@ -191,6 +192,16 @@ def _survey(plan: "Plan") -> Iterator[str]:
         )
     batteries = f"{figures['batteries']:,} batter{'y' if figures['batteries'] == 1 else 'ies'}"
     yield f"It takes {count(figures['photos'], 'photo')} and {batteries}."
+
+
+def _days(plan: "Plan") -> Iterator[str]:
+    from georoute.export.wording import count, stop_noun
+    from georoute.plans.days import each_day
+
+    if "days" in plan.figures:
+        for number, day in enumerate(each_day(plan)[:_MAX_ROWS], 1):
+            stops = count(len(day.served), stop_noun(plan.kind))
+            yield f"Day {number}: {stops}; longest route {_cost(plan, day.longest)}."
 
 
 def _flights(plan: "Plan") -> Iterator[str]:

@@ -17,7 +17,7 @@ FORMAT_VERSION = 1
 DAMAGE = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
 """What reading JSON of the wrong shape raises."""
 # Extras that are repeated beside a route's own figures.
-_ON_A_ROUTE = ("return_height_m", "money")
+_ON_A_ROUTE = ("return_height_m", "money", "day")
 
 
 def plain(value: Any) -> Any:

@@ -71,7 +71,9 @@ def timeline(plan: Plan) -> bytes:
         shapes.append(_text(x, floor + 16, f"{tick:g}"))
     for row, agent in enumerate(plan.agents):
         top = _TOP + 28 * row + 4
-        shapes.append(_text(_LEFT - 6, top + 14, f"Drone {agent.number}", "end"))
+        day, number = agent.limits.get("day"), agent.limits.get("agent", agent.number)
+        label = f"Day {day}: {number}" if day else f"Drone {number}"
+        shapes.append(_text(_LEFT - 6, top + 14, label, "end"))
         for trip in plan.trips_of[agent.number]:
             x, width = _LEFT + (trip.start_s or 0) * scale, (trip.duration_s or 0) * scale
             box = f'x="{x:.1f}" y="{top}" width="{width:.1f}" height="20" rx="3"'

@@ -140,6 +140,8 @@ def visit_rows(plan: Plan, *, with_columns: bool = True) -> list[Row]:
 def _further(plan: Plan, agent: int, visit: Visit) -> Row:
     """Return the cells of those columns that only some plans have."""
     row: Row = {f"load_{unit}": load for unit, load in visit.more_load.items()}
+    if "days" in plan.figures:
+        row["day"] = plan.trips_of[agent][0].extras["day"]
     if plan.has_mixed_goods and visit.stop in plan.served:
         for heading, key in (("delivered", "demand"), ("collected", "pickup")):
             amounts = goods(plan.place[visit.stop].extras, key).items()

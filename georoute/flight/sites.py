@@ -74,14 +74,14 @@ class SiteLegs:
         np.fill_diagonal(seconds, 0)
         return seconds
 
-    def legs(self, ids: Sequence[str]) -> list[FlightLeg] | None:
-        """Return the legs past some places; None if there is no way."""
+    def legs(self, ids: Sequence[str], visits: Sequence[str]) -> list[FlightLeg] | None:
+        """Return the legs past some places, with the ids of the visits; None if there is no way."""
         pairs = list(pairwise(self.points[id] for id in ids))
         if not all(np.isfinite(self.metric.seconds[pair]) for pair in pairs):
             return None
         return [
-            FlightLeg(self.metric.line(*pair), id, self.tasks.get(id))
-            for pair, id in zip(pairs, ids[1:], strict=True)
+            FlightLeg(self.metric.line(*pair), visit, self.tasks.get(id))
+            for pair, id, visit in zip(pairs, ids[1:], visits[1:], strict=True)
         ]
 
     def max_sites(self) -> float:

@@ -27,6 +27,7 @@ from georoute.pipeline.reading import start_time_of
 from georoute.plans import Plan, PlannedAgent
 from georoute.plans.checks.hours import TimedPassage, timed_passages
 from georoute.plans.checks.limits import broken_limits
+from georoute.plans.days import stop_id
 from georoute.scenario import Fleet, Scenario
 from georoute.traffic.estimate import Estimate, Floats
 from georoute.traffic.model import Roads
@@ -157,7 +158,7 @@ class _Rounds:
         clock, trips = plan.clock_s or 0.0, [trip for trip in plan.trips if trip.agent in speeds]
         self._drives = [
             _Drive(
-                before.stop,
+                stop_id(plan.place[before.stop]),
                 clock + (before.departure_s or 0),
                 clock + (visit.arrival_s or 0),
                 visit.leg.roads,

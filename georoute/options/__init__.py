@@ -40,7 +40,9 @@ class _Flying(fleet.PlacingOptions, drones.DroneOptions):
     pass
 
 
-class PlanOptions(_OnTheMap, _Driving, _Solving, streets.ExtractOptions, search.MethodOptions):
+class PlanOptions(
+    _OnTheMap, _Driving, _Solving, streets.ExtractOptions, search.MethodOptions, fleet.DayOptions
+):
     """The keywords of `plan`."""
 
 
@@ -56,7 +58,7 @@ class SolveOptions(
     """The keywords of `solve`."""
 
 
-class FlyOptions(_OnTheMap, _Flying, drones.SiteOptions, streets.ProfileOptions):
+class FlyOptions(_OnTheMap, _Flying, drones.SiteOptions, streets.ProfileOptions, fleet.DayOptions):
     """The keywords of `fly`."""
 
 

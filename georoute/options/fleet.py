@@ -114,6 +114,11 @@ class ReloadOptions(TypedDict, total=False):
     """Allow further trips from the depot."""
 
 
+class DayOptions(TypedDict, total=False):
+    days: Annotated[int | None, _fleet("N", least=1, most=366)]
+    """Plan so many days. Each stop is visited as its every_days says, or else on one of them."""
+
+
 class TripOptions(ReloadOptions, total=False):
     reload_min: Annotated[float | None, _trips("MIN", unit="minutes", most=MAX_AMOUNT)]
     """Minutes at the depot between trips. It implies --reload."""

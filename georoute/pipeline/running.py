@@ -1,7 +1,7 @@
 """The run itself: formulate a scenario, search, build the plan, and say what was not kept."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -17,6 +17,7 @@ from georoute.export.map.tiles import tile_layer
 from georoute.export.wording import count
 from georoute.options import Options
 from georoute.pipeline.breaks import with_breaks_taken, with_possible_breaks
+from georoute.pipeline.days import DailySolutions, check_days, plan_of_days, search_days
 from georoute.pipeline.formulation import Formulation
 from georoute.pipeline.links import linked
 from georoute.pipeline.locking import Solver, around_locks
@@ -56,6 +57,7 @@ _RETRY_SHARE = 0.25
 def require_ready(options: Options) -> None:
     """Refuse a run whose method, cluster or earlier search will not do, before the work begins."""
     check_method(options)
+    check_days(options)
     credit = options["tiles_credit"]
     if tile_layer(options["tiles"], credit)["credit"] != credit and credit:
         report.warn("--tiles-credit has no effect, as --tiles names no other server.")
@@ -79,6 +81,8 @@ def run(
     scenario, formulation = _formulated(link(with_possible_breaks(scenario)), start)
     scheme = None if start else scheme_for(scenario)
     method = scheme or scenario.method
+    if scheme and scenario.options["days"]:
+        raise InputError("--days goes with no method and no cluster column. Leave one out.")
     if scheme:
         formulation.fleet = scheme.staffed(formulation.problem, formulation.fleet)
     if folder := folder_of(scenario.options):
@@ -97,13 +101,9 @@ def run(
         share = _RETRY_SHARE if retries else 1
         searched = _search(scenario, formulation, start, method, share, territories)
         with report.withheld() as release:
-            found = with_best_sides(scenario, searched, start or Start((), ()))
-            plan = _plan(scenario, formulation, found, start)
-            plan = scheme.finish(plan) if scheme else plan
-            passed = (row for trip in found.solution.trips for row in trip.stops)
-            rows = scenario.row_of | {scenario.stop_at(row).id: row for row in passed}
-            plan = scenario.finish(plan, rows)
-        is_last = retries == scenario.max_retries or found.solution.interrupted
+            plan, rows = _plan(scenario, formulation, searched, start or Start((), ()))
+            plan = scenario.finish(scheme.finish(plan) if scheme else plan, rows)
+        is_last = retries == scenario.max_retries or searched.solution.interrupted
         if is_last or not (harder := scenario.retry(scenario, plan)):
             break
         if not (method or scenario.fleet.size == "auto" or (start and start.is_binding)):
@@ -181,7 +181,11 @@ def _search(
         seconds = share * (usual_seconds(len(problem.stops)) if seconds is None else seconds)
     with _executor(scheduler, options) as executor, report.stage("Searching"):
         search = Search(seconds, steps, options["seed"], options["threads"], show, crew=executor)
-        if start and start.is_binding:
+        found: FleetSolution
+        if options["days"]:
+            revise_day = partial(_revised, scenario, solver=solve)
+            found = search_days(scenario, formulation, search, start, revise_day)
+        elif start and start.is_binding:
             solver = territories.solver(scenario) if territories else solve
             found = _revised(scenario, formulation, search, start, solver)
         else:
@@ -223,26 +227,41 @@ def _revised(
 
 
 def _plan(
-    scenario: Scenario, formulation: Formulation, found: FleetSolution, start: Start | None
-) -> Plan:
-    start, unserved = start or Start((), ()), found.solution.unserved
-    why = reasons(scenario, found.problem, unserved, start.history.now)
-    places = planned_places(scenario, found, why, start.done)
-    may_stay_home = unserved and all(map(found.problem.is_optional, unserved))
-    if not (may_stay_home or any(trip.stops for trip in found.solution.trips)):
-        raise nothing_served(scenario.mode, places)
+    scenario: Scenario, formulation: Formulation, found: FleetSolution, start: Start
+) -> tuple[Plan, Mapping[str, int]]:
+    """Return the plan, and the row at which each of its places is passed."""
+    draw, days = partial(_drawn, scenario, formulation), [found]
+    with report.stage("Drawing routes"):
+        if isinstance(found, DailySolutions):
+            (plan, rows), days = plan_of_days(found, scenario, start, draw), list(found.days)
+        else:
+            plan, rows = draw(found, start)
+    optional = [day.problem.is_optional(row) for day in days for row in day.solution.unserved]
+    may_stay_home = optional and all(optional)
+    if not (may_stay_home or any(trip.stops for day in days for trip in day.solution.trips)):
+        raise nothing_served(scenario.mode, plan.places)
     if formulation.fleet.place and not scenario.flies:
         chosen = "; ".join(scenario.stops[row].title for row in found.depots)
         report.note(f"Placed {count(len(found.depots), 'depot')}, at {chosen}.")
     if formulation.fleet.agents is None:
         size = count(len(found.problem.agents), "agent")
         report.note(f"The fewest found to meet the limits: {size}.")
+    return replace(plan, inputs=saved_inputs(scenario), settings=saved_settings(scenario)), rows
+
+
+def _drawn(
+    scenario: Scenario, formulation: Formulation, searched: FleetSolution, start: Start
+) -> tuple[Plan, Mapping[str, int]]:
+    found = with_best_sides(scenario, searched, start)
+    unserved = found.solution.unserved
+    why = reasons(scenario, found.problem, unserved, start.history.now)
+    places = planned_places(scenario, found, why, start.done)
     stated = replace(found.problem, needs=formulation.stated.needs)
     bound = found.lower_bound and found.lower_bound + formulation.unseen_cost(unserved)
-    with report.stage("Drawing routes"):
-        found = replace(found, problem=stated, lower_bound=bound)
-        plan = with_breaks_taken(build(scenario, found, places, start.history), start.breaks)
-    return replace(plan, inputs=saved_inputs(scenario), settings=saved_settings(scenario))
+    found = replace(found, problem=stated, lower_bound=bound)
+    plan = with_breaks_taken(build(scenario, found, places, start.history), start.breaks)
+    passed = (row for trip in found.solution.trips for row in trip.stops)
+    return plan, scenario.row_of | {scenario.stop_at(row).id: row for row in passed}
 
 
 def _executor(scheduler: object, options: Options) -> AbstractContextManager[PartExecutor | None]:

@@ -55,6 +55,12 @@ class Start:
     """For each agent with breaks, how far it has come with them."""
     areas: Sequence["Area"] = ()
     """The territories that the agents have already."""
+    days: Sequence["Start"] = ()
+    """In a plan of several days, the start of each."""
+    visits: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    """The days that are settled for a stop, by its id."""
+    first_day: int = 1
+    """The first on which any other stop may be visited."""
 
 
 def carried_over(start: Start, old: Scenario, new: Scenario) -> Start:
@@ -75,6 +81,7 @@ def carried_over(start: Start, old: Scenario, new: Scenario) -> Start:
         start,
         trips=[carried(trip) for trip in start.trips],
         supply=[carried(trip) for trip in start.supply],
+        days=[carried_over(day, old, new) for day in start.days],
         done=frozenset(moved[row] for row in start.done if row in moved),
         history=replace(start.history, holds=holds),
         clusters={moved[row]: own for row, own in start.clusters.items() if row in moved},

@@ -22,7 +22,6 @@ _SURVEY: tuple[Mode, ...] = ("survey",)
 _ROUTED: tuple[Mode, ...] = ("streets", "instance")
 _AT_POINTS: tuple[Mode, ...] = (*_ROUTED, "flights")
 _UNFLOWN: tuple[Mode, ...] = (*_ROUTED, "coverage")
-_UNSURVEYED: tuple[Mode, ...] = (*_UNFLOWN, "flights", "air coverage")
 
 _FLAGS = {field: flag(field) for field in ("fixed_cost", "hourly_cost", "km_cost", "late_cost")}
 _FLAGS |= {"max_distance_m": "--max-km", "max_late_s": "--max-late", "setup_s": "--setup-min"}
@@ -50,13 +49,11 @@ STOP_COLUMNS = {
         "cluster", "Stops to visit in one run.", ("streets", "instance"), ("stop", "depot")
     ),
     "agents": Column("agents", "How many agents start at a depot.", roles=("depot",)),
-    "pickup": Column(
-        "pickup", "The load to collect: for the depot, or for a delivery.", _UNSURVEYED
-    ),
-    "more_demand": Column("demand_UNIT", "A load to deliver, in a further unit.", _UNSURVEYED),
-    "more_pickup": Column("pickup_UNIT", "A load to collect, in a further unit.", _UNSURVEYED),
+    "pickup": Column("pickup", "The load to collect: for the depot, or for a delivery."),
+    "more_demand": Column("demand_UNIT", "A load to deliver, in a further unit."),
+    "more_pickup": Column("pickup_UNIT", "A load to collect, in a further unit."),
     "pickup_from": Column("pickup_from", "The stop at which its demand is collected.", _AT_POINTS),
-    "windows": Column("windows", "Several time windows: 08:00-12:00; 14:00-18:00.", _UNSURVEYED),
+    "windows": Column("windows", "Several time windows: 08:00-12:00; 14:00-18:00."),
     "setup_s": Column("setup_min", "Minutes spent once for stops in a row at one door.", _ROUTED),
     "door": Column(
         "door",
@@ -65,13 +62,11 @@ STOP_COLUMNS = {
         ("stop", "depot"),
     ),
     "stays": Column("stays", "The set-up and service seconds for each type of agent.", _ROUTED),
-    "release": Column("release", "When its goods are ready at the depot.", _UNSURVEYED),
-    "late_cost": Column("late_cost", "It may be late, at this price for each minute.", _UNSURVEYED),
-    "max_late_s": Column("max_late_min", "The most minutes that it may be late.", _UNSURVEYED),
-    "prize": Column("prize", "It may be left out, at this price.", _UNSURVEYED),
-    "agent": Column(
-        "agent", "The name or number of the only agent that may serve it.", _UNSURVEYED
-    ),
+    "release": Column("release", "When its goods are ready at the depot."),
+    "late_cost": Column("late_cost", "It may be late, at this price for each minute."),
+    "max_late_s": Column("max_late_min", "The most minutes that it may be late."),
+    "prize": Column("prize", "It may be left out, at this price."),
+    "agent": Column("agent", "The name or number of the only agent that may serve it."),
     "after": Column("after", "The stops that the same agent must serve before it.", _AT_POINTS),
     "hover_s": Column("hover", "Seconds to hover, in place of --hover.", _TO_SITES),
     "altitude_m": Column("altitude", "Metres above the site, in place of --altitude.", _TO_SITES),
@@ -85,7 +80,9 @@ STOP_COLUMNS = {
     "orbit_radius_m": Column("orbit_radius", "Metres, in place of --orbit.", _SURVEY),
     "orbit_heights_m": Column("orbit_heights", "Metres above the ground: 20;40;60.", _SURVEY),
     "structure_height_m": Column("structure_height", "Metres to the top of it.", _SURVEY),
-    "every_days": Column("every_days", "With --days, the days from one visit to the next.", ()),
+    "every_days": Column(
+        "every_days", "With --days, the days from one visit to the next.", ("streets", *_TO_SITES)
+    ),
 }
 AGENT_COLUMNS = {
     "depot": Column("depot", "Where it starts: a depot's id or name, or LAT,LON."),
@@ -98,7 +95,7 @@ AGENT_COLUMNS = {
     ),
     "skills": Column("skills", "What it has."),
     "aircraft": Column("aircraft", "What it flies: a preset or a file, as --aircraft.", AIR),
-    "more_capacity": Column("capacity_UNIT", "Its room in a further unit.", _UNSURVEYED),
+    "more_capacity": Column("capacity_UNIT", "Its room in a further unit."),
     "fixed_cost": Column("fixed_cost", "What it costs if it is used at all."),
     "hourly_cost": Column("hourly_cost", "What it costs for each hour away."),
     "km_cost": Column("km_cost", "What it costs for each kilometre."),
@@ -191,6 +188,8 @@ def _idle(stops: Sequence[Stop], fleet: Fleet, options: Options) -> Iterator[tup
     types = {agent.type for agent in fleet.agents if not agent.name.startswith(agent.type)}
     if types and not any(stop.stays for stop in stops):
         yield "The fleet's type", "no stop has stays. A profile column says how an agent travels"
+    if not options["days"] and any(stop.every_days for stop in stops):
+        yield "The every_days column", "there is no --days. Each stop is visited once"
     yield from _idle_prices(stops, fleet, options)
 
 

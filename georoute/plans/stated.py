@@ -12,6 +12,7 @@ _OF_A_STOP = (
     *("demand", "service_s", "priority", "skills", "cluster", "agents", "altitude_m", "hover_s"),
     *("heading", "gimbal_pitch", "alias", "pickup", "more_demand", "more_pickup", "pickup_from"),
     *("setup_s", "door", "stays", "late_cost", "max_late_s", "prize", "after"),
+    *("every_days", "orbit_radius_m", "orbit_heights_m", "structure_height_m"),
 )
 _TIMES = {"opens": "open_s", "closes": "close_s", "release": "release_s"}
 _OF_AN_AGENT = (
@@ -38,7 +39,7 @@ def extras_of(stop: Stop, clock_s: float) -> dict[str, Any]:
 def with_extras(stop: Stop, extras: Mapping[str, Any], clock_s: float) -> Stop:
     """Return a stop with all that `extras_of` kept."""
     own = {key: extras[key] for key in _OF_A_STOP if key in extras}
-    own |= {key: tuple(own[key]) for key in ("skills", "after") if key in own}
+    own |= {key: tuple(own[key]) for key in ("skills", "after", "orbit_heights_m") if key in own}
     own |= {field: extras[key] + clock_s for field, key in _TIMES.items() if key in extras}
     if "stays" in own:
         own["stays"] = {type: tuple(times) for type, times in own["stays"].items()}

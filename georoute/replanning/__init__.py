@@ -24,6 +24,7 @@ from georoute.pipeline.support import supported_fleet, supported_stops
 from georoute.plans import Plan
 from georoute.replanning.by_hand import warn_if_not_kept, with_hand_changes
 from georoute.replanning.changes import changes_between
+from georoute.replanning.days import start_of_days, undated
 from georoute.replanning.settings import OF_ONE_RUN, network_for, options_for
 from georoute.replanning.standing import left_standing
 from georoute.replanning.start import after_midnight, is_in_order, on_the_clock, start_for
@@ -38,6 +39,10 @@ _READERS = {"streets": streets, "flights": sites, "coverage": coverage, "survey"
 def plan_again(earlier: Plan, given: Mapping[str, Any]) -> Plan:
     """`given` has the keywords of `replan`. Whatever they leave out stays as it was."""
     given = after_midnight(earlier, given)
+    if "days" in earlier.figures:
+        job, done = undated(earlier, given)
+        scenario, _ = restated(job, {**given, "done": None})
+        return _compared(earlier, run(scenario, start_of_days(scenario, earlier, done)))
     return revised(earlier, *restated(earlier, given), given)
 
 
@@ -46,6 +51,8 @@ def restated(earlier: Plan, given: Mapping[str, Any]) -> tuple[Scenario, set[str
     changes = checked(ReplanOptions, given)
     if not earlier.settings:
         raise InputError("This plan has no settings, so it cannot be planned again.")
+    if "days" in earlier.figures:
+        raise InputError("A plan of several days is changed with `georoute replan`.")
     removed = stop_ids(earlier, changes["remove"], "--remove")
     done = done_ids(earlier, stop_ids(earlier, changes["done"], "--done"), removed)
     flies = earlier.kind == "coverage" and earlier.travel == "air"
@@ -102,6 +109,10 @@ def revised(earlier: Plan, scenario: Scenario, done: set[str], given: Mapping[st
     else:
         release()
     warn_if_not_kept(start, earlier, plan)
+    return _compared(earlier, plan)
+
+
+def _compared(earlier: Plan, plan: Plan) -> Plan:
     method = {key: earlier.settings[key] for key in ("method",) if key in earlier.settings}
     return replace(
         plan,

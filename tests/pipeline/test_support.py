@@ -157,7 +157,7 @@ STOPS = {
     "orbit_radius_m": Feature(column("e1", orbit_radius=30)),
     "orbit_heights_m": Feature(column("e1", orbit_heights="20;40")),
     "structure_height_m": Feature(column("e1", structure_height=30)),
-    "every_days": Feature(column("e1", every_days=2)),
+    "every_days": Feature(column("e1", every_days=1), lambda p: len(p.served) == 7, {"days": 2}),
 }
 TIGHT = {"e3": {"close": "08:06"}, "w3": {"close": "08:06"}}
 LATE = {name: cells | {"late_cost": 1} for name, cells in TIGHT.items()}
@@ -267,6 +267,7 @@ OPTIONS = {
     "objective": Feature(
         {"objective": "total"}, lambda p: p.objective == "total" and working(p) < 4, {"agents": 4}
     ),
+    "days": Feature({"days": 2}, lambda p: {t.extras.get("day") for t in p.trips} == {1, 2}),
     "use_all": Feature(
         {"use_all": True}, lambda p: working(p) == 5, {"agents": 5, "objective": "total"}
     ),

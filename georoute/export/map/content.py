@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -79,6 +80,9 @@ def _headlines(plan: Plan) -> list[list[str]]:
         f"{_stops_heading(plan)} served",
         f"{served:,} of {served + left:,}" if left else f"{served:,}",
     ]
+    if "area_ha" in plan.figures:
+        share = math.floor(1000 * plan.figures["covered_share"]) / 1000  # So that 100% means all.
+        stops = [f"of {wording.area(10_000 * plan.figures['area_ha'])}", f"{share:.1%}"]
     distance = ["Total distance", wording.distance(sum(trip.distance_m for trip in plan.trips))]
     headlines = [stops, longest, distance] if served + left else [longest, distance]
     return headlines if plan.money is None else [*headlines, ["Money", wording.money(plan.money)]]

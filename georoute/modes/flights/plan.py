@@ -102,7 +102,8 @@ def _files(
             files |= {f"missions/{name}": data for name, data in mission_files(flight).items()}
             page = briefing.render(plan, trip, flight, found[flight])
             files[f"{briefing.FOLDER}/{flight.name}.html"] = page
-        title, name = f"Drone {trip.agent}, sortie {trip.trip}", f"profiles/{flight.name}.svg"
+        who = plan.agents[trip.agent - 1].title if "day" in trip.extras else f"Drone {trip.agent}"
+        title, name = f"{who}, sortie {trip.trip}", f"profiles/{flight.name}.svg"
         used = f"{trip.extras['battery_percent']:.0f}% of a battery"
         caption = f"{title}: {distance(trip.distance_m)}, {duration(flight.seconds)}, {used}"
         files[name] = flight_charts.height_profile(flight, colours[trip.agent], caption)
@@ -156,6 +157,8 @@ def _route(flight: Flight, start_s: float, plan: Plan, *, is_done: bool) -> Rout
         "greatest_height_m": max(point.height for point in flight.waypoints),
         "range_m": round(flight.failsafe.range_m, 1),
     }
+    if day := plan.agents[flight.sortie.agent - 1].limits.get("day"):
+        extras["day"] = day
     if is_done:
         extras |= {"done": True, "mission": None}
     return Route(flight.sortie.agent, tuple(visits), flight.number, extras=extras)

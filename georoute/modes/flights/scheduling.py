@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from georoute.evaluate import Violation
@@ -74,7 +75,13 @@ def schedule(plan: Plan, skies: Mapping[DroneKind, Sky], legs: Legs, fleet: Flee
         ready, home_by = shifts[trip.agent]
         ready = max(ready, start + flight.seconds + fitting.swap_s)
         shifts[trip.agent] = ready, min(home_by, start + fitting.max_route_s)
-    starts, left_out, close_passes = _with_ties(plan, fitting._replace(shifts=shifts), ahead)
+    day_of = {agent.number: agent.limits.get("day") for agent in plan.agents}
+    starts, left_out, close_passes = dict[Flight, float](), dict[str, str](), 0
+    for _, orders in groupby(ahead, lambda order: day_of[order.agent]):
+        fitted = _with_ties(plan, fitting._replace(shifts=shifts), list(orders))
+        starts |= fitted.starts
+        left_out |= fitted.left_out
+        close_passes += fitted.close_passes
     numbered: dict[Flight, float] = {}
     flown, counts = set(), dict.fromkeys(kinds, 0)
     for flight, start in sorted((done | starts).items(), key=lambda p: (p[0].sortie.agent, p[1])):

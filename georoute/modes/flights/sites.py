@@ -14,6 +14,7 @@ from georoute.flight.costs import shared_matrix
 from georoute.flight.drone import Drone
 from georoute.flight.sites import SiteLegs, task_at, with_high_sites
 from georoute.flight.sky import Sky
+from georoute.flight.sorties import FlightLeg
 from georoute.inputs import read_stops
 from georoute.inputs.sources import source_name
 from georoute.metric.airspace import Points
@@ -23,6 +24,7 @@ from georoute.modes.flights.plan import flight_plan
 from georoute.modes.flights.scheduling import why_not_flown, with_more_buffer
 from georoute.modes.flights.setup import (
     UNITS,
+    DroneKind,
     as_drones,
     check_drone_options,
     drones_of,
@@ -135,7 +137,11 @@ def _scenario(
     def finish(plan: Plan, row_of: Mapping[str, int]) -> Plan:
         turn = {site.id: number for number, site in enumerate(sites)}
         plan = replace(plan, places=sorted(plan.places, key=lambda p: turn.get(p.id, len(turn))))
-        plan = flight_plan(plan, skies, lambda kind, ids: ways[kind].legs(ids), fleet)
+
+        def legs(kind: DroneKind, ids: Sequence[str]) -> list[FlightLeg] | None:
+            return ways[kind].legs([usable[row_of[id]].id for id in ids], ids)
+
+        plan = flight_plan(plan, skies, legs, fleet)
         return plan if graph is None else with_ground_routes(plan, graph, options)
 
     fleet = as_drones(fleet, options, drones, factors)

@@ -23,7 +23,6 @@ from georoute.options import Options
 from georoute.options.table import refusal
 from georoute.wording import some
 
-KEYS = ("orbit_radius_m", "orbit_heights_m", "structure_height_m")
 _SIDES = 24
 _TURN_RATE = math.radians(20)
 _SETTLING_S = 2.0
@@ -46,7 +45,7 @@ def with_options(sites: Sequence[Stop], design: Design, options: Options) -> lis
             raise site.error("is as high as the drone would be over it. Raise its altitude.")
         settled.append(own)
     plain = [site for site in settled if not site.orbit_radius_m]
-    for name in KEYS[1:]:
+    for name in ("orbit_heights_m", "structure_height_m"):
         warn_of_unused([s for s in plain if getattr(s, name)], name, "for a site with no orbit")
     pairs = list(zip(sites, settled, strict=True))
     warn_of_unused([old for old, new in pairs if old.heading != new.heading], "heading", "in orbit")

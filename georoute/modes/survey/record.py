@@ -12,7 +12,6 @@ from georoute.export.antimeridian import line_points
 from georoute.export.document import encoded, plain
 from georoute.model import Stop
 from georoute.modes.coverage.arcs import RequiredArc, arc_feature
-from georoute.modes.survey import orbits
 from georoute.modes.survey.design import Design, restored, saved
 from georoute.modes.survey.job import Job
 from georoute.modes.survey.parts import Parts
@@ -65,7 +64,7 @@ def earlier_survey(
         elif stop.id in gaps:
             parts.gaps.append(replace(stop, shape=gaps[stop.id]))
         else:
-            places.append(replace(stop, **{k: extras[k] for k in orbits.KEYS if k in extras}))
+            places.append(stop)
         if "part_of" in extras:
             parts.region_of[stop.id] = extras["part_of"]
     return restored(document["design"], options), regions, parts, places

@@ -28,7 +28,8 @@ _NO_AREA = "is a polygon with no area. Draw it again."
 _OF_A_REGION = ("width_m", "spacing_m", "line_angle")
 _OF_ITS_LINES = (
     *("demand", "service_s", "opens", "closes", "priority", "skills", "every_days"),
-    *("agent", "release", "late_cost", "max_late_s"),
+    *("agent", "prize", "pickup", "more_demand", "more_pickup"),
+    *("windows", "release", "late_cost", "max_late_s"),
 )
 
 

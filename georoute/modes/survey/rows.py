@@ -10,6 +10,7 @@ import numpy as np
 from georoute import report
 from georoute.flight.costs import shared_matrix
 from georoute.flight.drone import Drone
+from georoute.flight.missions.spacing import EARTH
 from georoute.flight.sites import task_at
 from georoute.flight.sorties import FlightLeg, Task
 from georoute.metric.airspace import Points
@@ -45,7 +46,9 @@ def scenario_of(job: Job, parts: Parts) -> Scenario:
     stops, left_out = ([s for s in every if (s.id in reasons) == out] for out in (False, True))
     extras = _extras(job, parts)
     if not stops:
-        places = [PlannedStop.of(s, reason=reasons[s.id], extras=extras[s.id]) for s in left_out]
+        places = [
+            PlannedStop.of(s, reason=reasons[s.id], extras=extras.get(s.id, {})) for s in left_out
+        ]
         raise nothing_served("survey", places)
     directed = [*pieces, *(replace(piece, line=piece.line[::-1]) for piece in pieces)]
     runs = _runs(directed, job)
@@ -87,6 +90,9 @@ def scenario_of(job: Job, parts: Parts) -> Scenario:
     fleet = with_max_stops(fleet, min(own.max_lines() for own in ways.values()))
     metric = air_metric(in_units(seconds).astype(np.int32), seconds)
     metric = replace(metric, twins={first + n: first + len(pieces) + n for n in range(len(pieces))})
+    # A plan keeps the bearing, and so the direction in which each piece is flown.
+    bearings = [0] * first + [round(EARTH.inv(*p.line[:2].ravel())[0]) % 360 for p in directed]
+    metric = replace(metric, bearings=bearings)
     return Scenario(
         mode="survey",
         stops=[*depots, *stops],
@@ -126,9 +132,6 @@ def _extras(job: Job, parts: Parts) -> dict[str, dict[str, Any]]:
     extras: dict[str, dict[str, Any]] = {id: {"part_of": of} for id, of in parts.region_of.items()}
     for piece in parts.pieces:
         extras[piece.asked.id]["length_m"] = round(piece.length_m, 1)
-    for site in job.sites:
-        own = {key: getattr(site, key) for key in orbits.KEYS if site.orbit_radius_m}
-        extras[site.id] = {key: value for key, value in own.items() if value is not None}
     return extras
 
 

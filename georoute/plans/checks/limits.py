@@ -5,14 +5,21 @@ from collections.abc import Iterator, Sequence
 from georoute.plans.checks.breaks import break_faults
 from georoute.plans.checks.file_rules import file_rule_faults
 from georoute.plans.checks.goods import goods_faults
+from georoute.plans.checks.intervals import interval_faults
 from georoute.plans.checks.routes import SLACK_S, label, most
 from georoute.plans.checks.trips import trip_faults
 from georoute.plans.checks.visits import visit_faults
+from georoute.plans.days import each_day
 from georoute.plans.model import Plan
 from georoute.plans.parts import PlannedAgent, Route
 
 
 def broken_limits(plan: Plan) -> Iterator[str]:
+    if "days" in plan.figures:
+        yield from interval_faults(plan)
+        for number, day in enumerate(each_day(plan), 1):
+            yield from (f"Day {number}: {fault}" for fault in broken_limits(day))
+        return
     yield from _fleet(plan)
     yield from trip_faults(plan)
     yield from goods_faults(plan)

@@ -240,8 +240,11 @@ def _separation_faults(flown: Sequence[_Flown], ground: "GroundHeights | None") 
     for a, b in combinations(flown, 2):
         # Drones with the same choice of files are taken to fly the same kind.
         is_mixed = a.drone["aircraft"] != b.drone["aircraft"]
-        if a.trip.agent == b.trip.agent or not (
-            is_mixed or Path(a.name).suffix == Path(b.name).suffix
+        is_apart = a.trip.extras.get("day") != b.trip.extras.get("day")
+        if (
+            is_apart
+            or a.trip.agent == b.trip.agent
+            or not (is_mixed or Path(a.name).suffix == Path(b.name).suffix)
         ):
             continue
         is_level = ground is None and a.trip.stops[0] != b.trip.stops[0]
