@@ -13,6 +13,7 @@ from georoute import report
 from georoute.errors import InputError
 from georoute.options import Options
 from georoute.options.fleet import MAX_AGENTS
+from georoute.options.table import flag
 from georoute.pipeline.formulation import Formulation
 from georoute.pipeline.starts import Start
 from georoute.plans import Plan
@@ -32,6 +33,7 @@ _NOT_WITH_DAYS = {
     "resume": "such a search is not saved",
     "radial": "its limits are for one day",
     "territories": "they are drawn for one day's stops",
+    "territories_from": "they are drawn for one day's stops",
     "centre": "the supply of the depots is planned for one day",
 }
 
@@ -52,8 +54,8 @@ class DailySolutions(FleetSolution):
 
 def check_days(options: Options) -> None:
     for name, why in _NOT_WITH_DAYS.items():
-        if options["days"] and options.get(name):
-            raise InputError(f"--{name} does not go with --days, as {why}. Leave one out.")
+        if options["days"] and options.get(name) is not None and options.get(name) is not False:
+            raise InputError(f"{flag(name)} does not go with --days, as {why}. Leave one out.")
 
 
 def search_days(
