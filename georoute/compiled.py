@@ -5,11 +5,13 @@ import hashlib
 import os
 from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
 import platformdirs
-from numba.core import caching, config
+from numba.core import caching, codegen, compiler, config
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -19,7 +21,16 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def compiled(function: Function) -> Function:
     """Compile a function that Python calls. It frees the GIL, so threads run it side by side."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    return _entry(function, _EntryCompiler)
+
+
+def branching(function: Function) -> Function:
+    """As `compiled`, for much code that allocates nothing and has no loops worth vectorising."""
+    return _entry(function, _BranchingCompiler)
+
+
+def _entry(function: Function, pipeline: type) -> Function:
+    dispatcher = numba.njit(pipeline_class=pipeline, **_OPTIONS)(function)
     others = config.CACHE_LOCATOR_CLASSES
     config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_FolderLocator.__name__}"
     try:
@@ -47,7 +58,7 @@ def inlined(function: Function) -> Function:
 
 def _kernel(function: Function, *, forceinline: bool) -> Function:
     options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": forceinline}
-    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    dispatcher = numba.njit(pipeline_class=_KernelCompiler, **_OPTIONS, **options)(function)
     template = dispatcher.get_call_template
     # numba would compile a copy for each width of integer and each constant that it is given.
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(_widened, args)), kws)
@@ -57,6 +68,79 @@ def _kernel(function: Function, *, forceinline: bool) -> Function:
 def _widened(kind: Any) -> Any:
     kind = numba.types.unliteral(kind)
     return numba.int64 if isinstance(kind, numba.types.Integer) and kind.bitwidth < 64 else kind
+
+
+class _KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """A kernel's code, which is optimised and turned into machine code only as part of an entry.
+
+    numba would do both for every function, each time with all the functions that it calls.
+    """
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
+
+
+class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """The code of a function that Python calls, with its own copy of each kernel that it needs."""
+
+    def finalize(self) -> None:
+        callees_first: dict[Any, None] = {}
+
+        def gather(library: Any) -> None:
+            if library not in callees_first:
+                for callee in library._linking_libraries if type(library) is _KernelLibrary else ():
+                    gather(callee)
+                callees_first[library] = None
+
+        for library in self._linking_libraries:
+            gather(library)
+        # The linker takes only the functions that are asked for by then.
+        self._linking_libraries = [*reversed(callees_first)]
+        super().finalize()
+
+    def _optimize_final_module(self) -> None:
+        # Only a private function can be rid of the many arguments that it does not use.
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr and "georoute" in function.name:
+                function.linkage = llvm.Linkage.internal
+        # numba would run the passes twice, to prune reference counts between them.
+        self._run_passes()
+
+    def _run_passes(self) -> None:
+        super()._optimize_final_module()
+
+
+class _BranchingLibrary(_EntryLibrary):
+    def _run_passes(self) -> None:
+        tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+        tuning.loop_vectorization = tuning.loop_unrolling = tuning.loop_interleaving = False
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _EntryCompiler(compiler.Compiler):  # type: ignore[misc]
+    library_class: type = _EntryLibrary
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = self.library_class(self.state.targetctx.codegen(), function.__name__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class _BranchingCompiler(_EntryCompiler):
+    library_class = _BranchingLibrary
+
+
+class _KernelCompiler(_EntryCompiler):
+    library_class = _KernelLibrary
 
 
 @functools.cache

@@ -7,7 +7,7 @@ agent's *route* is all its trips; it has one unless `Limits.turnaround` allows m
 import math
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -291,6 +291,20 @@ class Problem:
             costs if distances is None else distances,
         )
 
+    def restricted(self, allowed: Mapping[int, frozenset[int]]) -> "Problem":
+        """Return the problem in which some stops may be served only by some of the agents."""
+        owners: list[Need | ProblemAgent] = [*self.needs.values(), *self.agents]
+        first = max(owner.skills for owner in owners).bit_length()
+        allowed = {stop: own for stop, own in allowed.items() if len(own) < len(self.agents)}
+        bits = {own: 1 << first + n for n, own in enumerate(dict.fromkeys(allowed.values()))}
+        needs, agents = dict(self.needs), list(self.agents)
+        for stop, own in allowed.items():
+            needs[stop] = replace(self.need_at(stop), skills=self.need_at(stop).skills | bits[own])
+        for own, bit in bits.items():
+            for number in own:
+                agents[number] = replace(agents[number], skills=agents[number].skills | bit)
+        return replace(self, needs=needs, agents=agents)
+
     def first_time(self, agent: ProblemAgent) -> float:
         """Return when an agent may first set out."""
         return max(agent.shift[0], agent.release if self.costs_are_times else 0.0)
@@ -444,6 +458,8 @@ class Search:
     """Called now and then with a way to get the best trips so far."""
     crew: PartExecutor | None = None
     """Takes the place of the threads, for a problem that is solved in levels."""
+    wants_bound: bool = True
+    """Whether to spend a little of the budget on a lower bound."""
 
 
 def between(matrix: Matrix, origins: Any, goals: Any) -> NDArray[np.float64]:

@@ -98,6 +98,14 @@ class _Labelling:
         limits = problem.trip_limits(agent)[1], agent.max_route_duration
         self._most_trip, self._most = (math.inf if most is None else most for most in limits)
         self._wage = agent.tariff.per_waiting if problem.objective == "money" else 0.0
+        # The past cannot be given a break.
+        spots = (
+            (n, i)
+            for n, trip in enumerate(route)
+            for i, p in enumerate(trip.places)
+            if p in history.holds
+        )
+        self._past = max(spots, default=(-1, 0))
         self._spans = bool(self._wage) or limits != (None, None)
 
     def best(self, times: Sequence[Sequence[Travel]]) -> _Label:
@@ -150,7 +158,7 @@ class _Labelling:
         """Return the labels, and what becomes of them by taking their next breaks here."""
         labels = list(labels)
         for label in labels:  # Those that are added get their turn too.
-            if label.taken < len(self._agent.breaks):
+            if label.taken < len(self._agent.breaks) and spot > self._past:
                 labels += self._rested(label, spot, load)
         return labels
 
@@ -158,6 +166,7 @@ class _Labelling:
         pause = self._agent.breaks[label.taken]
         is_too_full = any(overloads(load, pause.max_load))
         for opens, closes in self._usable(pause.windows, label.clock):
+            opens = max(opens, min(self._history.now, closes))
             begun = label.within(opens, closes)
             yield begun.after(pause.duration)._replace(
                 taken=label.taken + 1,

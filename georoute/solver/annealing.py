@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georoute.problem import Trip
+from georoute.problem import NO_PATH, Trip
 from georoute.solver.budget import Budget
+from georoute.solver.engine.knobs import K
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.state import Array
 from georoute.solver.engine.worker import Member, Worker
+from georoute.solver.fining import Fines
 from georoute.solver.starts import share_out
 
 # Temperatures, in mean legs.
@@ -43,8 +45,14 @@ def construct(worker: Worker, budget: Budget) -> Member:
     """Make a solution from nothing."""
     _first_routes(worker, budget)
     has_time_to_cool = budget.steps_in(1) > 30 * worker.model.stop_count
-    _cool(worker, budget, Cooling(_HOT if has_time_to_cool else _COLD), _LOOSE)
+    _cool(
+        worker, budget, Cooling(_hot(worker) if has_time_to_cool else _COLD), _LOOSE, squeezes=True
+    )
     return worker.best()
+
+
+def _hot(worker: Worker) -> float:
+    return K["hot"] if worker.run["limited"] else _HOT
 
 
 def resume(worker: Worker, budget: Budget, order: Array) -> Member:
@@ -52,7 +60,8 @@ def resume(worker: Worker, budget: Budget, order: Array) -> Member:
     worker.take_up(order)
     _serve_the_rest(worker)
     worker.best()
-    _cool(worker, budget, Cooling(_HOT if worker.random.random() < 0.75 else _WARM), _LOOSE)
+    heat = _hot(worker) if worker.random.random() < 0.75 else _WARM
+    _cool(worker, budget, Cooling(heat), _LOOSE, squeezes=True)
     return worker.best()
 
 
@@ -95,13 +104,15 @@ def make_room(model: Model, given: Sequence[Trip], *, on_trial: bool = True) -> 
     if model.problem.limits.turnaround is None:
         return
     most = max(Counter(trip.agent for trip in given).values(), default=0)
-    model.allow_trips(max(model.slots, most + 2))
-    while on_trial and model.slots < model.stop_count + 2:
+    # Where the hour matters, a new trip must be able to come between any two.
+    spread = 2 if model.is_chained else 1
+    model.allow_trips(max(model.slots, spread * most + 2))
+    while on_trial and model.slots < spread * model.stop_count + 2:
         worker = Worker(model)
         _first_routes(worker, Budget(0, in_seconds=False))
-        if worker.state.agents["used"].max() * 1.2 + 2 <= model.slots:
+        if worker.state.agents["used"].max() * (spread + 0.2) + 2 <= model.slots:
             return
-        model.allow_trips(min(math.ceil(1.6 * model.slots), model.stop_count + 2))
+        model.allow_trips(min(math.ceil(1.6 * model.slots), spread * model.stop_count + 2))
 
 
 def _first_routes(worker: Worker, budget: Budget) -> None:
@@ -125,11 +136,11 @@ def _first_routes(worker: Worker, budget: Budget) -> None:
 
 
 def _serve_the_rest(worker: Worker) -> None:
-    stops = _highest_prize_first(worker)
+    stops = _in_turn(worker)
     if len(stops) < worker.model.stop_count:
         worker.anneal(0, 0.0, _measure(worker).route * _FIRM)
     worker.serve(stops)
-    if worker.run["windows"] and worker.run["shortfall"]:
+    if worker.run["windows"] and worker.run["shortfall"] and not worker.run["linked"]:
         _make_way(worker)
 
 
@@ -144,19 +155,23 @@ def _make_way(worker: Worker) -> None:
     is_easy[model.stop_count :] = False
     order = before.routes.order
     worker.take_up(order[np.argsort(is_easy[order >> 1], kind="stable")])
-    stops = _highest_prize_first(worker)
-    worker.serve(stops[np.lexsort((is_easy[stops], -model.needs["prize"][stops]))])
+    stops = _in_turn(worker)
+    worker.serve(stops[np.lexsort((is_easy[stops], model.needs["turn"][stops]))])
     if worker.run["shortfall"] >= before.rank()[0]:
         worker.take_up(order)
 
 
-def _highest_prize_first(worker: Worker) -> Array:
+def _in_turn(worker: Worker) -> Array:
     stops = worker.random.permutation(worker.unserved())
-    return stops[np.argsort(-worker.model.needs["prize"][stops], kind="stable")]
+    return stops[np.argsort(worker.model.needs["turn"][stops], kind="stable")]
 
 
-def _cool(worker: Worker, budget: Budget, cooling: Cooling, slack: float) -> None:
-    """Anneal until a budget is spent, from a `slack` in routes."""
+def _cool(
+    worker: Worker, budget: Budget, cooling: Cooling, slack: float, *, squeezes: bool = False
+) -> None:
+    """Anneal until a budget is spent, from a `slack` in routes. It ends within all limits."""
+    fines = Fines(worker, budget, squeezes=squeezes, is_walled=cooling.until - cooling.since < 1)
+    cold = K["cold"] if worker.run["limited"] else _COLD
     # The weights should take about as long to move as the routes take to follow them.
     learning = min(2 * (32 + len(worker.state.trips)) / worker.model.stop_count, 0.1)
     leg, (heat, since, until) = math.inf, cooling
@@ -167,9 +182,10 @@ def _cool(worker: Worker, budget: Budget, cooling: Cooling, slack: float) -> Non
             leg = min(leg, scale.leg)
         cooled = min(progress / (1 - _QUENCH_SHARE), 1.0)
         quench = _QUENCH_DEPTH ** max(1 - (1 - progress) / _QUENCH_SHARE, 0.0)
-        temperature = leg * heat * (_COLD / heat) ** cooled * math.sqrt(quench)
+        temperature = leg * heat * (cold / heat) ** cooled * math.sqrt(quench)
         softness = leg * max(slack * scale.route / leg, 4) ** (1 - cooled**2) * quench
-        worker.anneal(steps, temperature, softness, learning)
+        worker.anneal(steps, temperature, softness, learning, fines.at(progress))
+    fines.close()
 
 
 def _slices(worker: Worker, budget: Budget) -> Iterator[tuple[int, float]]:
@@ -177,13 +193,15 @@ def _slices(worker: Worker, budget: Budget) -> Iterator[tuple[int, float]]:
     steps = int(min(max(budget.steps_in(1) / _SLICES, 200), 20_000))
     while (progress := budget.progress) < 1:
         yield steps, progress
-        worker.descend(steps // _STEPS_FOR_AN_EXCHANGE_SEARCH)
+        worker.descend(
+            steps // (int(K["exch"]) if worker.run["limited"] else _STEPS_FOR_AN_EXCHANGE_SEARCH)
+        )
         budget.steps += steps
 
 
 def _measure(worker: Worker) -> Scale:
     nodes, stops = worker.state.nodes, worker.model.stop_count
-    served = nodes["trip"][:stops] >= 0
+    served = (nodes["trip"][:stops] >= 0) & (nodes["leg"][:stops] != NO_PATH)
     legs = nodes["leg"][:stops][served & (nodes["next"][:stops] < stops)].astype(np.float64)
     if not legs.any():
         legs = nodes["leg"][stops:][nodes["leg"][stops:] > 0].astype(np.float64)

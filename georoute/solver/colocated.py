@@ -22,7 +22,7 @@ def gather(worker: Worker, _: Budget) -> Member:
             routes = member.routes._replace(order=np.insert(rest, spot, order[where]))
             worker.begin(member._replace(routes=routes), worker.random)
             gathered = worker.current()
-            if gathered.rank() <= member.rank() and worker.keeps_limits():
+            if gathered.rank() <= member.rank() and worker.model.allows(routes.order):
                 member = gathered
                 break
     return member

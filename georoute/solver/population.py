@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from georoute.solver import annealing
+from georoute.solver.engine.knobs import K
 from georoute.solver.engine.worker import Member
 from georoute.solver.thread_pool import Task, ThreadPool
 
@@ -20,7 +21,13 @@ def evolve(
     floor = max(thread_pool.steps_left() - steps, 0)
     # With nothing to balance or keep to, crossover alone does the work, and wants a crowd.
     # Otherwise a few well annealed solutions beat many hasty ones.
-    share, steps_a_stop = (0.4, 6) if thread_pool.model.is_free else (0.7, 1000)
+    share, steps_a_stop = (
+        (0.4, 6)
+        if thread_pool.model.is_free
+        else (K["share"], K["sas"])
+        if thread_pool.model.is_limited
+        else (0.7, 1000)
+    )
     wanted = min(share * steps / (steps_a_stop * thread_pool.model.stop_count), _LARGEST_POPULATION)
     size = _whole_rounds(thread_pool, wanted)
     members = [*thread_pool.run([(None, construct)] * size, share * steps / size), *elders]

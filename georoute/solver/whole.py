@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def solve_whole(
 
         def report(best: Member) -> None:
             if search.on_progress:
-                search.on_progress(budget.progress, best.rank()[2] / model.scale)
+                search.on_progress(budget.progress, best.rank()[2] / model.prices.scale)
             if search.on_best:
                 search.on_best(partial(model.trips, best.routes.order))
 
@@ -48,15 +48,19 @@ def solve_whole(
             construct = partial(annealing.resume, order=model.order(start))
         patient = search.time_limit is not None or search.iterations is not None
         with budget.cancelled_by_ctrl_c():
-            best, bound = _search(thread_pool, construct, patient=patient)
+            best, bound = _search(
+                thread_pool, construct, patient=patient, bounds=search.wants_bound
+            )
     return problem.solution(
         model.trips(best.routes.order),
-        lower_bound=bound / model.scale,
+        lower_bound=bound / model.prices.scale,
         interrupted=budget.cancelled.is_set(),
     )
 
 
-def _search(thread_pool: ThreadPool, construct: Task, *, patient: bool) -> tuple[Member, float]:
+def _search(
+    thread_pool: ThreadPool, construct: Task, *, patient: bool, bounds: bool
+) -> tuple[Member, float]:
     """Evolve ever larger populations, until one is proved optimal or they find nothing new."""
     model, stops, whole = thread_pool.model, thread_pool.model.stop_count, thread_pool.steps_left()
     reserve = _POLISHING_SHARE * whole if model.is_balanced else 0.0
@@ -64,14 +68,15 @@ def _search(thread_pool: ThreadPool, construct: Task, *, patient: bool) -> tuple
 
     def bound(served: Array) -> float:
         assert thread_pool.best is not None
-        return lower_bound(model, served, thread_pool.best.rank()[2], reads)
+        return lower_bound(model, served, thread_pool.best.rank()[2], reads) if bounds else 0.0
 
     thread_pool.run(
         [(None, construct)] * thread_pool.workers,
         min(100 * stops, whole / 50 / thread_pool.workers),
     )
     assert thread_pool.best is not None
-    bound_on_all = None if thread_pool.best.rank()[0] else bound(np.arange(stops))
+    may_differ = thread_pool.best.rank()[0] or model.needs["is_optional"].any()
+    bound_on_all = None if may_differ else bound(np.arange(stops))
     if bound_on_all is not None:
         thread_pool.proof = bound_on_all + 2 * rounding_slack(model)
     steps, stalled = 200.0 * stops * min(stops, 20), 0
@@ -95,11 +100,15 @@ def _search(thread_pool: ThreadPool, construct: Task, *, patient: bool) -> tuple
 
 def warm_up(_: object = None) -> None:
     """Compile the engine, or load it, before the clock starts."""
+    _warm_up()
+
+
+@cache
+def _warm_up() -> None:
     with ThreadPoolExecutor(1) as pool:
         model = Model(Problem(np.ones((3, 3)), [1, 2], [ProblemAgent(0)]), pool)
     worker = Worker(model)
     worker.serve(worker.unserved())
     worker.descend()
     worker.cross(worker.best())
-    worker.keeps_limits()
     lower_bound(model, np.arange(2), 2.0**40, 0)

@@ -5,9 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from brute_force import judge, optimum
+from brute_force import best_value, judged_value
 
-from georoute.problem import Agent, Limits, Need, Problem, Search
+from georoute.evaluate import keeps_limits
+from georoute.problem import (
+    Agent,
+    Limits,
+    Need,
+    Pool,
+    Problem,
+    ProblemBreak,
+    Profile,
+    Search,
+    Tariff,
+)
 from georoute.solver import solve
 
 
@@ -26,12 +37,13 @@ def random_costs(random, size):
 
 def assert_optimal(problem, seed):
     solution = solve(problem, Search(iterations=30_000, seed=seed, threads=1))
-    (left, longest, total), best = judge(problem, solution), optimum(problem)
-    assert left == best[0]
-    assert total == pytest.approx(best[2])
-    if problem.objective == "longest":
-        assert longest == pytest.approx(best[1])
-    assert solution.lower_bound <= best[1 if problem.objective == "longest" else 2] + 1e-9
+    (figures, value), (best, least) = judged_value(problem, solution), best_value(problem)
+    assert figures.left == best.left
+    assert value == pytest.approx(least)
+    if not solution.penalty and problem.objective != "money":
+        assert figures.total == pytest.approx(best.total)
+    assert solution.lower_bound <= least + 1e-6
+    assert keeps_limits(problem, solution.trips)
 
 
 @pytest.mark.parametrize("objective", ["longest", "total"])
@@ -89,6 +101,121 @@ def random_limits(random, objective):
 @pytest.mark.parametrize("seed", range(60))
 def test_limits_mixed_at_random(seed, objective):
     assert_optimal(random_limits(np.random.default_rng(seed), objective), seed)
+
+
+def random_fleet_problem(random, objective):
+    """Each feature is in about a third of the problems, and then on about half of the stops."""
+    features = {}
+
+    def maybe(feature, value, otherwise):
+        is_in = features.setdefault(feature, random.random() < 0.3)
+        return value if is_in and random.random() < 0.6 else otherwise
+
+    def whole(low, high):
+        return int(random.integers(low, high))
+
+    def windows(count):
+        edges = np.sort(random.choice(50, 2 * count, replace=False)) * 5
+        return tuple(map(tuple, edges.reshape(-1, 2).tolist()))
+
+    def matrix():
+        points = spots + random.integers(0, 6, spots.shape)
+        return np.abs(points[:, None] - points).sum(axis=2)
+
+    def agent(number):
+        pauses = [
+            ProblemBreak(
+                whole(5, 30), windows(whole(1, 3)), (maybe("rest load", whole(0, 4), None),)
+            )
+            for _ in range(whole(1, 3))
+        ]
+        rates = [whole(0, 80), *(whole(0, 4) * whole(0, 2) for _ in range(5))]
+        return Agent(
+            maybe("depots", 6, 5),
+            end=maybe("ends", 7, None),
+            capacity=maybe("loads", whole(3, 8), None),
+            more_capacity=(maybe("units", whole(3, 8), None),),
+            shift=(maybe("shifts", whole(0, 40), 0), maybe("shifts", whole(150, 300), math.inf)),
+            speed=maybe("speeds", 2.0, 1.0),
+            skills=1 << number,
+            max_route_stops=maybe("stops", whole(1, 4), None),
+            max_route_duration=maybe("days", whole(80, 200), None),
+            max_distance=maybe("distance", whole(50, 130), None),
+            max_travel=maybe("travel", whole(50, 130), None),
+            breaks=maybe("breaks", tuple(sorted(pauses, key=lambda own: own.windows)), ()),
+            tariff=Tariff(*rates) if objective == "money" else Tariff(),
+            profile=maybe("profiles", 1, 0),
+            type=whole(0, 2),
+            door=maybe("setup", 0, None),
+        )
+
+    def need():
+        hours = maybe("windows", windows(2), maybe("hours", windows(1), ((0, math.inf),)))
+        return Need(
+            whole(0, 4),
+            maybe("service", whole(1, 20), 0),
+            hours[0][0],
+            hours[-1][1],
+            priority=maybe("priorities", whole(0, 3), 0),
+            skills=maybe("pins", 1 << whole(0, len(agents)), 0),
+            pickup=maybe("pickups", whole(1, 4), 0),
+            more_demand=(maybe("units", whole(1, 4), 0),),
+            more_pickup=(maybe("units", whole(0, 3), 0),),
+            windows=hours if len(hours) > 1 else (),
+            setup=maybe("setup", whole(5, 30), 0),
+            door=whole(0, 3),
+            stays=maybe("types", ((1, whole(0, 9), whole(0, 30)),), ()),
+            release=maybe("releases", whole(0, 100), 0),
+            late_cost=maybe("lateness", whole(1, 4) / 2, None),
+            max_late=maybe("lateness", whole(0, 40), math.inf),
+            prize=maybe("prizes", whole(0, 90), None),
+        )
+
+    spots, turnaround = random.integers(0, 30, (10, 2)), maybe("reloads", whole(0, 20), None)
+    agents = [agent(number) for number in range(whole(1, 4))]
+    is_slow = turnaround is not None or any(own.breaks for own in agents)
+    stops = range(3 if is_slow else whole(3, 6))
+    needs, pairs = {stop: need() for stop in stops}, {}
+    for pickup in maybe("pairs", range(0, len(stops) - 1, 2), ()):
+        pairs[pickup], given = pickup + 1, needs[pickup + 1]
+        needs[pickup] = replace(
+            needs[pickup],
+            demand=0,
+            more_demand=(),
+            pickup=given.demand,
+            more_pickup=given.more_demand,
+        )
+        needs[pickup + 1] = replace(given, pickup=0, more_pickup=())
+    ties = [
+        sorted(random.choice(len(stops), 2, replace=False).tolist()) for _ in range(whole(1, 3))
+    ]
+    is_timed = maybe("durations", False, True)
+    return Problem(
+        matrix(),
+        stops,
+        agents,
+        objective,
+        limits=Limits(
+            None,
+            maybe("trips", whole(80, 160), None),
+            None if is_timed else matrix(),
+            turnaround,
+            matrix(),
+        ),
+        needs=needs,
+        twins=maybe("twins", {0: 8}, {}),
+        pairs=pairs,
+        precedence=maybe("order", ties, ()),
+        profiles=[Profile(matrix(), None if is_timed else matrix(), matrix())],
+        pools=maybe("pools", [Pool(frozenset(range(max(len(agents) - 1, 1))), whole(2, 7))], ()),
+        max_agents=maybe("fleet", whole(1, 3), None),
+    )
+
+
+@pytest.mark.parametrize("objective", ["longest", "total", "money"])
+@pytest.mark.parametrize("seed", range(50))
+def test_all_that_a_fleet_asks_for_mixed_at_random(seed, objective):
+    assert_optimal(random_fleet_problem(np.random.default_rng(seed), objective), seed)
 
 
 @pytest.mark.parametrize("objective", ["longest", "total"])

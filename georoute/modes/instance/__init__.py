@@ -24,7 +24,6 @@ from georoute.pipeline.support import supported_stops
 from georoute.plans import Plan, PlannedStop
 from georoute.plans.instance import instance_of, matrix_of, saved_inputs
 from georoute.scenario import Scenario
-from georoute.solver.gaps import has_gaps, solve_across_gaps
 
 
 def read(source: object, options: Options) -> Scenario:
@@ -58,15 +57,7 @@ def scenario_of(instance: Instance, options: Options) -> Scenario:
         agents = instance.agents or (ample_fleet(instance, options) if instance.vehicles else None)
         options["agents"] = agents and min(agents, MAX_AGENTS)
     instance = with_own_needs(instance, options)
-    scenario = replace(_scenario(instance, options, instance), first_routes=instance.routes)
-    is_plain = not (stated(options, MethodOptions) or instance.clusters or instance.vehicles)
-    if (
-        is_plain
-        and instance.distances.rule == "EXPLICIT"
-        and has_gaps(np.asarray(scenario.metric.costs))
-    ):
-        return replace(scenario, method=solve_across_gaps)
-    return scenario
+    return replace(_scenario(instance, options, instance), first_routes=instance.routes)
 
 
 def _scenario(instance: Instance, options: Options, pictured: Instance) -> Scenario:

@@ -16,20 +16,23 @@ def lower_bound(model: Model, served: Array, upper: float, reads: float) -> floa
 
     `upper` is a known objective, and `reads` about how many matrix cells may be read.
     """
+    forgone = np.delete(model.needs["prize"], served).sum()
+    forgone /= len(model.problem.agents) if model.is_balanced else 1
     if len(served) == 0:
-        return 0.0
+        return float(forgone)
     relaxation = Relaxation(model, served)
-    bound = farthest_round_trip(relaxation)
-    if bound < upper:
+    bound, upper = farthest_round_trip(relaxation), upper - forgone - relaxation.fixed
+    if bound < upper and relaxation.rate:
         bound = max(bound, fleet_bound(relaxation, upper, reads))
+    bound += forgone + relaxation.fixed
     if _is_whole(model):
         return math.ceil(bound / model.scale - 1e-6) * model.scale
     return max(bound - rounding_slack(model), 0.0)
 
 
 def rounding_slack(model: Model) -> float:
-    """Return the most that scaling can add: under one unit for each leg and each service."""
-    return 0.0 if _is_whole(model) else 3.0 * model.stop_count
+    """Return the most that scaling can add: under one unit for each leg, stay and prize."""
+    return 0.0 if _is_whole(model) else 4.0 * model.stop_count
 
 
 def _is_whole(model: Model) -> bool:
@@ -38,8 +41,14 @@ def _is_whole(model: Model) -> bool:
     times = [problem.limits.turnaround or 0]
     times += [value for agent in problem.agents for value in (agent.release, agent.shift[0])]
     times += [value for need in problem.needs.values() for value in (need.service, need.opens)]
+    is_priced = any(need.prize or need.late_cost for need in problem.needs.values())
+    times += [value for n in problem.needs.values() for value in (n.setup, n.release)]
+    is_walked = any(n.windows or n.stays for n in problem.needs.values()) or any(
+        a.breaks for a in problem.agents
+    )
     return (
-        model.is_exact
+        not (is_priced or is_walked or problem.objective == "money")
+        and model.is_exact
         and all(agent.speed == 1 for agent in problem.agents)
         and bool(np.all(np.mod(times, 1) == 0))
     )

@@ -26,11 +26,12 @@ class Relaxation:
         """For each kind of depot, the cost from it to each stop; `homeward` is the way back."""
         self.homeward = np.array([model.into[list(b)][:, ways].min((0, 1)) for _, b in groups])
         self.agents = len(problem.agents)
-        self.rate = float(state.agents["rate"].min())
+        self.rate = float(state.agents["fare"].min())
         self.shared = problem.objective == "longest"
         """Whether the objective is one agent's share of the work, rather than all of it."""
         timed = self.shared and problem.costs_are_times
-        self.service = model.needs["service"][served] * timed
+        stays = state.needs["service"].reshape(-1, model.need_count)[:, served]
+        self.service = stays.min(axis=0) * timed
         self.opens = model.needs["open"][served] * timed
         self.release = (
             float(state.agents["shift_start" if timed else "release"].min()) * self.shared
@@ -41,5 +42,11 @@ class Relaxation:
         fewest = min(max(math.ceil(by_load), math.ceil(by_count), 1), most_trips)
         self.trip_counts = np.arange(fewest, most_trips + 1)
         run = state.run[0]
+        used = math.ceil(fewest / model.slots)
+        self.fixed = float(np.sort(state.agents["fixed"])[:used].sum())
+        """What the agents cost merely by being used."""
         self.turnaround = float(run["turnaround"]) * timed
-        self.most_per_trip = float(state.agents["max_duration"].max()) if run["timed"] else math.inf
+        most = state.agents["max_duration"] / state.agents["pace"]
+        self.most_per_trip = (
+            self.rate * float(most.max()) if run["timed"] and self.rate else math.inf
+        )

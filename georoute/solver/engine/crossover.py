@@ -7,9 +7,10 @@ Nagata and Kobayashi (2013), one cycle at a time.
 A *vertex* is `2 * node`, plus 1 for the far side of a node whose two sides must be told apart.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from georoute.compiled import inlined, kernel
+from georoute.solver.engine.bundle import Bundle
 from georoute.solver.engine.k_opt import NO_LOOP, make_if_better, trace
 from georoute.solver.engine.layout import (
     MAX_CUTS,
@@ -26,7 +27,8 @@ _NEIGHBOURS_TRIED = 10
 _MAX_PATCHES = 12
 
 
-class Differences(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Differences(Bundle):
     """Work space of the crossover."""
 
     links: Array

@@ -4,9 +4,10 @@ Cut a leg; join one loose end to a near stop; cut a leg there; and so on, while 
 the joins. Each chain that gains when it is closed is weighed as a k-opt move.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from georoute.compiled import inlined
+from georoute.solver.engine.bundle import Bundle
 from georoute.solver.engine.k_opt import NO_LOOP, make_if_better, trace
 from georoute.solver.engine.layout import Layout, drop_k_opt, join, join_cost, node_at
 from georoute.solver.engine.state import UNSERVED, Array, State, record
@@ -19,7 +20,8 @@ _NEIGHBOURS_TRIED = (10, 6)
 LINK = record(i8="gain", i4="loose choice node other_node")
 
 
-class Chain(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Chain(Bundle):
     """Work space of the search for exchanges."""
 
     links: Array

@@ -2,47 +2,155 @@
 
 import math
 
-from georoute.compiled import inlined
-from georoute.problem import NO_PATH
-from georoute.solver.engine.links import link, penalty_at
-from georoute.solver.engine.schedule import keeps_spans, reschedule
-from georoute.solver.engine.state import NOBODY, UNSERVED, Scratch, State, start_of, uniform
+from georoute.compiled import inlined, kernel
+from georoute.solver.engine.links import link, penalty_at, unlink
+from georoute.solver.engine.order import agent_of_group, bounds
+from georoute.solver.engine.pricing import BLINK, price_spots
+from georoute.solver.engine.review import review
+from georoute.solver.engine.state import (
+    NOBODY,
+    NOWHERE,
+    UNSERVED,
+    Scratch,
+    State,
+    start_of,
+    uniform,
+)
 
-NOWHERE = -1
-# Overlooking a spot now and then gives another solution from the same ruin.
-_BLINK = 0.01
+MAX_OFFERS = 48
+_OFFERS_WALKED = 6
 _MAX_SPOTS_FOR_A_FULL_LOOK = 400
+# How often a stop heeds only those before and after it, and not the rest of its group.
+_LOOSE_SHARE = 0.1
 
 
 @inlined
-def insert(state: State, scratch: Scratch, stop: int, after: int, thorough: bool) -> bool:
-    """Serve a stop where it adds least energy, and say whether the limits allowed that.
+def insert(
+    state: State, scratch: Scratch, stop: int, after: int, thorough: bool, worth: float
+) -> bool:
+    """Serve a stop or a pair where it adds least energy, if that is less than it is worth.
 
     The spot `after` a given node is the only one tried, unless that is NOWHERE. If no near spot
     fits, every spot is tried, in a large problem only when `thorough`.
     """
+    if state.run[0].limited:
+        return _insert_with_limits(state, scratch, stop, after, thorough, worth)
     run, node = state.run[0], state.nodes[stop]
-    everywhere = thorough or len(state.nodes) <= _MAX_SPOTS_FOR_A_FULL_LOOK
     best, best_before, best_place = math.inf, NOWHERE, node.place
-    for attempt in range(2 if everywhere and after == NOWHERE else 1):
-        if after != NOWHERE:
-            scratch.spots[0], count = after, 1
-        else:
-            count = _all_spots(state, scratch) if attempt else _near_spots(state, scratch, stop)
-        may_blink = not (thorough or attempt)
+    for attempt in range(2):
+        count, may_blink = _spots(state, scratch, stop, after, attempt), not (thorough or attempt)
         for way in range(1 if node.twin == node.place else 2):
             place = node.twin if way else node.place
             for index in range(count):
                 before = scratch.spots[index]
-                price = _price(state, stop, place, before, best)
-                if price < best and not (may_blink and uniform(run) < _BLINK):
+                price = _plain_price(state, place, before)
+                if price < best and not (may_blink and uniform(run) < BLINK):
                     best, best_before, best_place = price, before, place
         if best_before != NOWHERE:
             link(state, stop, best_before, best_place)
-            if run.windows:
-                reschedule(state, state.trips[node.trip].agent)
             return True
+        if not _may_look_everywhere(state, after, thorough):
+            break
     return False
+
+
+@inlined
+def _plain_price(state: State, place: int, before: int) -> float:
+    run, left = state.run[0], state.nodes[before]
+    agent = state.agents[state.trips[left.trip].agent]
+    detour = state.into[place, left.place] + state.costs[place, state.nodes[left.next].place]
+    detour -= left.leg
+    price: float = run.cost_weight * detour - agent.penalty
+    return price + penalty_at(run, agent, agent.finish + detour)
+
+
+@inlined
+def _may_look_everywhere(state: State, after: int, thorough: bool) -> bool:
+    return after == NOWHERE and (thorough or len(state.nodes) <= _MAX_SPOTS_FOR_A_FULL_LOOK)
+
+
+@kernel
+def _insert_with_limits(
+    state: State, scratch: Scratch, stop: int, after: int, thorough: bool, worth: float
+) -> bool:
+    run, need = state.run[0], state.needs[stop]
+    for attempt in range(2):
+        is_loose = need.end_link > 0 and (attempt or uniform(run) < _LOOSE_SHARE)
+        agent = agent_of_group(state, stop, not is_loose) if need.end_link else NOBODY
+        if agent == NOBODY:
+            count = _spots(state, scratch, stop, after, attempt)
+        else:
+            count = _spots_in_order(state, scratch, stop, agent)
+        run.offers, run.max_offers = 0, 1
+        if run.walks:
+            run.max_offers = MAX_OFFERS if thorough or attempt else _OFFERS_WALKED
+        kind = need.kind if is_loose else need.group_kind
+        price_spots(state, scratch, stop, count, kind, worth, not (thorough or attempt))
+        if run.offers and _take_best_offer(state, scratch, stop, worth):
+            return True
+        if not _may_look_everywhere(state, after, thorough):
+            break
+    return False
+
+
+@inlined
+def _take_best_offer(state: State, scratch: Scratch, stop: int, worth: float) -> bool:
+    """Where only a walk gives the true price, try the offers until the next cannot be cheaper."""
+    run, need = state.run[0], state.needs[stop]
+    before, broken, best, index = run.energy - need.prize, run.broken, NOWHERE, 0
+    is_last = not run.walks
+    while True:
+        offer = scratch.offers[index]
+        link(state, stop, offer.before, offer.place)
+        if need.partner != NOBODY:
+            link(state, need.partner, offer.later_before, offer.later_place)
+        review(state)
+        if is_last:
+            return True
+        if run.energy - before < worth and not (run.strict and run.broken > broken):
+            best, worth = index, run.energy - before
+        is_last = index + 1 == run.offers or scratch.offers[index + 1].price >= worth
+        if is_last and best == index:
+            return True
+        take_out(state, stop)
+        if is_last and best == NOWHERE:
+            review(state)
+            return False
+        index = best if is_last else index + 1
+
+
+@inlined
+def take_out(state: State, stop: int) -> None:
+    """Take out a stop, and its partner."""
+    partner = state.needs[stop].partner
+    for side in range(1 if partner == NOBODY else 2):
+        unlink(state, partner if side else stop)
+
+
+@inlined
+def _spots(state: State, scratch: Scratch, stop: int, after: int, attempt: int) -> int:
+    scratch.range[0], scratch.range[1] = 0, 2**32
+    if after != NOWHERE:
+        scratch.spots[0] = after
+        return 1
+    return _all_spots(state, scratch) if attempt else _near_spots(state, scratch, stop)
+
+
+@inlined
+def _spots_in_order(state: State, scratch: Scratch, stop: int, number: int) -> int:
+    """List the spots on an agent's route that the stop's links allow."""
+    nodes, agent, count = state.nodes, state.agents[number], 0
+    for trip in range(agent.first_trip, agent.end_trip):
+        at = start = start_of(state, trip)
+        while at != start + 1:
+            nodes[at].position, scratch.spots[count] = count, at
+            at, count = nodes[at].next + 0, count + 1
+    if state.needs[stop].partner != NOBODY:
+        scratch.range[0], scratch.range[1] = bounds(state, state.needs[stop].partner, number)
+    low, high = bounds(state, stop, number)
+    for index in range(low, min(high, count)):
+        scratch.spots[index - low] = scratch.spots[index]
+    return max(min(high, count) - low, 0)
 
 
 @inlined
@@ -82,63 +190,3 @@ def _all_spots(state: State, scratch: Scratch) -> int:
     for trip in range(len(state.trips)):
         scratch.spots[count + trip] = start_of(state, trip)
     return count + len(state.trips)
-
-
-@inlined
-def _price(state: State, stop: int, place: int, before: int, to_beat: float) -> float:
-    """Return the energy that an insertion adds; or inf, if it breaks a limit or cannot win."""
-    run, left = state.run[0], state.nodes[before]
-    right = state.nodes[left.next]
-    trip = state.trips[left.trip]
-    agent = state.agents[trip.agent]
-    detour = state.into[place, left.place] + state.costs[place, right.place] - left.leg
-    price: float = run.cost_weight * agent.rate * detour - agent.penalty
-    finish = agent.finish + agent.rate * detour
-    if run.limited:
-        least_finish = agent.finish if run.windows else finish
-        if price + penalty_at(run, agent, least_finish) >= to_beat:
-            return math.inf
-        clock = _clock_with(state, stop, place, before)
-        if clock == math.inf:
-            return math.inf
-        if run.timed:
-            finish = clock + agent.beyond
-        finish += state.needs[stop].beyond
-        owner = state.needs[stop].owner
-        if owner != NOBODY and owner != trip.agent:
-            price += run.move_cost
-    return price + penalty_at(run, agent, finish)
-
-
-@inlined
-def _clock_with(state: State, stop: int, place: int, before: int) -> float:
-    """Return when the agent would be home with a stop inserted, or inf if it breaks a limit."""
-    run, left, need = state.run[0], state.nodes[before], state.needs[stop]
-    trip = state.trips[left.trip]
-    agent = state.agents[trip.agent]
-    if trip.load + need.demand > agent.capacity or trip.size - trip.begun >= agent.max_stops:
-        return math.inf
-    if agent.work - agent.under_way >= agent.max_route_stops:
-        return math.inf
-    onward = state.nodes[left.next].place
-    there, back = state.durations[left.place, place], state.durations[place, onward]
-    if there == NO_PATH or back == NO_PATH or need.skills & ~agent.skills:
-        return math.inf
-    extra = there + back - (state.durations[left.place, onward] if trip.size else 0)
-    if (trip.travel + extra) * agent.pace + trip.service + need.service > agent.max_duration:
-        return math.inf
-    if run.windows:
-        begin = max(state.times[before].leave + there * agent.pace, need.open)
-        arrival = begin + need.service + back * agent.pace
-        times = state.times[left.next]
-        if begin > need.close or arrival > times.latest:
-            return math.inf
-        clock: float = max(arrival + times.tail, times.floor)
-    else:
-        turnaround = run.turnaround if agent.used and not trip.size else 0.0
-        clock = agent.clock + extra * agent.pace + need.service + turnaround
-    if clock > agent.shift_end:
-        return math.inf
-    if run.spans:
-        return clock if keeps_spans(state, stop, place, before, clock) else math.inf
-    return clock if clock - agent.shift_start <= agent.max_route_duration else math.inf

@@ -9,9 +9,10 @@ from typing import Any
 
 from georoute.compiled import inlined, kernel
 from georoute.solver.engine.layout import Layout, lay_out
-from georoute.solver.engine.links import clear_trip, fill_trip, meets_limits, penalty_at
-from georoute.solver.engine.schedule import reschedule
-from georoute.solver.engine.state import State, start_of
+from georoute.solver.engine.links import clear_trip, fill_trip, penalty_at
+from georoute.solver.engine.review import is_allowed, review
+from georoute.solver.engine.spans import extended, know, read
+from georoute.solver.engine.state import HEAD, State, start_of
 
 NO_LOOP = -1
 # Below this, a gain in energy may be rounding alone.
@@ -105,18 +106,20 @@ def make_if_better(state: State, layout: Layout, tolerance: float) -> bool:
         path = layout.paths[index]
         trip = state.trips[path.trip]
         agent = state.agents[trip.agent]
-        if run.limited and _is_overloaded(layout, path, agent):
+        if run.limited and _is_overloaded(layout, path, trip, agent):
             return False
         cost = _orient(state, layout, path)
-        if run.timed and cost * agent.pace > agent.max_duration:
+        if run.timed and cost * agent.pace > agent.max_duration and cost > trip.cost:
             return False
-        extra = agent.rate * (cost - trip.cost)
-        change += (
-            run.cost_weight * extra + penalty_at(run, agent, agent.finish + extra) - agent.penalty
-        )
+        extra = agent.guide * (cost - trip.cost)
+        change += run.cost_weight * extra + penalty_at(run, agent, agent.finish + extra)
+        change += agent.sunk - agent.penalty
         first_trip, end_trip = min(first_trip, path.trip), max(end_trip, path.trip + 1)
     if change > tolerance - LEAST_GAIN:
         return False
+    for index in range(layout.counts[0].paths if run.windows else 0):
+        if _is_late(state, layout, layout.paths[index]):
+            return False
     run.energy = 0.0
     if _refill(state, layout, True) and run.energy <= tolerance - LEAST_GAIN:
         lay_out(state, layout, first_trip, end_trip)
@@ -126,13 +129,39 @@ def make_if_better(state: State, layout: Layout, tolerance: float) -> bool:
 
 
 @inlined
-def _is_overloaded(layout: Layout, path: Any, agent: Any) -> bool:
+def _is_overloaded(layout: Layout, path: Any, trip: Any, agent: Any) -> bool:
     load = stops = 0
     for index in range(path.first_piece, path.end_piece):
         piece = layout.pieces[index]
         load += layout.carried[piece.high] - layout.carried[piece.low - 1]
         stops += piece.high - piece.low + 1
-    return bool(load > agent.capacity or stops > agent.max_stops)
+    return bool(load > max(agent.capacity, trip.load) or stops > max(agent.max_stops, trip.size))
+
+
+@inlined
+def _is_late(state: State, layout: Layout, path: Any) -> bool:
+    """Say whether a path misses windows by more than its trip does. Most do so at once."""
+    run, nodes, before = state.run[0], state.nodes, start_of(state, path.trip)
+    agent = state.agents[state.trips[path.trip].agent]
+    origin, span = nodes[before].place + 0, read(state.spans[before, HEAD])
+    for step in range(path.end_piece - path.first_piece):
+        piece = layout.pieces[
+            path.end_piece - 1 - step if path.reversed else path.first_piece + step
+        ]
+        backwards = piece.reversed != path.reversed
+        if not (step or backwards) and piece.low == nodes[before].position + 1:
+            before = layout.order[piece.high] >> 1
+            know(state, before, start_of(state, path.trip) + 1)
+            origin, span = nodes[before].place + 0, read(state.spans[before, HEAD])
+            continue
+        for offset in range(piece.high - piece.low + 1):
+            at = layout.order[piece.high - offset if backwards else piece.low + offset] >> 1
+            place = (nodes[at].twin if backwards else nodes[at].place) + 0
+            span = extended(state, agent, span, before, origin, at, place)
+            if span[1] * run.time_weight > agent.overtime + 1:
+                return True
+            before, origin = at, place
+    return False
 
 
 @inlined
@@ -140,6 +169,7 @@ def _orient(state: State, layout: Layout, path: Any) -> int:
     """Choose the cheaper way along a path, and return its cost."""
     start = start_of(state, path.trip)
     origin, goal = state.nodes[start].place, state.nodes[start + 1].place
+    row = state.agents[state.trips[path.trip].agent].first_row
     ahead: int = 0
     back: int = 0
     turned = 0
@@ -151,27 +181,28 @@ def _orient(state: State, layout: Layout, path: Any) -> int:
         along = layout.forward[piece.high] - layout.forward[piece.low]
         against = layout.backward[piece.high] - layout.backward[piece.low]
         if piece.reversed:
-            ahead += state.costs[ahead_at, high.twin] + against
-            back += state.into[back_at, high.place] + along
+            ahead += state.costs[row + ahead_at, high.twin] + against
+            back += state.into[row + back_at, high.place] + along
             ahead_at, back_at = low.twin, low.place
         else:
-            ahead += state.costs[ahead_at, low.place] + along
-            back += state.into[back_at, low.twin] + against
+            ahead += state.costs[row + ahead_at, low.place] + along
+            back += state.into[row + back_at, low.twin] + against
             ahead_at, back_at = high.place, high.twin
         turned += (piece.high - piece.low + 1) * (1 if piece.reversed else -1)
     if path.first_piece == path.end_piece and not state.trips[path.trip].begun:
         return 0
-    ahead += state.costs[ahead_at, goal]
-    back += state.into[back_at, origin]
-    # Opening hours seldom allow a trip to be run backwards.
-    path.reversed = turned > 0 if state.run[0].windows or ahead == back else back < ahead
+    ahead += state.costs[row + ahead_at, goal]
+    back += state.into[row + back_at, origin]
+    # Opening hours and pairs seldom allow a trip to be run backwards.
+    is_directed = state.run[0].windows or state.run[0].linked
+    path.reversed = turned > 0 if is_directed or ahead == back else back < ahead
     cost: int = back if path.reversed else ahead
     return cost
 
 
 @kernel
 def _refill(state: State, layout: Layout, moved: bool) -> bool:
-    """Fill the cut trips from the paths, or as they were. Say whether they keep the limits."""
+    """Fill the cut trips from the paths, or as they were. Say whether that is allowed."""
     run, paths = state.run[0], layout.counts[0].paths
     for index in range(paths):
         clear_trip(state, layout.paths[index].trip)
@@ -184,12 +215,13 @@ def _refill(state: State, layout: Layout, moved: bool) -> bool:
             codes, first = layout.order, state.nodes[start].position + 1
             end = state.nodes[start + 1].position
         fill_trip(state, path.trip, codes, first, end)
-    for index in range(paths if run.windows else 0):
-        reschedule(state, state.trips[layout.paths[index].trip].agent)
+    if not run.limited:
+        return True
+    review(state)
     holds = True
-    for index in range(paths if run.limited else 0):
-        holds &= meets_limits(state, layout.paths[index].trip)
-    return holds
+    for index in range(paths if moved else 0):
+        holds &= is_allowed(state, layout.paths[index].trip)
+    return holds and not (run.walls and run.broken)
 
 
 @inlined

@@ -4,9 +4,10 @@ Leg `p` joins positions `p` and `p + 1`. It has two *ends*: `2 * p` at the node 
 `2 * p + 1` at the node that it reaches.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from georoute.compiled import inlined, kernel
+from georoute.solver.engine.bundle import Bundle
 from georoute.solver.engine.links import coded
 from georoute.solver.engine.state import Array, State, record, start_of
 
@@ -19,7 +20,8 @@ PATH = record(i4="trip first_piece end_piece", b1="reversed")
 COUNTS = record(i8="cuts paths")
 
 
-class Layout(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Layout(Bundle):
     """The array form of a solution, and a k-opt move of it that is being weighed."""
 
     order: Array
@@ -49,6 +51,7 @@ def lay_out(state: State, layout: Layout, first_trip: int, end_trip: int) -> Non
     for trip in range(first_trip, end_trip):
         at = start = start_of(state, trip)
         forward = backward = carried = 0
+        row = state.agents[state.trips[trip].agent].first_row
         while True:
             node = nodes[at]
             node.position = position
@@ -62,7 +65,7 @@ def lay_out(state: State, layout: Layout, first_trip: int, end_trip: int) -> Non
                 break
             at = node.next
             forward += node.leg
-            backward += node.leg if run.symmetric else state.into[node.twin, nodes[at].twin]
+            backward += node.leg if run.symmetric else state.into[row + node.twin, nodes[at].twin]
 
 
 @inlined

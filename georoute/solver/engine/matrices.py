@@ -1,6 +1,7 @@
 """Put a problem's matrices in the engine's form."""
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -13,39 +14,43 @@ _ROWS_AT_ONCE = 256
 _STRIP = 64
 
 
-def scaled(matrix: Array, places: Array, pool: Executor) -> tuple[Array, float]:
-    """Return part of a matrix in whole units of at most 2**29, and the units to one of its own.
+def scaled(matrices: Sequence[Array], places: Array, pool: Executor) -> tuple[list[Array], float]:
+    """Return part of each matrix in whole units of at most 2**29, and the units to one of theirs.
 
     The scale is a power of two and values are rounded up, so whole numbers stay exact, and what
     keeps a limit here keeps it in the original.
     """
-    gap = np.inf if matrix.dtype.kind == "f" else NO_PATH
-    chunks = [slice(i, i + _ROWS_AT_ONCE) for i in range(0, len(places), _ROWS_AT_ONCE)]
-    result = np.empty((len(places), len(places)), np.int32)
-    is_compact = matrix.dtype == np.int32
+    results = [np.empty((len(places), len(places)), np.int32) for _ in matrices]
+    rows = [slice(i, i + _ROWS_AT_ONCE) for i in range(0, len(places), _ROWS_AT_ONCE)]
+    chunks = [(*pair, own) for pair in zip(matrices, results, strict=True) for own in rows]
 
-    def gather(chunk: slice) -> Array:
+    def gather(matrix: Array, chunk: slice) -> Array:
         values = matrix[places[chunk]].take(places, axis=1)
         values[places[chunk, None] == places] = 0
         return values
 
-    def largest(chunk: slice) -> Any:
-        values = gather(chunk)
-        if is_compact:
+    def largest(matrix: Array, result: Array, chunk: slice) -> Any:
+        values, gap = gather(matrix, chunk), _gap(matrix)
+        if matrix.dtype == np.int32:
             result[chunk] = values
         return most if (most := values.max()) != gap else values.max(where=values != gap, initial=0)
 
-    scale = 2.0 ** (29 - math.frexp(max(pool.map(largest, chunks)) or 1)[1])
+    scale = 2.0 ** (29 - math.frexp(max(pool.map(largest, *zip(*chunks, strict=True))) or 1)[1])
 
-    def fill(chunk: slice) -> None:
-        values = result[chunk] if is_compact else gather(chunk)
+    def fill(matrix: Array, result: Array, chunk: slice) -> None:
+        is_compact, gap = matrix.dtype == np.int32, _gap(matrix)
+        values = result[chunk] if is_compact else gather(matrix, chunk)
         if is_compact and scale >= 1 and values.max() != gap:
             values *= int(scale)
         else:
             result[chunk] = np.where(values == gap, NO_PATH, np.ceil(values * scale))
 
-    list(pool.map(fill, chunks))
-    return result, scale
+    list(pool.map(fill, *zip(*chunks, strict=True)))
+    return results, scale
+
+
+def _gap(matrix: Array) -> float:
+    return np.inf if matrix.dtype.kind == "f" else NO_PATH
 
 
 def transposed(matrix: Array) -> Array:

@@ -1,35 +1,37 @@
 """Translate a problem into the engine's arrays, and its solutions back into trips."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from georoute.problem import NO_PATH, Need, Problem, ProblemAgent, Trip
-from georoute.solver.engine.matrices import is_symmetric, is_whole, scaled, transposed
+from georoute.problem import Problem, Trip
+from georoute.solver.engine.agents import Prices, agent_records, pool_records, run_record
+from georoute.solver.engine.groups import Links
+from georoute.solver.engine.knobs import K
+from georoute.solver.engine.matrices import is_whole
+from georoute.solver.engine.needs import Needs
 from georoute.solver.engine.neighbours import find_neighbours, huddles
 from georoute.solver.engine.state import (
-    AGENT,
-    NEED,
-    NOBODY,
+    HEAD,
+    LABEL,
     NODE,
-    RUN,
-    TIMES,
+    SPAN,
+    TAIL,
     TRIP,
     UNSERVED,
     Array,
     State,
 )
+from georoute.solver.engine.units import Matrices
+from georoute.solver.engine.walk import LABEL_ROOM
 
 _NEIGHBOURS = 48
 _ROWS_AT_ONCE = 256
 # Stops that lie together are numbered together, so that a step reads few cache lines.
 _HUDDLE = 16
-_UNLIMITED = 2**62
 
 
 class Model:
@@ -47,20 +49,21 @@ class Model:
         first_end = self.stop_count + len(twins)
         self._row_of_stop = {int(p): row for row, p in enumerate(self.places[:first_end])}
         self._row_of_end = {int(p): first_end + i for i, p in enumerate(self.places[first_end:])}
-        self.costs, self.scale = scaled(problem.matrix, self.places, pool)
-        self.symmetric = not twins and is_symmetric(self.costs)
-        self.into = self.costs if self.symmetric else transposed(self.costs)
-        self.durations, self.time_scale = self.costs, self.scale
-        if not problem.costs_are_times:
-            durations = np.asarray(problem.durations)
-            self.durations, self.time_scale = scaled(durations, self.places, pool)
-            self.durations[self.costs == NO_PATH] = NO_PATH
-        self.has_gaps = bool(self.durations.max() == NO_PATH)
+        self._matrices = matrices = Matrices(problem, self.places, pool)
+        self.scale, self.has_gaps = matrices.scale, matrices.has_gaps
+        self.costs, self.into = (own[: len(self.places)] for own in (matrices.costs, matrices.into))
+        """With several profiles, the least of them all."""
+        self.symmetric = matrices.symmetric and not twins
         self._ways = np.tile(np.arange(len(self.places)), (2 if twins else 1, 1))
         for stop, twin in problem.twins.items():
             if stop in self._row_of_stop:
                 self._ways[-1, self._row_of_stop[stop]] = self._row_of_stop[twin]
         self._near_by_row = self._find_neighbours(pool)
+        self._legs = matrices.usual_legs(self._near_by_row[: self.stop_count])
+        self._links = Links(problem, stops)
+        self.prices = Prices(problem, matrices, self._legs)
+        self.can_serve: dict[int, bool] = {}
+        """For the stops that have been looked at: whether any routes might serve them."""
         self.allow_trips(1 if problem.limits.turnaround is None else 3)
 
     @cached_property
@@ -72,18 +75,48 @@ class Model:
         self.slots = slots
         self._trips, self._nodes = self._trips_and_nodes()
         self.near = self._near_by_row[self._nodes["place"]]
-        self.needs = self._needs()
-        self._agents = self._agent_records()
-        self._run = self._run_record()
-        self.is_balanced = bool(self._run["balanced"][0])
-        self.is_free = not (self.is_balanced or self._run["limited"][0])
+        problem, matrices = self.problem, self._matrices
+        self.is_balanced = problem.objective == "longest" and (
+            len(problem.agents) > 1 or slots > 1 or _has_more_than_travel(problem)
+        )
+        # Under `longest`, the energy counts the objective once for each agent.
+        worth = self.prices.scale * (len(problem.agents) if self.is_balanced else 1)
+        stops, scales = (
+            self.places[: self.stop_count].tolist(),
+            (self.scale, matrices.time_scale, worth),
+        )
+        self._needs = needs = Needs(problem, stops, self._links, slots, scales)
+        self.need_count = needs.node_count + len(needs.breaks)
+        self.needs = needs.records[: len(self._nodes)]
+        self._agents = agent_records(problem, matrices, needs, self.prices, slots)
+        self._agents["work"] = -self._trips["begun"][slots - 1 :: slots] * (slots > 1)
+        self._pools, self._lists = pool_records(problem, self._agents, self._links.codes)
+        self._run = run_record(problem, matrices, needs, self._agents, self._legs)
+        run = self._run[0]
+        run["balanced"], run["symmetric"] = self.is_balanced, self.symmetric
+        run["move_cost"] = problem.move_cost * worth
+        self.is_limited, self.is_chained = bool(run["limited"]), bool(run["chained"])
+        self.is_free = not (self.is_balanced or run["limited"])
 
     def new_state(self) -> State:
         """Return a state, to be loaded before use."""
-        shared = (self.costs, self.into, self.durations, self.near, self.needs)
-        times = np.zeros(len(self._nodes), TIMES)
-        own = (self._nodes.copy(), times, self._trips.copy(), self._agents.copy(), self._run.copy())
-        return State(*shared, *own)
+        matrices, needs, count = self._matrices, self._needs, self.stop_count
+        spans, cargo = np.zeros((len(self._nodes), 2), SPAN), needs.cargo.copy()
+        cargo["weight"] *= self._legs[0]
+        starts, finishes = spans[count::2, HEAD], spans[count + 1 :: 2, TAIL]
+        starts["early"], starts["late"] = (self.needs[name][count::2] for name in ("open", "close"))
+        finishes["early"], finishes["late"] = -np.inf, np.inf
+        starts["is_known"] = finishes["is_known"] = True
+        return State(
+            *(matrices.costs, matrices.into, matrices.durations, matrices.lengths, self.near),
+            *(needs.records, needs.windows, needs.able, self._lists),
+            *(own.copy() for own in (self._nodes, self._trips, self._agents, self._pools)),
+            spans,
+            np.zeros((len(self._trips), 3), SPAN),
+            cargo,
+            np.zeros((2, LABEL_ROOM), LABEL),
+            self._run.copy(),
+        )
 
     def empty_order(self) -> Array:
         """Return the order that serves no stop."""
@@ -109,24 +142,51 @@ class Model:
         return trips
 
     def order(self, trips: Sequence[Trip]) -> Array:
-        """Return the order that serves the problem's stops on these trips, each once."""
+        """Return the order that serves the problem's stops on these trips, each once.
+
+        It leaves out what no fine can excuse: stops with the wrong agent, or out of order.
+        """
         agents, slots, stop_at = self.problem.agents, self.slots, self.problem.stop_at
         codes: list[list[int]] = [[] for _ in self._trips]
         left = {place: row for place, row in self._row_of_stop.items() if row < self.stop_count}
         made: Counter[int] = Counter()
+        allowed = self._allowed_agents(trips)
         for trip in trips:
-            if trip.agent < len(agents):
+            if trip.agent in allowed:
                 is_last = trip.places[-1] == agents[trip.agent].end != agents[trip.agent].depot
                 slot = slots - 1 if is_last else min(made[trip.agent], slots - 1)
                 made[trip.agent] += 1
+                able = self._needs.able[self.needs["kind"], trip.agent].tolist()
                 codes[trip.agent * slots + slot] += [
                     2 * left.pop(stop) + (stop != place)
                     for place in trip.stops
-                    if (stop := stop_at(place)) in left
+                    if (stop := stop_at(place)) in left and able[left[stop]]
                 ]
+        unserved = list(left.values())
+        for first in range(0, len(codes), slots):
+            route = codes[first : first + slots]
+            if strays := self._links.out_of_order([[c >> 1 for c in own] for own in route]):
+                codes[first : first + slots] = (
+                    [c for c in own if c >> 1 not in strays] for own in route
+                )
+                unserved += sorted(strays)
         starts = range(2 * self.stop_count, 2 * len(self._nodes), 4)
         order = [c for at, own in zip(starts, codes, strict=True) for c in (at, *own, at + 2)]
-        return np.array([*order, *(2 * row for row in left.values())], np.int32)
+        return np.array([*order, *(2 * row for row in unserved)], np.int32)
+
+    def allows(self, order: Array) -> bool:
+        """Say whether an order keeps the rules that no fine can stand for."""
+        if not self.is_limited:
+            return True
+        return len(self.served(self.order(self.trips(order)))) == len(self.served(order))
+
+    def _allowed_agents(self, trips: Sequence[Trip]) -> set[int]:
+        """Return as many of the agents as may be used: those under way, and then the busiest."""
+        agents, work = self.problem.agents, Counter[int]()
+        for trip in trips:
+            work[trip.agent] += len(trip.stops)
+        order = sorted(range(len(agents)), key=lambda n: (agents[n].start is None, -work[n]))
+        return set(order[: self.problem.max_agents])
 
     def depot_rows(self) -> Array:
         """Return the row of each agent's depot."""
@@ -134,12 +194,16 @@ class Model:
 
     def _find_neighbours(self, pool: Executor) -> Array:
         count = len(self.places)
-        near = np.zeros((count, max(min(_NEIGHBOURS, self.stop_count - 1), 1)), np.uint32)
+        near = np.zeros((count, max(min(K["near"], self.stop_count - 1), 1)), np.uint32)
+
+        costs, into = self.costs, self.into
+        if K["wait"] and any(need.closes < np.inf for need in self.problem.needs.values()):
+            costs = into = self._matrices.apart_in_time(self.problem, self.places)
 
         def fill(first: int) -> None:
             rows = np.empty((3, self.stop_count), np.int32)
             end = min(first + _ROWS_AT_ONCE, count)
-            find_neighbours(self.costs, self.into, self._ways, near, rows, first, end)
+            find_neighbours(costs, into, self._ways, near, rows, first, end)
 
         list(pool.map(fill, range(0, count, _ROWS_AT_ONCE)))
         return near
@@ -156,7 +220,12 @@ class Model:
             if agent.end is not None:
                 ends[number, -1] = self._row_of_end[agent.end]
                 # Without this, leaving the last trip empty would save the way to the end.
-                if self.slots > 1 and self.costs[ends[number, -2], ends[number, -1]]:
+                if (
+                    self.slots > 1
+                    and self._matrices.costs[
+                        self._matrices.first_row(agent) + ends[number, -2], ends[number, -1]
+                    ]
+                ):
                     trips["begun"][(number + 1) * self.slots - 1] = 1
         nodes = np.zeros(stops + 2 * len(trips), NODE)
         nodes["place"] = np.concatenate([np.arange(stops), ends.ravel()])
@@ -164,112 +233,16 @@ class Model:
         nodes["trip"][:stops] = UNSERVED
         nodes["trip"][stops:] = np.repeat(np.arange(len(trips)), 2)
         nodes["next"] = np.arange(1, len(nodes) + 1)
+        nodes["prev"][1:] = np.arange(len(nodes) - 1)
+        trips["last_head"] = np.arange(stops, len(nodes), 2)
+        trips["first_tail"] = trips["last_head"] + 1
         return trips, nodes
 
-    def _needs(self) -> Array:
-        problem, scale = self.problem, self.time_scale
-        needs = np.zeros(len(self._nodes), NEED)
-        needs["close"], needs["owner"], needs["prize"] = math.inf, NOBODY, 1.0
-        for stop, owner in problem.owners.items():
-            if stop in self._row_of_stop:
-                needs["owner"][self._row_of_stop[stop]] = owner
-        if problem.needs:
-            given = [problem.needs.get(stop, Need()) for stop in self.places[: self.stop_count]]
-            own = needs[: self.stop_count]
-            own["demand"] = [need.demand for need in given]
-            own["service"] = [math.ceil(need.service * scale) for need in given]
-            own["beyond"] = [round(need.beyond * self.scale) for need in given]
-            own["open"] = [need.opens * scale for need in given]
-            own["close"] = [need.closes * scale for need in given]
-            own["skills"] = [need.skills for need in given]
-            own["prize"] = _prizes([need.priority for need in given])
-        return needs
 
-    def _agent_records(self) -> Array:
-        timed = self.problem.costs_are_times
-        records = np.zeros(len(self.problem.agents), AGENT)
-        kinds: dict[ProblemAgent, int] = {}
-        for number, agent in enumerate(self.problem.agents):
-            record = records[number]
-            record["first_trip"], record["end_trip"] = (
-                number * self.slots,
-                (number + 1) * self.slots,
-            )
-            record["release"] = agent.release * self.scale
-            record["shift_start"] = max(agent.shift[0], agent.release * timed) * self.time_scale
-            record["shift_end"] = agent.shift[1] * self.time_scale
-            record["pace"] = 1 / agent.speed
-            record["rate"] = 1 / agent.speed if timed else 1.0
-            record["capacity"] = _UNLIMITED if agent.capacity is None else agent.capacity
-            record["skills"] = agent.skills
-            record["beyond"] = round(agent.beyond * self.scale)
-            most_stops, most_time = self.problem.trip_limits(agent)
-            record["max_stops"] = _first(most_stops, _UNLIMITED)
-            record["max_duration"] = _first(most_time, math.inf) * self.time_scale
-            record["max_route_stops"] = _first(agent.max_route_stops, _UNLIMITED)
-            longest = _first(agent.max_route_duration, math.inf)
-            record["max_route_duration"] = longest * self.time_scale
-            record["under_way"] = agent.start is not None
-            record["has_begun"] = agent.has_begun or agent.start is not None
-            record["kind"] = number if self.problem.owners else kinds.setdefault(agent, number)
-        records["weight"], records["base"] = 1.0, math.inf
-        if self.slots > 1:
-            self._allow_for_last_trips(records)
-        return records
-
-    def _allow_for_last_trips(self, agents: Array) -> None:
-        """A begun trip to an agent's end is no work, and one that cannot be made keeps it home."""
-        begun = self._trips["begun"].reshape(-1, self.slots)
-        ends = self._nodes["place"][self.stop_count :].reshape(len(agents), -1)
-        direct = self.durations[ends[:, -2], ends[:, -1]]
-        too_far = (direct == NO_PATH) | (direct * agents["pace"] > agents["max_duration"])
-        agents["work"] = -begun[:, -1]
-        agents["max_stops"][too_far & (begun[:, -1] > begun[:, 0])] = 0
-
-    def _run_record(self) -> Array:
-        problem, limits = self.problem, self.problem.limits
-        records = np.zeros(1, RUN)
-        run = records[0]
-        run["stop_count"], run["idle"] = self.stop_count, len(problem.agents)
-        run["balanced"] = problem.objective == "longest" and (
-            len(problem.agents) > 1 or bool(self.needs["open"].any()) or self.slots > 1
-        )
-        run["symmetric"], run["timed"] = self.symmetric, problem.costs_are_times
-        run["windows"] = self.needs["open"].any() or np.isfinite(self.needs["close"]).any()
-        longest = np.minimum(self._agents["max_duration"], self._agents["max_route_duration"])
-        run["spans"] = self.needs["open"].any() and np.isfinite(longest).any()
-        run["turnaround"] = (limits.turnaround or 0.0) * self.time_scale
-        # Under `longest`, the energy counts the objective once for each agent.
-        times = len(problem.agents) if run["balanced"] else 1
-        run["move_cost"] = problem.move_cost * self.scale * times
-        run["idle_cost"] = 2.0**44 if problem.use_all else 0.0
-        plain = all(
-            replace(agent, start=None, end=None, release=0.0, beyond=0.0)
-            == ProblemAgent(agent.depot)
-            for agent in problem.agents
-        )
-        trip_limits = (limits.max_stops, limits.max_duration, limits.turnaround)
-        run["limited"] = bool(
-            not plain
-            or self.has_gaps
-            or problem.needs
-            or problem.owners
-            or any(limit is not None for limit in trip_limits)
-        )
-        return records
-
-
-def _first(*choices: float | None) -> float:
-    return next(choice for choice in choices if choice is not None)
-
-
-def _prizes(priorities: Sequence[int]) -> list[float]:
-    """Make each priority outweigh all lower stops together, as far as a float stays exact."""
-    counts = Counter(priorities)
-    most_growth = (2.0**50 / len(priorities)) ** (1 / max(len(counts) - 1, 1))
-    prize, below, step = {}, 0.0, 1.0
-    for priority in sorted(counts):
-        step = min(below + 1, step * most_growth)
-        prize[priority] = float(math.floor(step))
-        below += prize[priority] * counts[priority]
-    return [prize[priority] for priority in priorities]
+def _has_more_than_travel(problem: Problem) -> bool:
+    """Say whether the shortest route of a lone agent may not be the best under `longest`."""
+    needs = problem.needs.values()
+    return bool(problem.agents[0].breaks) or any(
+        need.opens or need.release or need.setup or need.late_cost or need.prize is not None
+        for need in needs
+    )

@@ -4,17 +4,20 @@ Nodes `0 .. stop_count - 1` are stops. Each trip then has two more, its start an
 is a doubly linked list between them. A trip with no stops costs nothing.
 """
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from georoute.compiled import inlined
+from georoute.solver.engine.bundle import Bundle
 
 Array = NDArray[Any]
 
 UNSERVED = -1
 NOBODY = -1
+NOWHERE = -1
 
 
 def record(**fields: str) -> np.dtype[Any]:
@@ -26,53 +29,108 @@ def record(**fields: str) -> np.dtype[Any]:
 # `twin` is the place of the same stop passed the other way, and equals `place` if there is none.
 # `leg` is the cost to the next node. A `mark` equal to `run.stamp` is set.
 NODE = record(u4="next prev place twin position mark", i4="trip leg")
-NEED = record(f8="open close prize beyond", i8="demand service skills owner")
-# Arriving at time t, which may not pass `latest`, the agent is home at max(t + tail, floor).
-# The rest are kept only under `run.spans`, and are times of setting out, for an agent that never
-# waits: `busy` is its time up to leaving the node. It must set out by `trip_due` or `route_due` for
-# the windows up to there, and between `rest_ready` and `rest_due` for the rest of the trip.
-TIMES = record(f8="leave latest tail floor busy trip_due route_due rest_ready rest_due")
-# `begun` is 1 for a trip that is made even with no stops; `size` includes it. `faults` counts
-# legs with no path and stops that the agent lacks the skills for.
-TRIP = record(i8="cost travel service load", u4="agent", i4="size begun faults")
+# Rows after the nodes' are breaks. `close` is the last start that any price buys. A stop left out
+# adds its `rank` to the shortfall, or loses its `prize`; a pair has both on its pickup. Stops go in
+# by their `turn`. `kind` is its row in `able`, and `group_kind` that of all its linked stops.
+NEED = record(
+    f8="open close service setup release late_rate rank prize beyond",
+    i8="demand",
+    i4="owner door kind group_kind partner turn first_window end_window first_link end_link",
+    b1="is_delivery is_optional",
+)
+WINDOW = record(f8="open close")
+# A part of a route takes `time`, if it begins between `early` and `late`. `warp` is the time that
+# it must be given back to keep its windows.
+SPAN = record(f8="time warp early late release", i8="is_known")
+HEAD, TAIL = 0, 1
+BEFORE, OWN, AFTER = 0, 1, 2
+# One unit of load at a node, over the trip's head up to it, and over the tail after it. A trip's
+# start and a break have `room`.
+CARGO = record(
+    i8="delivery pickup head_delivery head_pickup head_peak tail_delivery tail_pickup tail_peak "
+    "room",
+    f8="weight",
+)
+LABEL = record(f8="clock arrives busy due trip_busy trip_due excess lateness", i8="taken")
+# `begun` is 1 for a trip that is made even with no stops; `size` includes it. `gaps` counts legs
+# with no path. Heads are known up to `last_head`,
+# and tails from `first_tail`.
+TRIP = record(
+    f8="service overload overtime",
+    i8="cost travel load",
+    u4="agent",
+    i4="size begun gaps last_head first_tail next_stale is_stale",
+)
 # `finish` is what `longest` measures. The search penalises a finish above `base`. `used`
 # counts the trips made. `work` counts the stops, and 1 for being under way: with none, the agent
-# stays home, and a begun trip to its end is not made.
+# stays home, and a begun trip to its end is not made. A unit of cost adds `rate` to the energy,
+# `fare` to the objective, and about `guide` with all its `charges`. `sunk` is the part of the
+# `penalty` that one more stop will not lower.
 AGENT = record(
-    f8="finish base penalty rate weight release beyond pace clock waiting shift_start shift_end "
-    "max_duration max_route_duration",
-    i8="cost travel service capacity skills max_stops max_route_stops",
-    i4="first_trip end_trip used work late kind mark under_way has_begun",
+    f8="finish base penalty sunk rate fare guide weight release beyond pace clock taken service "
+    "shift_start shift_end max_duration max_route_duration max_travel max_length "
+    "fixed per_length per_travel per_service per_time charges lateness walk_excess "
+    "trip_overload trip_overtime overload overtime load_price time_price load_boost time_boost",
+    i8="cost travel length capacity max_stops max_route_stops",
+    i4="first_trip end_trip used work kind mark under_way has_begun first_row first_need gaps "
+    "first_break end_break first_pool end_pool broken_trips is_stale",
 )
-# `spans` says that waiting for a window can break a limit on duration.
+POOL = record(f8="price", i8="load capacity")
+# `broken` counts the agents and pools that break a limit, and `faults` the stops with an agent
+# that may not serve them. `profiled` says that heads and tails are kept.
+# Behind `walls`, no step may break one. `windows` says that waiting can occur, `chained` that one
+# trip's hours bear on another's, and `walks` that only a walk along a route gives its true times.
 RUN = record(
-    f8="energy shortfall cost_weight stiffness idle_cost move_cost turnaround",
+    f8="energy shortfall forgone cost_weight stiffness idle_cost move_cost turnaround "
+    "leg load_weight time_weight length_weight load_price time_price swap_share "
+    "k0 k1 k2 k3 k4 k5 k6 k7 k8 k9",
     u8="random",
-    i8="stop_count strays idle stamp listings removed anchors spares breadth ruin_size",
-    b1="balanced limited windows spans timed symmetric",
+    i8="stop_count strays idle least_idle broken faults gaps stale stamp listings removed anchors "
+    "spares offers max_offers max_labels breadth ruin_size period",
+    b1="balanced limited walls strict windows profiled chained walks spans lengths doors linked "
+    "prized paid timed symmetric",
 )
+# A spot for a stop, and for the delivery if it is a pickup.
+OFFER = record(f8="price", i4="before place later_before later_place")
 # One stop taken out in a step: the node that it followed, and its place then.
 REMOVAL = record(f8="key", u4="stop before place", i4="was_served")
 
 
-class State(NamedTuple):
-    """A problem and one solution to it. The first five arrays are shared among threads."""
+@dataclass(frozen=True, eq=False)
+class State(Bundle):
+    """A problem and one solution to it. The arrays up to `nodes` are shared among threads."""
 
     costs: Array
+    """With several profiles: the least of them all, and below it each one's own."""
     into: Array
     """The transposed costs, so that all the legs of one stop lie in two rows."""
     durations: Array
+    lengths: Array
     near: Array
     needs: Array
+    """Once for each type of agent."""
+    windows: Array
+    able: Array
+    """For each kind of stop, the agents that may serve it."""
+    lists: Array
+    """The agents' pools; and the stops' links, as 4 * stop + how the two are related."""
     nodes: Array
-    times: Array
     trips: Array
     agents: Array
+    pools: Array
+    spans: Array
+    """`[node, HEAD or TAIL]`"""
+    chains: Array
+    """`[trip, BEFORE, OWN or AFTER]`"""
+    cargo: Array
+    """`[node, unit]`. It has no units where all load is of one unit, and comes from the depot."""
+    labels: Array
     run: Array
     """One record of scalars."""
 
 
-class Scratch(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Scratch(Bundle):
     """Work space of a ruin-and-recreate step."""
 
     removals: Array
@@ -85,6 +143,12 @@ class Scratch(NamedTuple):
     spots: Array
     listed: Array
     """For each node, the last of `run.listings` that had it among the spots."""
+    offers: Array
+    """The best spots so far, cheapest first."""
+    range: Array
+    """The positions from which, and up to which, a delivery with links may follow."""
+    codes: Array
+    """Two trips as they were before their tails were swapped, and as they are after."""
 
 
 class Routes(NamedTuple):
@@ -93,7 +157,7 @@ class Routes(NamedTuple):
     order: Array
     """`2 * node + turned`, trip after trip, and then the unserved stops."""
     score: Array
-    """The prizes left unserved, idle agents under `use_all`, objective, total; compared in turn."""
+    """The shortfall, idle agents under `use_all`, objective, total; compared in turn."""
 
 
 @inlined

@@ -2,18 +2,31 @@
 
 import math
 
-from georoute.compiled import compiled
+from georoute.compiled import branching
 from georoute.solver.engine.balance import list_spares, rebalance
 from georoute.solver.engine.crossover import Differences, absorb
 from georoute.solver.engine.exchange import Chain, descend
-from georoute.solver.engine.insertion import NOWHERE, insert
+from georoute.solver.engine.fines import reprice
+from georoute.solver.engine.insertion import insert
 from georoute.solver.engine.layout import Layout, lay_out
-from georoute.solver.engine.ruin import ruin_and_recreate
-from georoute.solver.engine.state import Array, Routes, Scratch, State, below, start_of, uniform
+from georoute.solver.engine.order import is_ready
+from georoute.solver.engine.recreate import drop_unready, ruin_and_recreate
+from georoute.solver.engine.state import (
+    NOWHERE,
+    UNSERVED,
+    Array,
+    Routes,
+    Scratch,
+    State,
+    below,
+    start_of,
+    uniform,
+)
 from georoute.solver.engine.store import keep_if_best
+from georoute.solver.engine.tails import spread_trips
 
 
-@compiled
+@branching
 def anneal(
     state: State,
     scratch: Scratch,
@@ -22,18 +35,24 @@ def anneal(
     temperature: float,
     softness: float,
     learning: float,
+    tolerated: float,
+    haste: float,
 ) -> None:
-    """Take steps at one temperature. A `softness` of 0 leaves the bases as they are."""
+    """Take steps at one temperature. A `softness` of 0 leaves the bases, and a `haste` the fines."""
     run = state.run[0]
     # Whatever looks at all trips or all nodes is done seldom enough to add a constant to a step.
-    period, next_look = 32 + len(state.trips), 0
+    period, next_look = run.period, 0
     for step in range(steps):
         if step % period == 0:
+            if steps > 1 and run.chained:
+                spread_trips(state, scratch)
+            if haste:
+                reprice(state, tolerated, haste)
             list_spares(state, scratch, below(run, len(state.trips)))
             if softness:
                 rebalance(state, softness, learning)
         tolerance = -temperature * math.log(1.0 - uniform(run))
-        if ruin_and_recreate(state, scratch, tolerance) and step >= next_look:
+        if ruin_and_recreate(state, scratch, tolerance) and step >= next_look and not run.broken:
             kept = keep_if_best(state, best)
             next_look = step + (len(state.nodes) // 64 if kept else len(state.agents) // 16)
     if softness:
@@ -41,26 +60,36 @@ def anneal(
     keep_if_best(state, best)
 
 
-@compiled
+@branching
 def serve(state: State, scratch: Scratch, stops: Array, trips: Array) -> None:
     """Add unserved stops in turn: each at the end of its trip, or anywhere if that is NOWHERE."""
     run = state.run[0]
+    run.strict = run.walls
     for index in range(len(stops)):
         stop, trip = stops[index], trips[index]
+        need, run.anchors = state.needs[stop], 0
+        if (
+            need.is_delivery
+            or state.nodes[stop].trip != UNSERVED
+            or not is_ready(state, stop, True)
+        ):
+            continue
         after = NOWHERE if trip == NOWHERE else state.nodes[start_of(state, trip) + 1].prev
-        run.anchors = 0
-        if insert(state, scratch, stop, after, True):
-            run.shortfall -= state.needs[stop].prize
+        worth = need.prize if need.is_optional and not need.end_link else math.inf
+        if insert(state, scratch, stop, after, True, worth):
+            run.shortfall -= need.rank
+    if run.linked:
+        drop_unready(state)
 
 
-@compiled
+@branching
 def exchange(state: State, layout: Layout, chain: Chain, count: int, may_reverse: bool) -> None:
     """Run `descend` on the solution as it now stands."""
     lay_out(state, layout, 0, len(state.trips))
     descend(state, layout, chain, count, may_reverse)
 
 
-@compiled
+@branching
 def cross(
     state: State, layout: Layout, work: Differences, other: Array, may_reverse: bool
 ) -> tuple[int, int]:

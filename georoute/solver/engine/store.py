@@ -1,13 +1,15 @@
 """Move solutions between the search's state and `Routes`."""
 
-from georoute.compiled import compiled, kernel
-from georoute.solver.engine.links import clear_trip, coded, fill_trip, meets_limits
-from georoute.solver.engine.schedule import reschedule
+from georoute.compiled import branching, kernel
+from georoute.solver.engine.ejection import eject
+from georoute.solver.engine.links import clear_trip, coded, fill_trip
+from georoute.solver.engine.review import review
 from georoute.solver.engine.state import UNSERVED, Array, Routes, State, start_of
 
 
-@compiled
-def load(state: State, order: Array) -> None:
+@branching
+def load(state: State, order: Array, mends: bool) -> None:
+    """Take up a solution; and if it `mends`, leave out stops until it keeps the limits."""
     run, position = state.run[0], 0
     for trip in range(len(state.trips)):
         clear_trip(state, trip)
@@ -24,32 +26,29 @@ def load(state: State, order: Array) -> None:
         node.trip = UNSERVED
         if order[index] != coded(state, stop):  # Left as it was, it would break ties differently.
             node.place, node.twin = node.twin, node.place
-        run.shortfall += state.needs[stop].prize
-    for agent in range(len(state.agents) if run.windows else 0):
-        reschedule(state, agent)
-
-
-@compiled
-def keeps_limits(state: State) -> bool:
-    holds = True
-    for trip in range(len(state.trips) if state.run[0].limited else 0):
-        holds &= meets_limits(state, trip)
-    return holds
+        run.shortfall += state.needs[stop].rank
+    review(state)
+    if mends:
+        eject(state)
 
 
 @kernel
 def keep_if_best(state: State, best: Routes) -> bool:
-    """Write the solution over `best` if it scores better."""
-    run, longest, total = state.run[0], 0.0, 0.0
+    """Write the solution over `best` if it keeps the limits and scores better."""
+    run, longest, total, fares = state.run[0], 0.0, 0.0, 0.0
+    if run.broken:
+        return False
+    extras = run.strays * run.move_cost + run.forgone
     for number in range(len(state.agents)):
         agent = state.agents[number]
         if agent.work:
-            total += agent.rate * agent.cost
+            total += agent.cost * (agent.pace if run.timed else 1.0)
+            fares += agent.cost * agent.fare
+            extras += agent.charges
             longest = max(longest, agent.finish)
-    strays = run.strays * run.move_cost
-    objective = longest + strays / len(state.agents) if run.balanced else total + strays
+    objective = longest + extras / len(state.agents) if run.balanced else fares + extras
     idle = float(run.idle) if run.idle_cost > 0 else 0.0
-    score = (run.shortfall, idle, objective, total if run.balanced else longest)
+    score = (run.shortfall, idle, objective, total if run.balanced or run.paid else longest)
     if not score < (best.score[0], best.score[1], best.score[2], best.score[3]):
         return False
     for index in range(len(score)):

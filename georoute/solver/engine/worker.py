@@ -9,15 +9,19 @@ import numpy as np
 from georoute.solver.engine import steps
 from georoute.solver.engine.crossover import Differences
 from georoute.solver.engine.exchange import LINK, MAX_LINKS, Chain
-from georoute.solver.engine.insertion import NOWHERE
+from georoute.solver.engine.insertion import MAX_OFFERS
 from georoute.solver.engine.layout import COUNTS, CUT, MAX_CUTS, PATH, PIECE, Layout
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.ruin import MAX_REMOVED
-from georoute.solver.engine.state import REMOVAL, Array, Routes, Scratch
-from georoute.solver.engine.store import keeps_limits, load
+from georoute.solver.engine.state import NOWHERE, OFFER, REMOVAL, Array, Routes, Scratch
+from georoute.solver.engine.store import load
 
 # The share of the energy that is total cost while the longest route is the aim.
 _COST_WEIGHT = 0.001
+_FIRST_PRICE = 5.0
+
+
+from georoute.solver.engine.knobs import K
 
 
 class Member(NamedTuple):
@@ -37,9 +41,12 @@ class Worker:
         self.model = model
         self.state = model.new_state()
         self.run = self.state.run[0]
-        self.run["breadth"] = 16 if self.run["limited"] else 9
-        self.run["ruin_size"] = 16
+        self.run["breadth"] = K["breadth"] if self.run["limited"] else 9
+        self.run["ruin_size"] = K["ruin"] if self.run["limited"] else 16
+        for n in range(10):
+            self.run[f"k{n}"] = K[f"k{n}"]
         nodes = len(self.state.nodes)
+        self.run["period"] = 32 + len(self.state.trips)
         self._scratch = _new_scratch(nodes, len(self.state.agents))
         self._layout = _new_layout(nodes)
         self._chain = Chain(
@@ -63,22 +70,39 @@ class Worker:
         )
         self.state.agents["weight"] = 1.0 if member is None else member.weights
         self.state.agents["base"] = 0.0
-        load(self.state, self.model.empty_order() if member is None else member.routes.order)
+        self.run["walls"] = True
+        self.run["load_price"] = self.run["time_price"] = self.state.pools["price"] = _FIRST_PRICE
+        for name in ("load", "time"):
+            self.state.agents[f"{name}_price"], self.state.agents[f"{name}_boost"] = _FIRST_PRICE, 1
+        self.load(self.model.empty_order() if member is None else member.routes.order)
         self._forget_best()
+
+    def load(self, order: Array) -> None:
+        """Take these routes as they are, even if they break limits."""
+        load(self.state, order, False)
 
     def take_up(self, order: Array) -> float:
         """Take these routes, less any stops that break the limits. Return what they left out."""
-        load(self.state, order)
+        self.load(order)
         shortfall = float(self.run["shortfall"])
         if not self.keeps_limits():
-            trips = self.model.stretches(order)
-            load(self.state, self.model.empty_order())
-            slots = np.repeat(np.arange(len(trips)), [len(codes) for codes in trips])
-            self.serve(np.concatenate(trips) >> 1, slots)
+            load(self.state, order, True)
         return shortfall
+
+    def order(self) -> Array:
+        """Return the routes as they are, even if they break limits."""
+        broken, self.run["broken"] = self.run["broken"], 0
+        order = self.current().routes.order
+        self.run["broken"] = broken
+        return order
 
     def _forget_best(self) -> None:
         self._best = Routes(np.zeros(len(self.state.nodes), np.int32), np.full(4, math.inf))
+
+    @property
+    def least_shortfall(self) -> float:
+        """That of the best solution so far."""
+        return float(self._best.score[0])
 
     def best(self) -> Member:
         self.anneal(0, 0.0, 0.0)
@@ -96,7 +120,7 @@ class Worker:
         order = self.current().routes.order
         self.run["cost_weight"], self.run["stiffness"] = 1.0, 1e6
         self.state.agents["base"] = finish
-        load(self.state, order)
+        self.load(order)
 
     def serve(
         self, stops: Sequence[int] | Array, trips: Sequence[int] | Array | None = None
@@ -106,19 +130,31 @@ class Worker:
         steps.serve(self.state, self._scratch, np.array(stops, np.int64), np.array(slots, np.int64))
 
     def keeps_limits(self) -> bool:
-        return keeps_limits(self.state)
+        return not self.run["broken"]
 
     def unserved(self) -> Array:
         return np.flatnonzero(self.state.nodes["trip"][: self.model.stop_count] < 0)
 
     def anneal(
-        self, count: int, temperature: float, softness: float, learning: float = 0.0
+        self,
+        count: int,
+        temperature: float,
+        softness: float,
+        learning: float = 0.0,
+        fines: tuple[float, float] = (0.0, 0.0),
     ) -> None:
-        softness = softness if self.model.is_balanced else 0.0
-        steps.anneal(self.state, self._scratch, self._best, count, temperature, softness, learning)
+        """Take steps. `fines` holds the share of routes that may cross a limit, and the haste."""
+        if not self.model.is_balanced:  # Here most of a large fleet may stay home.
+            at_work = (len(self.state.agents) - self.run["idle"]) * self.model.slots
+            softness, self.run["period"] = 0.0, 32 + at_work + len(self.state.trips) // 16
+        steps.anneal(
+            self.state, self._scratch, self._best, count, temperature, softness, learning, *fines
+        )
 
     def descend(self, starts: int | None = None) -> None:
         """Make exchanges that gain, from so many random nodes, or from all."""
+        if self.model.problem.pairs:  # Nearly every exchange would part a pair.
+            return
         nodes = self.random.permutation(len(self.state.nodes))[:starts]
         self._chain.pending[: len(nodes)] = nodes
         self._chain.is_pending[:] = False
@@ -127,9 +163,9 @@ class Worker:
 
     def cross(self, other: Member) -> tuple[int, int]:
         """Take what is better in another solution. Return the changes, and the legs unshared."""
-        if self.run["shortfall"] or other.rank()[0]:
-            return 0, self.model.stop_count
         order = other.routes.order
+        if len(self.unserved()) or order[-1] >> 1 < self.model.stop_count:
+            return 0, self.model.stop_count
         return steps.cross(self.state, self._layout, self._differences, order, self._may_reverse())
 
     def _may_reverse(self) -> bool:
@@ -144,6 +180,9 @@ def _new_scratch(nodes: int, agents: int) -> Scratch:
         spares=np.zeros(agents, np.int32),
         listed=np.zeros(nodes, np.int64),
         spots=np.zeros(nodes + 12 * MAX_REMOVED, np.uint32),
+        offers=np.zeros(MAX_OFFERS, OFFER),
+        range=np.zeros(2, np.int64),
+        codes=np.zeros(2 * nodes + 4, np.int32),
     )
 
 

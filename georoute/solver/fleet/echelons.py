@@ -16,7 +16,6 @@ from georoute.errors import InfeasibleError
 from georoute.problem import Limits, Problem, ProblemAgent, Search, Solution, Trip, between
 from georoute.solver.fleet.assignments import Assignments, DepotAssignment
 from georoute.solver.fleet.forecast import Forecast
-from georoute.solver.fleet.limits import solve_within
 from georoute.solver.fleet.loads import is_overloaded, rationed
 from georoute.solver.fleet.model import FleetProblem, FleetSolution, Method
 from georoute.solver.fleet.shared_budget import SharedBudget
@@ -97,7 +96,7 @@ def solve_assignment(
             assignments.fleet.on_best(lambda: with_supply(local.solution(best())))
 
     watched = replace(search, on_best=offer)
-    solution = method(local, search) if method else solve_within(local, watched, start)
+    solution = method(local, search) if method else solve(local, watched, start)
     most = assignments.fleet.heavy_capacity
     if most is not None and is_overloaded(local, solution.trips, supply, most):
         if method or local.limits.turnaround is not None:

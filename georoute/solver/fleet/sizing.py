@@ -7,8 +7,8 @@ from dataclasses import replace
 from georoute.errors import InputError
 from georoute.problem import Problem, ProblemAgent, Search
 from georoute.solver.fleet.echelons import station
-from georoute.solver.fleet.limits import has_limit, servable
 from georoute.solver.fleet.model import FleetProblem, FleetSolution, Method
+from georoute.solver.fleet.reach import has_limit, servable
 from georoute.solver.fleet.shared_budget import SharedBudget
 
 _GLANCE = 0.06
@@ -67,7 +67,7 @@ class _Sizes:
         self._problem, self._fleet, self._budget = problem, fleet, budget
         homes = [depot for depot in fleet.depots if fleet.fixed.get(depot, 1)]
         agents = fleet.roster or [replace(problem.agents[0], depot=depot) for depot in homes]
-        self._servable = servable(problem, agents)
+        self._servable = [s for s in servable(problem, agents) if not problem.is_optional(s)]
         given = 1 if fleet.roster else max(sum(fleet.fixed.values()), fleet.place or 1)
         self._most = len(fleet.roster) or given + len(self._servable)
         needed = _counting_bound(problem, fleet, agents, self._servable)
@@ -83,7 +83,9 @@ class _Sizes:
             raise KeyboardInterrupt
 
     def _served(self, size: int) -> int:
-        return len(self._problem.stops) - len(self.found[size].solution.unserved)
+        """Count the stops that are served and are not optional."""
+        problem, unserved = self._problem, set(self.found[size].solution.unserved)
+        return sum(not (stop in unserved or problem.is_optional(stop)) for stop in problem.stops)
 
     def _is_enough(self, size: int) -> bool:
         """Say whether more agents would serve no more: all is served, or twice as many did not."""
@@ -135,6 +137,6 @@ def _counting_bound(
         return 1
     loads = [(len(stops), problem.limits.max_stops or math.inf)]
     if not fleet.radial:
-        demand = sum(problem.need_at(stop).demand for stop in stops)
+        demand = sum(problem.goods_at(stop)[0][0] for stop in stops)
         loads.append((demand, max(agent.capacity or math.inf for agent in agents)))
     return max(math.ceil(load / most) for load, most in loads)

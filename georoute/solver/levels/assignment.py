@@ -31,7 +31,7 @@ class Assignment:
         routes, random, needs = self._routes, self._random, self._routes.needs
         waiting = random.permutation(routes.unserved[label[routes.unserved] < 0])
         host, apart = np.zeros(len(waiting), np.int64), np.zeros(len(waiting))
-        skills = np.array([agent.skills for agent in self._agents])
+        skills = np.array([agent.skills for agent in self._agents], needs.skills.dtype)
         for wanted in np.unique(needs.skills[waiting]) if len(routes.served) else ():
             able = routes.served[wanted & ~skills[label[routes.served]] == 0]
             able = able if len(able) else routes.served

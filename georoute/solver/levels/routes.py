@@ -25,9 +25,9 @@ class Needs:
             values[stops] = [getattr(need, name) for need in needs]
             return values[self.stop_at]
 
-        self.demand, self.priority, self.skills = (
-            column(name, np.int64) for name in ("demand", "priority", "skills")
-        )
+        self.demand, self.priority = (column(name, np.int64) for name in ("demand", "priority"))
+        every = [*(need.skills for need in needs), *(agent.skills for agent in problem.agents)]
+        self.skills = column("skills", np.int64 if max(every, default=0) < 2**63 else object)
         self.service, self.opens, self.closes, self.beyond = (
             column(name, np.float64) for name in ("service", "opens", "closes", "beyond")
         )

@@ -23,6 +23,7 @@ from georoute.solver.levels.rounds import Grain, Newcomers, Round
 from georoute.solver.levels.routes import Needs, TimedRoutes
 from georoute.solver.levels.starting import lawful
 from georoute.solver.levels.subproblem import Subproblem, Tables, packed
+from georoute.solver.levels.support import require_supported
 from georoute.solver.levels.tasks import Threads, run_all
 
 TOP = 1500
@@ -52,6 +53,7 @@ class _Tier(NamedTuple):
 
 def solve_in_levels(problem: Problem, search: Search, start: Sequence[Trip] | None) -> Solution:
     """Solve a problem whose costs come on demand. It needs coordinates."""
+    require_supported(problem)
     if len(problem.stops) <= TOP // 2:
         return _solve_subproblem(problem, search, start)
     with _running(problem, search) as run:
@@ -61,6 +63,7 @@ def solve_in_levels(problem: Problem, search: Search, start: Sequence[Trip] | No
 
 def overview(problem: Problem, search: Search, agents: int) -> Problem:
     """Return a problem of few stops that costs about as much as this one, for so many agents."""
+    require_supported(problem)
     fleet = replace(problem, agents=[problem.agents[0]] * agents)
     with _running(fleet, search) as run:
         return run.coarsen(TOP // 3)[1]

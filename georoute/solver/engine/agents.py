@@ -1,0 +1,176 @@
+"""The agents' limits and prices, and the switches of a run, as the engine's records."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from georoute.problem import Problem, ProblemAgent, Tariff
+from georoute.solver.engine.knobs import K
+from georoute.solver.engine.needs import UNLIMITED, Needs
+from georoute.solver.engine.state import AGENT, NOWHERE, POOL, RUN, Array
+from georoute.solver.engine.units import Matrices
+
+# Where money is the same, the shorter way is the better one.
+_TIE_BREAK = 1e-3
+_MAX_LABELS = 6
+_STOPS_FOR_EVERY_LABEL = 12
+
+
+class Prices:
+    """Puts the objective in the energy's units, in which a usual leg is worth about its cost."""
+
+    def __init__(self, problem: Problem, matrices: Matrices, legs: Sequence[float]) -> None:
+        self._problem, self._matrices, self._legs = problem, matrices, legs
+        self.scale = matrices.scale
+        """The energy of one unit of the objective."""
+        self._tie_break = 0.0
+        if problem.objective == "money":
+            self.scale, self._tie_break = 1.0, _TIE_BREAK
+            usual = np.mean([self._per_cost(agent) for agent in problem.agents])
+            if not usual:  # Travel is free, and only breaks ties.
+                fixed = max(agent.tariff.fixed for agent in problem.agents)
+                usual, self._tie_break = (fixed or 1.0) / (1000 * legs[0]), 1.0
+            self.scale = float(1 / usual)
+
+    def _rates(self, agent: ProblemAgent) -> Tariff:
+        """Return an agent's tariff in energy, for the engine's units and for its own speed."""
+        matrices, tariff = self._matrices, agent.tariff
+        times = [matrices.time_scale * agent.speed, matrices.time_scale, matrices.time_scale]
+        scales = [1.0, matrices.scale, matrices.length_scale, *times]
+        return Tariff(*(self.scale * rate / own for rate, own in zip(tariff, scales, strict=True)))
+
+    def _per_cost(self, agent: ProblemAgent) -> float:
+        rates, (cost, time, length) = self._rates(agent), self._legs
+        return rates.per_cost + (rates.per_travel * time + rates.per_distance * length) / cost
+
+    def fill(self, record: np.void, agent: ProblemAgent, waits: bool) -> None:
+        """Set an agent's rates. As much as can be is put on the cost, which is priced first."""
+        matrices = self._matrices
+        if self._problem.objective != "money":
+            pace = 1 / agent.speed if self._problem.costs_are_times else 1.0
+            record["rate"] = record["fare"] = record["guide"] = pace
+            return
+        rates = self._rates(agent)
+        fare, per_travel, per_length = rates.per_cost, rates.per_travel, rates.per_distance
+        per_time = rates.per_waiting if waits else 0.0
+        per_travel -= per_time / agent.speed
+        if matrices.durations is matrices.costs and per_travel > 0:
+            fare, per_travel = fare + per_travel, 0.0
+        if matrices.lengths is matrices.costs:
+            fare, per_length = fare + per_length, 0.0
+        record["fare"], record["rate"] = fare, fare + self._tie_break
+        record["guide"] = self._per_cost(agent) + self._tie_break
+        record["fixed"], record["per_length"], record["per_time"] = (
+            rates.fixed,
+            per_length,
+            per_time,
+        )
+        record["per_travel"], record["per_service"] = per_travel, rates.per_service - per_time
+
+
+def agent_records(
+    problem: Problem, matrices: Matrices, needs: Needs, prices: Prices, slots: int
+) -> Array:
+    records, time_scale = np.zeros(len(problem.agents), AGENT), matrices.time_scale
+    waits = _may_wait(problem, needs) or bool(problem.limits.turnaround)
+    kinds: dict[object, int] = {}
+    breaks = needs.node_count
+    for number, agent in enumerate(problem.agents):
+        record = records[number]
+        record["first_trip"], record["end_trip"] = number * slots, (number + 1) * slots
+        record["first_row"], record["first_need"] = (
+            matrices.first_row(agent),
+            needs.first_need(agent),
+        )
+        record["first_break"], breaks = breaks, breaks + len(agent.breaks)
+        record["end_break"] = breaks
+        record["release"] = agent.release * matrices.scale
+        record["beyond"] = round(agent.beyond * matrices.scale)
+        record["shift_start"] = problem.first_time(agent) * time_scale
+        record["shift_end"] = agent.shift[1] * time_scale
+        record["pace"] = 1 / agent.speed
+        most_stops, most_time = problem.trip_limits(agent)
+        counts = {"capacity": agent.capacity, "max_stops": most_stops}
+        for name, most in {**counts, "max_route_stops": agent.max_route_stops}.items():
+            record[name] = UNLIMITED if most is None else most
+        for name, limit, scale in (
+            ("max_duration", most_time, time_scale),
+            ("max_route_duration", agent.max_route_duration, time_scale),
+            ("max_travel", agent.max_travel, time_scale),
+            ("max_length", agent.max_distance, matrices.length_scale),
+        ):
+            record[name] = math.inf if limit is None else limit * scale
+        record["under_way"], record["has_begun"] = agent.start is not None, agent.has_begun
+        pools = tuple(number in pool.agents for pool in problem.pools)
+        record["kind"] = number if problem.owners else kinds.setdefault((agent, pools), number)
+        prices.fill(record, agent, waits)
+    records["weight"], records["base"] = 1.0, math.inf
+    return records
+
+
+def pool_records(problem: Problem, agents: Array, links: list[int]) -> tuple[Array, Array]:
+    """Return the pools, and `State.lists`. Each agent is told where in that its pools are."""
+    pools, lists = np.zeros(len(problem.pools), POOL), list(links)
+    pools["capacity"] = [pool.capacity for pool in problem.pools]
+    for number in range(len(agents) if len(pools) else 0):
+        agents["first_pool"][number] = len(lists)
+        lists += [index for index, pool in enumerate(problem.pools) if number in pool.agents]
+        agents["end_pool"][number] = len(lists)
+    return pools, np.array(lists, np.int32)
+
+
+def _may_wait(problem: Problem, needs: Needs) -> bool:
+    stops = needs.records[: len(problem.stops)]
+    return bool(len(needs.windows) or stops["open"].any() or stops["release"].any())
+
+
+def run_record(
+    problem: Problem, matrices: Matrices, needs: Needs, agents: Array, legs: Sequence[float]
+) -> Array:
+    records, stops = np.zeros(1, RUN), needs.records[: len(problem.stops)]
+    run, limits, (cost, time, length) = records[0], problem.limits, legs
+    run["stop_count"], run["idle"], run["stale"] = len(stops), len(agents), NOWHERE
+    if problem.max_agents is not None:
+        run["least_idle"] = len(agents) - max(problem.max_agents, agents["under_way"].sum())
+    run["turnaround"] = (limits.turnaround or 0.0) * matrices.time_scale
+    run["idle_cost"] = 2.0**44 if problem.use_all else 0.0
+    demands = stops["demand"][stops["demand"] > 0]
+    run["leg"], run["load_weight"] = cost, cost / (demands.mean() if len(demands) else 1.0)
+    run["time_weight"], run["length_weight"] = cost / time, cost / length
+    run["timed"], run["lengths"] = problem.costs_are_times, matrices.has_lengths
+    run["windows"] = _may_wait(problem, needs) or np.isfinite(stops["close"]).any()
+    run["profiled"] = run["windows"] or needs.cargo.shape[1]
+    run["walks"] = len(needs.windows)
+    run["chained"] = run["windows"] and (limits.turnaround is not None or stops["release"].any())
+    longest = np.minimum(agents["max_duration"], agents["max_route_duration"])
+    run["spans"] = np.isfinite(longest).any() or agents["per_time"].any()
+    run["max_labels"] = _MAX_LABELS * (1 if len(stops) > _STOPS_FOR_EVERY_LABEL else 10)
+    run["doors"], run["linked"] = (
+        needs.records["setup"].any(),
+        bool(problem.pairs or problem.precedence),
+    )
+    run["prized"], run["paid"] = stops["is_optional"].any(), problem.objective == "money"
+    run["forgone"] = stops["prize"].sum()
+    run["limited"] = not _is_plain(problem) or matrices.has_gaps
+    run["swap_share"] = (
+        K["swap"] if run["limited"] and len(agents) * agents[0]["end_trip"] > 1 else 0
+    )
+    return records
+
+
+def _is_plain(problem: Problem) -> bool:
+    """Say whether nothing counts but the costs, and where each agent starts and ends."""
+    limits = problem.limits
+    return (
+        problem.objective != "money"
+        and not (problem.needs or problem.owners or problem.pairs or problem.precedence)
+        and (limits.max_stops, limits.max_duration, limits.turnaround, problem.max_agents)
+        == (None,) * 4
+        and all(
+            replace(agent, start=None, end=None, release=0.0, beyond=0.0, tariff=Tariff())
+            == ProblemAgent(agent.depot)
+            for agent in problem.agents
+        )
+    )

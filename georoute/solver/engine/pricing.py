@@ -1,0 +1,257 @@
+"""Price a spot for a stop, or two for a pair, where there are limits. Nothing is changed."""
+
+import math
+from typing import Any
+
+from georoute.compiled import inlined, kernel
+from georoute.solver.engine import review
+from georoute.solver.engine.links import fine, leg_totals, penalty_at, pool_fine
+from georoute.solver.engine.spans import (
+    Span,
+    excess_cargo,
+    extend_haul,
+    extended,
+    hauled,
+    head_haul,
+    joined,
+    know,
+    own_haul,
+    pause,
+    read,
+    tail_haul,
+)
+from georoute.solver.engine.state import (
+    AFTER,
+    BEFORE,
+    HEAD,
+    NOBODY,
+    NOWHERE,
+    TAIL,
+    Scratch,
+    State,
+    uniform,
+)
+
+Extra = tuple[int, float, int, int]
+"""What is added to the travel, the time at stops, the length and the gaps."""
+
+# Overlooking a spot now and then gives another solution from the same ruin.
+BLINK = 0.01
+
+
+@kernel
+def price_spots(
+    state: State, scratch: Scratch, stop: int, count: int, kind: int, worth: float, blinks: bool
+) -> None:
+    """Offer the listed spots that add less energy than a stop is worth."""
+    run, node, need = state.run[0], state.nodes[stop], state.needs[stop]
+    for way in range(1 if node.twin == node.place else 2):
+        place = node.twin if way else node.place
+        for index in range(count):
+            before = scratch.spots[index]
+            left = state.nodes[before]
+            trip = state.trips[left.trip]
+            agent, to_beat = state.agents[trip.agent], _to_beat(run, scratch, worth)
+            row = agent.first_row + place
+            cost = state.into[row, left.place] + state.costs[row, state.nodes[left.next].place]
+            cost -= left.leg
+            least = _least(run, agent, cost)
+            if least >= to_beat or not state.able[kind, trip.agent]:
+                continue
+            overload = review.trip_overload(
+                run, agent, trip.load + need.demand, trip.size - trip.begun + 1
+            )
+            if overload > trip.overload and (
+                run.strict or least + agent.load_price * (overload - trip.overload) >= to_beat
+            ):
+                continue
+            if (agent.work <= 0 and run.idle <= run.least_idle) or (
+                blinks and uniform(run) < BLINK
+            ):
+                continue
+            head, extra = (
+                pause(0.0),
+                _extra(state, agent, before, left.place, stop, place, left.next),
+            )
+            if run.profiled:
+                know(state, before, left.next)
+            if run.windows:
+                head = read(state.spans[before, HEAD])
+                head = extended(state, agent, head, before, left.place, stop, place)
+            extend_haul(state, before, stop, len(state.cargo) - 1)
+            _complete(state, scratch, stop, place, before, cost, extra, head, worth)
+
+
+@inlined
+def _to_beat(run: Any, scratch: Scratch, worth: float) -> float:
+    price: float = scratch.offers[run.offers - 1].price if run.offers == run.max_offers else worth
+    return price
+
+
+@inlined
+def _least(run: Any, agent: Any, cost: int) -> float:
+    """Return the least energy that a detour adds, as long as it brings nothing else down."""
+    finish = agent.finish if run.windows else agent.finish + agent.rate * cost
+    least: float = run.cost_weight * agent.rate * cost + agent.sunk - agent.penalty
+    return least + penalty_at(run, agent, finish)
+
+
+@inlined
+def _extra(
+    state: State, agent: Any, left: int, origin: int, stop: int, place: int, right: int
+) -> Extra:
+    goal, trip = state.nodes[right].place, state.trips[state.nodes[right].trip]
+    there = leg_totals(state, agent, left, origin, stop, place)
+    back = leg_totals(state, agent, stop, place, right, goal)
+    if not trip.size and left >= state.run[0].stop_count:
+        return _sum(there, back)
+    direct = leg_totals(state, agent, left, origin, right, goal)
+    return _sum(_sum(there, back), (-direct[0], -direct[1], -direct[2], -direct[3]))
+
+
+@inlined
+def _sum(one: Extra, two: Extra) -> Extra:
+    return one[0] + two[0], one[1] + two[1], one[2] + two[2], one[3] + two[3]
+
+
+@inlined
+def _complete(
+    state: State,
+    scratch: Scratch,
+    stop: int,
+    place: int,
+    before: int,
+    cost: int,
+    extra: Extra,
+    head: Span,
+    worth: float,
+) -> None:
+    """Offer a stop at a spot; or a pickup, with each spot from there on for its delivery.
+
+    `head` and the last row of the cargo end with the stop, and move along with the delivery's spot.
+    """
+    run, nodes, partner = state.run[0], state.nodes, state.needs[stop].partner
+    number, row = nodes[before].trip, len(state.cargo) - 1
+    agent = state.agents[state.trips[number].agent]
+    left, origin, right = stop, place + 0, nodes[before].next + 0
+    while True:
+        for way in range(
+            1 if partner == NOBODY or nodes[partner].twin == nodes[partner].place else 2
+        ):
+            last, at, whole, added, span, hauls = stop, place + 0, cost, extra, head, row
+            if partner != NOBODY:
+                last, at = partner, (nodes[partner].twin if way else nodes[partner].place) + 0
+                whole += _detour(state, agent, origin, at, nodes[right].place)
+                if _least(run, agent, whole) >= _to_beat(run, scratch, worth):
+                    continue
+                if not _may_follow(state, scratch, partner, before if left == stop else left):
+                    continue
+                if run.profiled:
+                    know(state, before, right)
+                added = _sum(extra, _extra(state, agent, left, origin, partner, at, right))
+                span, hauls = extended(state, agent, head, left, origin, partner, at), row - 1
+                extend_haul(state, row, partner, hauls)
+            price = _price(state, stop, last, at, right, whole, added, span, hauls)
+            if price < _to_beat(run, scratch, worth):
+                _offer(run, scratch, price, before, place, NOWHERE if last == stop else left, at)
+        if partner == NOBODY or right >= run.stop_count:
+            return
+        if run.windows:
+            head = extended(state, agent, head, left, origin, right, nodes[right].place)
+            # Lateness so far stays, wherever the delivery goes.
+            excess = run.time_weight * head[1] - agent.overtime
+            least = _least(run, agent, cost) + agent.time_price * excess
+            if excess > 1 and (run.strict or least >= _to_beat(run, scratch, worth)):
+                return
+        extend_haul(state, row, right, row)
+        left, origin, right = right, nodes[right].place + 0, nodes[right].next + 0
+
+
+@inlined
+def _detour(state: State, agent: Any, origin: int, place: int, goal: int) -> int:
+    row = agent.first_row
+    cost: int = state.into[row + place, origin] + state.costs[row + place, goal]
+    cost -= state.costs[row + origin, goal]
+    return cost
+
+
+@inlined
+def _may_follow(state: State, scratch: Scratch, delivery: int, before: int) -> bool:
+    if not state.needs[delivery].end_link:
+        return True
+    return bool(scratch.range[0] <= state.nodes[before].position < scratch.range[1])
+
+
+@inlined
+def _price(
+    state: State,
+    stop: int,
+    last: int,
+    place: int,
+    right: int,
+    cost: int,
+    extra: Extra,
+    head: Span,
+    hauls: int,
+) -> float:
+    """Return the energy that is added by a trip whose new head ends at `last`, before `right`."""
+    run, number, need = state.run[0], state.nodes[right].trip, state.needs[stop]
+    trip = state.trips[number]
+    agent, stops = state.agents[trip.agent], 1 if last == stop else 2
+    travel, service = agent.travel + extra[0], agent.service + extra[1]
+    overload = review.trip_overload(
+        run, agent, trip.load + need.demand, trip.size - trip.begun + stops
+    )
+    for unit in range(state.cargo.shape[1]):
+        later = state.cargo[right, unit]
+        haul = hauled(
+            head_haul(state.cargo[hauls, unit]), hauled(own_haul(later), tail_haul(later))
+        )
+        overload += excess_cargo(state, number, unit, haul)
+    overload += agent.trip_overload - trip.overload
+    overload += run.leg * max(agent.work - agent.under_way + stops - agent.max_route_stops, 0)
+    if run.windows:
+        route = extended(state, agent, head, last, place, right, state.nodes[right].place)
+        route = joined(route, 0.0, read(state.spans[right, TAIL]))
+        time = route[0]
+        if run.chained:
+            route = joined(read(state.chains[number, BEFORE]), 0.0, review.released(route))
+            route = joined(route, 0.0, read(state.chains[number, AFTER]))
+    else:
+        time = (trip.travel + extra[0]) * agent.pace + trip.service + extra[1]
+        route = review.plain_route(run, agent, travel, service, agent.used + int(not trip.size))
+    overtime = review.trip_overtime(run, agent, time, trip.gaps + extra[3])
+    overtime += agent.trip_overtime - trip.overtime + run.time_weight * agent.walk_excess
+    overtime += review.route_overtime(run, agent, route, travel, agent.length + extra[2])
+    if run.strict and (overload > agent.overload or overtime > agent.overtime):
+        return math.inf
+    finish = route[2] + route[0] if run.timed else agent.release + agent.cost + cost
+    finish = max(finish, agent.clock) if run.walks and run.timed else finish
+    price: float = run.cost_weight * agent.rate * cost + agent.lateness - agent.penalty
+    price += penalty_at(run, agent, finish + agent.beyond + need.beyond)
+    price += fine(run, agent.load_price, overload) + fine(run, agent.time_price, overtime)
+    if run.paid:
+        taken = review.time_taken(agent, route)
+        taken = max(taken, agent.taken) if run.walks else taken
+        price += review.charges(agent, taken, travel, service, agent.length + extra[2])
+    if need.owner != NOBODY and need.owner != trip.agent:
+        price += stops * run.move_cost
+    for index in range(agent.first_pool, agent.end_pool):
+        pool = state.pools[state.lists[index]]
+        more = pool_fine(run, pool, pool.load + need.demand) - pool_fine(run, pool, pool.load)
+        price += math.inf if run.strict and more else more
+    return price
+
+
+@inlined
+def _offer(
+    run: Any, scratch: Scratch, price: float, before: int, place: int, later: int, later_place: int
+) -> None:
+    offers, at = scratch.offers, min(run.offers, run.max_offers - 1)
+    run.offers = at + 1
+    while at and offers[at - 1].price > price:
+        offers[at] = offers[at - 1]
+        at -= 1
+    offer = offers[at]
+    offer.price, offer.before, offer.place = price, before, place
+    offer.later_before, offer.later_place = later, later_place
