@@ -6,9 +6,12 @@ const ALL_OPEN_UP_TO = 60;
 function routeBoard(plan, screen) {
   const { locked, done, remove } = screen.changes;
   const bar = agentBars(plan);
+  const lastNamed = new Map(plan.places.map((place) => [place.title, place]));
+  const shared = new Set(plan.places.filter((place) => lastNamed.get(place.title) !== place).map(({ title }) => title));
+  const isNameShared = (place) => shared.has(place.title);
 
   function stopRow(place, time) {
-    const about = [place.reason, place.hours, place.wait && `waits ${place.wait}`, place.late && "too late", remove.includes(place.id) && "to be removed"];
+    const about = [isNameShared(place) && place.id, place.reason, place.hours, place.wait && `waits ${place.wait}`, place.late && "too late", remove.includes(place.id) && "to be removed"];
     const text = make("span.text", make("span.name", place.title), make("small", about.filter(Boolean).join(" · ")));
     const visit = button(".visit", () => screen.drawn.visit(place), badge(place), text, make("span.time", time));
     if (place.role) return make("div.stop-row.fixed", visit);
@@ -23,9 +26,15 @@ function routeBoard(plan, screen) {
     return Object.assign(row, { place });
   }
 
+  function battery({ facts }) {
+    const share = facts.find(([label]) => label === "Battery")?.[1];
+    return share ? ` · ${share} battery` : "";
+  }
+
   function itinerary(agent) {
     return agent.trips.flatMap((trip, number) => [
-      (agent.trips.length > 1 || plan.flies) && make("h3", `${plan.flies ? "Sortie" : "Trip"} ${number + 1} · ${trip.summary}`),
+      (agent.trips.length > 1 || plan.flies) && make("h3", `${plan.flies ? "Sortie" : "Trip"} ${number + 1} · ${trip.summary}${battery(trip)}`),
+      !plan.flies && factList(trip.facts),
       longList(trip.places.map((place, index) => [place, trip.times[index]]), (each) => stopRow(...each)),
     ]);
   }

@@ -154,8 +154,11 @@ class PlanScreen {
 
   async #replanRequest() {
     const { locked, done, remove, sketch, values } = this.changes;
-    const options = { ...(await withShapes(values, sketch, this.#tools())), lock: locked, done, remove };
     const taken = new Set(this.plan.places.map(({ id }) => id));
+    // The command line may have changed the plan since these were marked.
+    const marked = { done: done.filter((id) => taken.has(id)), remove: remove.filter((id) => taken.has(id)) };
+    const lock = locked.filter((number) => number <= this.plan.agents.length);
+    const options = { ...(await withShapes(values, sketch, this.#tools())), ...marked, lock };
     let number = 0;
     const rows = sketch.stops.map(([point]) => {
       do number++;
@@ -193,7 +196,7 @@ class PlanScreen {
     const shared = plan.faults.filter((fault) => !plan.agents.some((agent) => agent.faults.includes(fault)));
     const broken = plan.faults.length > 0 && make("b", `This plan breaks ${counted(plan.faults.length, "limit")}.`);
     // The board shows these two kinds where they belong.
-    const warnings = this.warnings.filter((text) => !/^The plan could not keep|^[\d,]+ \w+ cannot be served/.test(text));
+    const warnings = this.warnings.filter((text) => !/^The plan could not keep|^[\d,]+ (stop|site|stretch).* cannot be (served|covered):/.test(text));
     const setValue = (name, value) => this.journal.change(({ values }) => setOption(values, name, value), { isShown: true });
     const isHidden = (name, topic) => OWN_CONTROLS.includes(name) || DRONE_TOPICS.includes(topic) !== plan.flies && [...DRONE_TOPICS, "Streets", "Trips"].includes(topic);
     const check = button(".link", () => this.#inTurn(() => showCheck(plan)), "Check the saved plan");
@@ -202,9 +205,10 @@ class PlanScreen {
       notice("fault", broken, shared),
       notice("warning", warnings),
       routeBoard(plan, this),
+      plan.isForEmptyStreets && make("p.soft.aside", "The times are for empty streets. Traffic, under More options, allows for busy ones."),
       plan.briefings.length > 0 && fold("Briefings", false, briefingLinks(plan)),
       plan.pictures.length > 0 && fold("Charts", false, plan.pictures.map(chart)),
-      fold("About this plan", false, factList(plan.figures), plan.notes.map((note) => make("p", note)), make("p", check)),
+      fold(`About this plan (${counted(plan.notes.length, "note")})`, false, factList(plan.figures), plan.notes.map((note) => make("p", note)), make("p", check)),
       moreOptions("ReplanOptions", changes.values, setValue, isHidden),
     );
     const head = make("header", title, make("p", [plan.title, plan.subtitle].join(" · ")), headlines(plan));

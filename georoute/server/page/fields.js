@@ -10,11 +10,15 @@ const LABELS = {
   altitude: "Height (m)",
   endurance: "Battery (min)",
   speed: "Speed (m/s)",
-  overlap: "Overlap: front, side (%)",
+  overlap: "Overlap (%)",
   no_fly: "No-fly zones",
   avoid: "Closed streets",
 };
 const USUAL_WORDS = { aircraft: "Any PX4 or ArduCopter", camera: "The aircraft's own" };
+
+function optionTitle(name) {
+  return LABELS[name] ?? name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+}
 
 function optionsOf(group) {
   return app.schemas[group].properties;
@@ -26,7 +30,7 @@ function optionField(group, name, values, onChange, { label, hasHelp = false, ch
   const kinds = option.anyOf.filter(({ type }) => type !== "null");
   const has = (...types) => kinds.some(({ type }) => types.includes(type));
   const set = (value) => onChange(name, value === "" || value === false ? undefined : value);
-  const title = label ?? LABELS[name] ?? name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+  const title = label ?? optionTitle(name);
   const help = hasHelp && make("small", option.description);
   if (has("boolean")) {
     return make("label.field.check", toggle(title, values[name] ?? false, set), make("span", title, help));

@@ -5,7 +5,7 @@ class Journal {
   #future = [];
 
   constructor(key, blank, onChange) {
-    Object.assign(this, { key: `georoute ${key}`, blank, onChange });
+    Object.assign(this, { key: `georoute ${app.choices.folder} ${key}`, blank, onChange });
     this.state = { ...blank(), ...JSON.parse(localStorage.getItem(this.key)) };
   }
 

@@ -25,6 +25,7 @@ function render(isShown = false) {
 function enter(screen, name) {
   app.sketcher.choose(null);
   app.screen?.leave();
+  document.getElementById("toast").replaceChildren();
   document.querySelector(".scroller")?.remove();
   (app.screen = screen).enter();
   const hash = name ? `#${encodeURIComponent(name)}` : "";
@@ -39,8 +40,13 @@ async function openPlan(name, how = {}) {
 }
 
 async function followAddress() {
-  if (location.hash) await attempt(() => openPlan(decodeURIComponent(location.hash.slice(1))));
-  if (!location.hash || !app.screen) enter(app.setup);
+  try {
+    if (location.hash) await openPlan(decodeURIComponent(location.hash.slice(1)));
+    else enter(app.setup);
+  } catch (error) {
+    enter(app.setup);
+    toast(error.message, "fault");
+  }
 }
 
 async function choosePlan() {

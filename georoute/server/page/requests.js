@@ -13,7 +13,8 @@ async function fetched(method, path, body) {
   }
   if (reply.ok) return reply;
   const refusal = await reply.json().catch(() => ({}));
-  throw new Error(refusal.error ?? `The server answered ${reply.status}. Try again.`);
+  const message = refusal.error?.replace(/^options\.(\w+):/gm, (_, name) => `${optionTitle(name)}:`);
+  throw new Error(message ?? `The server answered ${reply.status}. Try again.`);
 }
 
 async function ask(method, path, body) {

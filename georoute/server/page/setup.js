@@ -1,5 +1,13 @@
 // The first screen: from streets, stops and a fleet to a plan.
 
+const ROOM_DEGREES = 0.02;
+
+// A network's name for some bounds, with room for the ways that lead round.
+function boxRound(bounds) {
+  const sides = [bounds.getWest(), bounds.getSouth(), bounds.getEast(), bounds.getNorth()];
+  return `bbox:${sides.map((side, index) => (side + (index < 2 ? -ROOM_DEGREES : ROOM_DEGREES)).toFixed(3))}`;
+}
+
 class SetupScreen {
   layers = [];
   #given = L.layerGroup();
@@ -10,7 +18,7 @@ class SetupScreen {
 
   constructor() {
     app.map.on("zoomend layeradd", () => app.screen === this && this.#welcome());
-    this.journal = new Journal("draft", blankDraft, (isShown) => {
+    this.journal = new Journal(`draft ${app.choices.network}`, blankDraft, (isShown) => {
       this.#error = null;
       render(isShown);
     });
@@ -151,9 +159,11 @@ class SetupScreen {
       ...(app.choices.network ? [["", app.choices.network]] : []),
       ...app.choices.cities.map(({ name, title, downloads }) => [name, downloads ? `${title} (a download)` : title]),
     ];
-    if (network && !cities.some(([name]) => name === network)) cities.push([network, baseName(network).replace(/^place:/, "")]);
+    if (network && !cities.some(([name]) => name === network)) cities.push([network, baseName(network).replace(/^place:/, "").replace(/^bbox:.*/, "Downloaded streets")]);
     const none = [":none", this.#mode.flies ? "No streets" : "Choose a city…"];
-    const choices = [none, ...cities, [":place", "Download another place…"]];
+    const given = this.#givenBounds();
+    const around = given.isValid() ? [[boxRound(given), "Download the streets round my file"]] : [];
+    const choices = [none, ...cities, ...around.filter(([box]) => box !== network), [":place", "Download another place…"]];
     const select = selector(choices, network ?? ":none", (value) => {
       if (value === ":place") this.#askForPlace(set);
       else set(value === ":none" ? null : value);
@@ -205,7 +215,16 @@ class SetupScreen {
         button(".link", () => app.sketcher.choose("stops"), `Place ${holds} on the map`),
         !stops && network !== null && [" or ", button(".link", () => attempt(sample), "try a sample")],
       ),
+      this.#depotHint(),
     ];
+  }
+
+  #depotHint() {
+    const { sketch, stops, fleet, values, mode } = this.#draft;
+    const { depots, isPending, isVroom, error } = stops && this.#mode.holds ? this.#preview("stops") : {};
+    if (sketch.depot.length || depots || isPending || isVroom || error || fleet || values[mode].depot) return null;
+    const place = button(".link", () => app.sketcher.choose("depot"), `Place the ${this.#mode.flies ? "launch site" : "depot"}`);
+    return make("p.soft", place, ", or one is chosen for you.");
   }
 
   #areaStep() {
@@ -220,6 +239,7 @@ class SetupScreen {
         ? fileCard(area, about, () => this.#change((draft) => (draft.area = null)), notice("fault", error))
         : dropZone("Or drop a file of areas", "GeoJSON, KML, GeoPackage or a zipped Shapefile", (file) => this.#takeArea(file)),
       tally && make("p.soft", tally),
+      this.#depotHint(),
     ];
   }
 

@@ -4,9 +4,9 @@
 const SKETCH_KINDS = {
   depot: { icon: "depot", label: "Depot", flying: "Launch site", least: 1, hint: "Click the map to place it." },
   stops: { icon: "stop", label: "Stop", flying: "Site", least: 1, hint: "Click the map to add one after another." },
-  area: { icon: "area", label: "Area", least: 3, colour: "#2563eb", hint: "Click each corner of the area." },
-  avoid: { icon: "barrier", label: "Close a street", least: 2, colour: "#d92d20", hint: "Click points along the street, or across it." },
-  no_fly: { icon: "zone", label: "No-fly zone", least: 3, colour: "#d92d20", hint: "Click each corner of the zone." },
+  area: { icon: "area", label: "Area", item: "Area", least: 3, colour: "#2563eb", hint: "Click each corner of the area." },
+  avoid: { icon: "barrier", label: "Close a street", item: "Closure", least: 2, colour: "#d92d20", hint: "Click points along the street, or across it." },
+  no_fly: { icon: "zone", label: "No-fly zone", item: "Zone", least: 3, colour: "#d92d20", hint: "Click each corner of the zone." },
 };
 const SAME_SPOT_PX = 10;
 
@@ -20,7 +20,7 @@ async function savedShapes(sketch, kind) {
     const line = points.map(([lat, lon]) => [lon, lat]);
     const isLine = SKETCH_KINDS[kind].least < 3;
     const geometry = isLine ? { type: "LineString", coordinates: line } : { type: "Polygon", coordinates: [[...line, line[0]]] };
-    return { type: "Feature", geometry, properties: { name: `Drawn ${index + 1}` } };
+    return { type: "Feature", geometry, properties: { name: `${SKETCH_KINDS[kind].item} ${index + 1}` } };
   });
   const text = JSON.stringify({ type: "FeatureCollection", features });
   return features.length ? [await upload(new File([text], `drawn-${kind}.geojson`))] : [];
@@ -106,9 +106,9 @@ class Sketcher {
   }
 
   #drawItem(kind, index, points) {
-    const { least, colour } = SKETCH_KINDS[kind];
+    const { least, colour, item } = SKETCH_KINDS[kind];
     const remove = () => (this.map.closePopup(), this.edit((sketch) => sketch[kind].splice(index, 1)));
-    const title = least === 2 ? "Closed street" : `${this.#label(kind)} ${index + 1}`;
+    const title = `${item ?? this.#label(kind)} ${index + 1}`;
     const card = () => make("div.card", make("strong", title), make("small", "Drag it to move it."), button(".action", remove, "Remove"));
     const style = { color: colour, weight: least === 2 ? 5 : 2, fillOpacity: 0.12, className: "sketched" };
     const shape = least > 1 && (least === 2 ? L.polyline : L.polygon)(points, style);

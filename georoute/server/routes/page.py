@@ -55,6 +55,7 @@ def choices(service: Served) -> dict[str, Any]:
         ],
         "aircraft": {name: preset.name for name, preset in aircraft.PRESETS.items()},
         "camera": {name: preset.name for name, preset in cameras.PRESETS.items()},
+        "folder": str(service.folder.root),
         "map": assembly.OPTIONS,
         "tiles": tile_layer(None, None),
         "maxUploadMb": MAX_UPLOAD_MB,

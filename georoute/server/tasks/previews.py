@@ -99,4 +99,6 @@ def streets(folder: ServedFolder, network: str) -> bytes:
 
 def sample(folder: ServedFolder, network: str, count: int) -> str:
     require_plain_streets(folder, network)
-    return str(georoute.generate("streets", network=network, stops=count).to_csv(index=False))
+    places = georoute.generate("streets", network=network, stops=count)
+    places.insert(1, "name", places["role"].str.title() + " " + places["id"].astype(str))
+    return str(places.to_csv(index=False))

@@ -31,6 +31,9 @@ def view(plan: Plan) -> dict[str, Any]:
     return shown | {
         "kind": plan.kind,
         "flies": plan.travel == "air",
+        "isForEmptyStreets": plan.travel == "streets"
+        and plan.settings.get("profile") in ("car", "truck")
+        and not plan.settings.get("traffic"),
         "summary": plain({k: v for k, v in plan.summary.items() if k != "changes"}),
         "changed": _changed(plan),
         "faults": faults,
@@ -42,7 +45,8 @@ def view(plan: Plan) -> dict[str, Any]:
 
 def _state(plan: Plan, place: PlannedStop, visit: Visit) -> dict[str, Any]:
     opens, closes = (place.extras.get(key) for key in ("open_s", "close_s"))
-    hours = "–".join(clock(time, plan.clock_s) for time in (opens, closes))
+    windows = place.extras.get("windows_s") or [(opens, closes)]
+    hours = ", ".join("–".join(clock(time, plan.clock_s) for time in pair) for pair in windows)
     state = {
         "done": place.extras.get("done"),
         "hours": hours.strip("–") and hours,
