@@ -156,8 +156,12 @@ class _Sorting:
                 if not kind.key:
                     units[""] = change
             first = (rooms[""],) if "" in rooms else ()
+            if 0 not in self._places(stated).values() and all(kind.key for kind in self._kinds):
+                first = stated[:1]  # No stop has such goods yet, but one may be added.
             agent = replace(
-                agent, capacity=_first(rooms), stated=agent.stated._replace(loads=first)
+                agent,
+                capacity=first[0].amount if first else None,
+                stated=agent.stated._replace(loads=first),
             )
             more = {
                 key: load.amount for key, load in rooms.items() if key and load.amount is not None

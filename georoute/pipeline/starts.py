@@ -94,7 +94,7 @@ def rows_in(scenario: Scenario, plan: Plan) -> dict[str, int]:
     for row, twin in metric.searched_twins.items() if metric.bearings else ():
         if (id := scenario.stops[row].id) in plan.served and id in rows:
             bearings = scenario.metric_of(plan.served[id][0].agent - 1).bearings
-            if plan.place[id].extras.get("bearing") == bearings[twin]:
+            if bearings and plan.place[id].extras.get("bearing") == bearings[twin]:
                 rows[id] = twin
     # A depot that was put beside a stop has that stop's row.
     row_at = {stop.point: row for row, stop in reversed(list(enumerate(scenario.stops)))}

@@ -69,7 +69,7 @@ def revise(
     )
     if has_limit(whole, whole.agents) and not owners.keys() >= set(ahead.stops):
         # A stop that was promised a visit gives way only to one of higher priority.
-        needs = {stop: whole.need_at(stop) for stop in ahead.stops}
+        needs = {stop: ahead.need_at(stop) for stop in ahead.stops}
         ranked = {s: replace(n, priority=2 * n.priority + (s in owners)) for s, n in needs.items()}
         ahead = replace(ahead, needs=ranked)
     if search.time_limit is None and search.iterations is None:
