@@ -136,6 +136,8 @@ class Stop:
         lines, with their degrees from north.
     orbit_radius_m, orbit_heights_m, structure_height_m : float, tuple of float and float, optional
         For a survey: an orbit round this site, and the height of what stands there.
+    max_agents : int, optional
+        For a depot: the most agents that may start here.
     """
 
     id: str
@@ -181,6 +183,7 @@ class Stop:
     orbit_radius_m: float | None = None
     orbit_heights_m: tuple[float, ...] = ()
     structure_height_m: float | None = None
+    max_agents: int | None = None
 
     @property
     def point(self) -> tuple[float, float] | None:

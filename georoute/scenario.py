@@ -77,6 +77,8 @@ class Fleet:
     """The time of day, when a plan is made again. What is not done yet comes after it."""
     rates: Callable[[Agent], tuple[float, float]] | None = None
     """Gives an agent's speed on the metric and its longest trip, where the mode works them out."""
+    heavy: Agent = field(default_factory=Agent)
+    """What each heavy agent costs."""
     rows: Sequence[int] = ()
     """Where each agent stood in the user's list, if they have been put in another order."""
 
@@ -96,7 +98,7 @@ class Fleet:
         """Say whether the search must know the time of a leg, whatever the cost is."""
         return (
             self.has_deadlines(stops)
-            or bool(self.reload_s)
+            or bool(self.reload_s or self.heavy.hourly_cost)
             or any(stop.stay_s or stop.setup_s or stop.stays for stop in stops)
             or any(agent.speed_factor != 1 for agent in self.agents)
             or any(
@@ -106,7 +108,7 @@ class Fleet:
 
     def needs_distances(self, objective: str | None) -> bool:
         """Say whether the search must know the length of a leg, whatever the cost is."""
-        is_paid = objective == "money" and any(agent.km_cost for agent in self.agents)
+        is_paid = objective == "money" and any(a.km_cost for a in (*self.agents, self.heavy))
         return is_paid or any(agent.max_distance_m is not None for agent in self.agents)
 
 

@@ -108,6 +108,7 @@ STOPS = Schema(
         "skills": "skills skill",
         "cluster": "cluster",
         "agents": "agents",
+        "max_agents": "max_agents max_depot_agents max_vehicles",
         "every_days": "every_days every_n_days interval_days",
         "corridor_width": "corridor_width corridor_width_m width width_m",
         "spacing": "spacing spacing_m line_spacing line_spacing_m",

@@ -57,7 +57,8 @@ def read_needs(table: TableReader, roles: Sequence[str], reading: Reading) -> di
         "prize": read_money(table, "prize", "", others),
         "window": read_hours(table, centres),
         "priority": _priorities(table, others),
-        "agents": _agents(table, roles),
+        "max_agents": _agents(table, roles, "max_agents"),
+        "agents": _agents(table, roles, "agents"),
     }
     skills = table.first("skills", _are_skills)
     needs["skills"] = table.read([skills], lambda cell, _: parse_skills(cell), "", excused=others)
@@ -97,13 +98,13 @@ def _cluster(value: Any, _: list[str]) -> str:
     return as_text(value).removesuffix(".0")
 
 
-def _agents(table: TableReader, roles: Sequence[str]) -> list[Any]:
+def _agents(table: TableReader, roles: Sequence[str], meaning: str) -> list[Any]:
     stops = {at for at, role in enumerate(roles) if role != "depot"}
-    for column in table.options("agents", parse_count):
+    for column in table.options(meaning, parse_count):
         # On a stop's row, such a column says which van is to go there.
         values = table.values(column.key)
         if not column.is_guess or all(values[at] is None for at in stops):
-            remedy = "Leave the agents column empty for the solver to choose."
+            remedy = f"Leave the {meaning} column empty for the solver to choose."
             return table.read(
                 [table.take(column)], lambda v, _: parse_count(v), remedy, excused=stops
             )

@@ -44,7 +44,7 @@ _RANGES: Mapping[str, tuple[float, float]] = {
     **dict.fromkeys(("fixed_cost", "hourly_cost", "km_cost"), _AMOUNT),
     **dict.fromkeys(("service_hourly_cost", "waiting_hourly_cost"), _AMOUNT),
     "priority": (-LARGEST_AMOUNT, LARGEST_AMOUNT),
-    "agents": (0, MAX_AGENTS),
+    **dict.fromkeys(("agents", "max_agents"), (0, MAX_AGENTS)),
     "altitude_m": (0.1, HIGHEST_M),
     "heading": (-360, 360),
     "gimbal_pitch": (-90, 90),
@@ -139,7 +139,7 @@ def _values(made: Stop | Agent, start: str, end: str) -> dict[str, Any]:
         if value is not None and not (is_number and least <= value <= most):
             unit = "seconds after midnight" if (least, most) == _TIME else "a number"
             raise ValueError(f"has {field}={value!r:.40}. Give {unit}, {least:,} to {most:,}.")
-        if field in ("agents", "every_days", "max_stops") and (value or 0) % 1:
+        if field in ("agents", "max_agents", "every_days", "max_stops") and (value or 0) % 1:
             raise ValueError(f"has {field}={value!r}. Give a whole number.")
         values[field] = default if value is None else whole(float(value))
     for field, check in _STRUCTURES.items():

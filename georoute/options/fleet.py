@@ -16,6 +16,7 @@ _cost = partial(Option, "Costs", "PRICE", unit="money", most=MAX_AMOUNT)
 _trips = partial(Option, "Trips")
 _areas = partial(Option, "Territories")
 _supply = partial(Option, "Two echelons")
+_heavy_cost = partial(_supply, "PRICE", unit="money", most=MAX_AMOUNT)
 
 
 class SizeOptions(TypedDict, total=False):
@@ -139,5 +140,11 @@ class EchelonOptions(TypedDict, total=False):
     """How many agents supply the depots."""
     heavy_capacity: Annotated[float | None, _supply("N", unit="units", most=MAX_AMOUNT)]
     """The most demand that one of them carries."""
+    heavy_fixed_cost: Annotated[float | None, _heavy_cost(usual="--fixed-cost")]
+    """What a heavy agent costs if it is used at all."""
+    heavy_hourly_cost: Annotated[float | None, _heavy_cost(usual="--hourly-cost")]
+    """What it costs for each hour away; in an instance, for each unit of time."""
+    heavy_km_cost: Annotated[float | None, _heavy_cost(usual="--km-cost")]
+    """What it costs for each kilometre; in an instance, for each unit of distance."""
     max_depot_agents: Annotated[int | None, _supply("N", least=1, most=MAX_AGENTS)]
     """The most local agents at any one depot, with or without a centre."""

@@ -1,6 +1,7 @@
 """From a scenario to the solver's numbers: a problem, and what is open about its fleet."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle, islice
@@ -11,6 +12,7 @@ from georoute import report
 from georoute.costs import Matrix, with_free_place
 from georoute.errors import InputError
 from georoute.model import NO_END
+from georoute.options.table import flag
 from georoute.pipeline.starts import Start
 from georoute.pipeline.translation import Translation, room
 from georoute.problem import Limits, Need, Problem, ProblemAgent, Profile, path_cost
@@ -99,8 +101,9 @@ class Formulation:
             raise InputError(
                 "--heavy-agents start from a centre. Give --centre, or that role to a row."
             )
-        if options["heavy_capacity"] is not None and not centres:
-            raise InputError("--heavy-capacity is for agents from a centre. Give --centre.")
+        for name in ("heavy_capacity", "heavy_fixed_cost", "heavy_hourly_cost", "heavy_km_cost"):
+            if options.get(name) is not None and not centres:
+                raise InputError(f"{flag(name)} is for agents from a centre. Give --centre.")
         fixed = {row: own for row in depots if (own := stops[row].agents) is not None}
         window = self._numbers.window
         hours = {row: window(stops[row].opens, stops[row].closes) for row in depots + centres}
@@ -119,13 +122,29 @@ class Formulation:
             roster=roster if scenario.fleet.is_listed else (),
             hours=hours,
             heavy_capacity=room(options["heavy_capacity"]),
-            max_depot_agents=options["max_depot_agents"],
+            heavy_tariff=self._numbers.tariff(scenario.fleet.heavy, scenario.metric),
+            max_depot_agents=self._rooms(depots),
         )
+        self._require_room(fleet)
         if not fleet.roster and (self._numbers.pins or self._start.breaks):
             fleet = replace(fleet, roster=self._numbered(fleet))
         if not fleet.roster:
             return fleet
         return replace(fleet.of_size(len(fleet.roster)), agents=fleet.agents)
+
+    def _rooms(self, depots: Sequence[int]) -> dict[int, int]:
+        stops, usual = self._scenario.stops, self._scenario.options["max_depot_agents"]
+        rooms = {d: usual if stops[d].max_agents is None else stops[d].max_agents for d in depots}
+        return {depot: most for depot, most in rooms.items() if most is not None}
+
+    def _require_room(self, fleet: FleetProblem) -> None:
+        for depot, agents in (Counter(a.depot for a in fleet.roster) or fleet.fixed).items():
+            if agents > (most := fleet.max_depot_agents.get(depot, agents)):
+                source = "--fleet" if fleet.roster else "its agents column"
+                raise self._scenario.stops[depot].error(
+                    f"has {agents} agents by {source}, but may have at most {most}. Take some "
+                    "away, or raise its max_agents or --max-depot-agents."
+                )
 
     def _numbered(self, fleet: FleetProblem) -> list[ProblemAgent]:
         """Return a roster of like agents, where pins or breaks that are over set them apart."""

@@ -7,8 +7,9 @@ from georoute.scenario import COSTS, Scenario
 
 def check_prices(scenario: Scenario) -> None:
     fleet, metric, is_money = scenario.fleet, scenario.metric, scenario.objective == "money"
-    has_costs = any(getattr(agent, cost) for agent in fleet.agents for cost in COSTS)
-    has_costs |= metric.has_prices
+    local_costs = any(getattr(agent, cost) for agent in fleet.agents for cost in COSTS)
+    heavy_costs = any(getattr(fleet.heavy, cost) for cost in COSTS)
+    has_costs = local_costs or metric.has_prices or bool(heavy_costs and scenario.rows("centre"))
     if is_money and not has_costs:
         raise InputError(
             "--objective money has nothing to minimise, as no agent costs anything. Give "
@@ -22,8 +23,11 @@ def check_prices(scenario: Scenario) -> None:
         )
     if has_costs and not is_money:
         report.note("The agents' costs are only added up. --objective money would minimise them.")
-    if has_costs and scenario.rows("centre"):
-        report.note("The money is that of the local agents. The heavy agents have no costs.")
+    if has_costs and scenario.rows("centre") and not heavy_costs:
+        report.note(
+            "The heavy agents cost nothing. Give --heavy-fixed-cost, --heavy-hourly-cost or "
+            "--heavy-km-cost."
+        )
     stated = {
         "prizes": any(stop.prize is not None for stop in scenario.stops),
         "the cost of lateness": any(stop.late_cost for stop in scenario.stops),

@@ -76,7 +76,17 @@ def fleet_of(options: Options, minute: float = 60, *, flies: bool = False) -> Fl
         max_duration_s=None if minutes is None else minutes * minute,
         reload_s=(options["reload_min"] or 0) * minute if options["reload"] else None,
         start_time=start_time_of(options),
+        heavy=_heavy(options),
     )
+
+
+def _heavy(options: Mapping[str, Any]) -> Agent:
+    """A cost that the heavy agents are not given is that of the others."""
+    costs: dict[str, Any] = {}
+    for name in ("fixed_cost", "hourly_cost", "km_cost"):
+        own = options.get(f"heavy_{name}")
+        costs[name] = (options.get(name) or 0) if own is None else own
+    return Agent(**costs)
 
 
 def filled_in(agents: Sequence[Agent], options: Options) -> list[Agent]:

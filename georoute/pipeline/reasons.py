@@ -20,7 +20,7 @@ from georoute.wording import listed
 
 _ORDER = get_args(Constraint)
 _AT_A_STOP = ("skills", "window")
-_RAISABLE = ("max_duration", "max_stops", "capacity")
+_RAISABLE = ("max_duration", "max_stops", "capacity", "max_depot_agents")
 _NOTHING = {
     "flights": "No site can be flown to.",
     "coverage": "Nothing can be covered.",

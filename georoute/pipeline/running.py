@@ -18,12 +18,13 @@ from georoute.export.wording import count
 from georoute.options import Options
 from georoute.pipeline.breaks import with_breaks_taken, with_possible_breaks
 from georoute.pipeline.days import DailySolutions, check_days, plan_of_days, search_days
+from georoute.pipeline.echelons import reasons_in_both, tell_of_depots
 from georoute.pipeline.formulation import Formulation
 from georoute.pipeline.links import linked
 from georoute.pipeline.locking import Solver, around_locks
 from georoute.pipeline.methods import check_method, scheme_for
 from georoute.pipeline.prices import check_prices
-from georoute.pipeline.reasons import nothing_served, reasons, warn_of_unserved
+from georoute.pipeline.reasons import nothing_served, warn_of_unserved
 from georoute.pipeline.settings import saved_inputs, saved_settings
 from georoute.pipeline.sides import with_best_sides
 from georoute.pipeline.starts import (
@@ -243,6 +244,7 @@ def _plan(
     if formulation.fleet.place and not scenario.flies:
         chosen = "; ".join(scenario.stops[row].title for row in found.depots)
         report.note(f"Placed {count(len(found.depots), 'depot')}, at {chosen}.")
+    tell_of_depots(scenario, formulation.fleet, found)
     if formulation.fleet.agents is None:
         size = count(len(found.problem.agents), "agent")
         report.note(f"The fewest found to meet the limits: {size}.")
@@ -254,7 +256,8 @@ def _drawn(
 ) -> tuple[Plan, Mapping[str, int]]:
     found = with_best_sides(scenario, searched, start)
     unserved = found.solution.unserved
-    why = reasons(scenario, found.problem, unserved, start.history.now)
+    now, is_kept = start.history.now, start.is_binding
+    why = reasons_in_both(scenario, formulation.fleet, found, now, is_kept=is_kept)
     places = planned_places(scenario, found, why, start.done)
     stated = replace(found.problem, needs=formulation.stated.needs)
     bound = found.lower_bound and found.lower_bound + formulation.unseen_cost(unserved)

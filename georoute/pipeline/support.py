@@ -49,6 +49,9 @@ STOP_COLUMNS = {
         "cluster", "Stops to visit in one run.", ("streets", "instance"), ("stop", "depot")
     ),
     "agents": Column("agents", "How many agents start at a depot.", roles=("depot",)),
+    "max_agents": Column(
+        "max_agents", "The most agents here, in place of --max-depot-agents.", roles=("depot",)
+    ),
     "pickup": Column("pickup", "The load to collect: for the depot, or for a delivery."),
     "more_demand": Column("demand_UNIT", "A load to deliver, in a further unit."),
     "more_pickup": Column("pickup_UNIT", "A load to collect, in a further unit."),

@@ -89,7 +89,7 @@ class Translation:
             breaks=tuple(
                 self._break(b, taken.next_from_s) for b in agent.breaks[len(taken.over) :]
             ),
-            tariff=self._tariff(agent, metric),
+            tariff=self.tariff(agent, metric),
             profile=self._profile_numbers.get(id(metric), 0),
             type=self._types.get(agent.type, 0),
             door=self._doors.get(_door(home)) if home and home.role == "depot" else None,
@@ -105,7 +105,7 @@ class Translation:
             _rooms(pause.max_load, ["", *self._scenario.load_units]),
         )
 
-    def _tariff(self, agent: Agent, metric: Metric) -> Tariff:
+    def tariff(self, agent: Agent, metric: Metric) -> Tariff:
         """Under another objective, the search need not know what an agent costs."""
         if self._scenario.objective != "money":
             return Tariff()

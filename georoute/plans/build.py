@@ -125,6 +125,6 @@ def _agents(scenario: Scenario, found: FleetSolution) -> Iterator[PlannedAgent]:
         yield PlannedAgent(index + 1, agent.name, limits=limits)
     for index in range((scenario.options["heavy_agents"] or 1) if found.supply else 0):
         centre = stops[found.supply[0].places[0]]
-        limits = _given(capacity=scenario.options["heavy_capacity"])
+        limits = _given(capacity=scenario.options["heavy_capacity"], **limits_of(fleet.heavy, 0))
         limits |= shift([centre.opens], [centre.closes])
         yield PlannedAgent(len(local) + index + 1, level=1, limits=limits)

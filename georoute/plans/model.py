@@ -126,7 +126,7 @@ class Plan:
         supplied: dict[str, float] = {}
         for trip, visit, distance in self.odometer():
             if trip.level and self.place[visit.stop].role == "depot":
-                supplied.setdefault(visit.stop, distance)
+                supplied[visit.stop] = max(distance, supplied.get(visit.stop, 0))
         distances = (
             math.fsum(trip.distance_m for trip in trips)
             + (0 if trips[0].level else supplied.get(trips[0].stops[0], 0))

@@ -22,12 +22,10 @@ def priced(plan: Plan) -> Plan:
         prices = {
             (agent.number, trip.trip): round(price, 6)
             for agent in plan.agents
-            if not agent.level
             for trip, price in _prices(plan, agent, plan.trips_of[agent.number])
         }
         trips = [
-            t if t.level else replace(t, extras={**t.extras, "money": prices[t.agent, t.trip]})
-            for t in plan.trips
+            replace(t, extras={**t.extras, "money": prices[t.agent, t.trip]}) for t in plan.trips
         ]
         plan = replace(plan, trips=trips)
         figures = {"money": round(math.fsum(prices.values()), 6), **figures}

@@ -11,7 +11,7 @@ from georoute.model import Agent, Break, Stop
 _OF_A_STOP = (
     *("demand", "service_s", "priority", "skills", "cluster", "agents", "altitude_m", "hover_s"),
     *("heading", "gimbal_pitch", "alias", "pickup", "more_demand", "more_pickup", "pickup_from"),
-    *("setup_s", "door", "stays", "late_cost", "max_late_s", "prize", "after"),
+    *("setup_s", "door", "stays", "late_cost", "max_late_s", "prize", "after", "max_agents"),
     *("every_days", "orbit_radius_m", "orbit_heights_m", "structure_height_m"),
 )
 _TIMES = {"opens": "open_s", "closes": "close_s", "release": "release_s"}

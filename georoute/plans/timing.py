@@ -1,6 +1,6 @@
 """The builder's routes: the solver's trips with their legs, timed along those."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
@@ -42,18 +42,19 @@ class Routes:
 
     def timed(self, history: History) -> list[Route]:
         problem, scenario, units = self._found.problem, self._scenario, self._scenario.metric.units
-        handed_out: Counter[int] = Counter()
-        for trip in (trip for route in self._local for trip in route):
-            handed_out[trip.places[0]] += sum(problem.goods_at(row)[0][0] for row in trip.stops)
+        made = tuple(trip for route in self._local for trip in route)
+        found = replace(self._found, solution=replace(self._found.solution, trips=made))
         supply, supplied = list[Route](), dict[int, float]()
-        for trip in self._found.supply:
+        for trip, drops in zip(found.supply, found.drops, strict=True):
             opens = scenario.on_the_clock(scenario.stops[trip.places[0]].opens) or 0.0
             heavy = ProblemAgent(trip.places[0], release=0.0, shift=(max(opens, 0) * units, 0.0))
-            needs = {row: Need(demand) for row, demand in handed_out.items()}
+            needs = dict(zip(trip.stops, map(Need, drops), strict=True))
             upper = replace(problem, agents=[heavy] * (trip.agent + 1), needs=needs, pairs={})
-            supply += self._route(upper, [trip], NO_HISTORY, level=1)
-            times = (units * (visit.arrival_s or 0.0) for visit in supply[-1].visits)
-            supplied |= zip(trip.places, times, strict=True)
+            [route] = self._route(upper, [trip], NO_HISTORY, level=1)
+            dropped = dict(zip(route.stops[1:-1], map(_amount, drops), strict=True))
+            supply.append(replace(route, extras={"drops": dropped}) if any(drops) else route)
+            for depot, visit in zip(trip.stops, route.visits[1:], strict=False):
+                supplied[depot] = max(units * (visit.arrival_s or 0.0), supplied.get(depot, 0.0))
         agents = [
             replace(a, release=0.0, shift=(max(a.shift[0], supplied.get(a.depot, 0.0)), a.shift[1]))
             for a in problem.agents

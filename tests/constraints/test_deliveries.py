@@ -94,15 +94,17 @@ def test_heavy_agents_carry_what_their_depots_hand_out(planned, stop):
     assert [v.load for v in heavy.visits] in ([7, 4, 0, 0], [7, 3, 0, 0])
     plan = planned(places, heavy_agents=2, heavy_capacity=4, **options)
     assert sorted(trip.visits[0].load for trip in plan.trips if trip.level) == [3, 4]
-    with pytest.raises(georoute.InfeasibleError, match="--heavy-capacity"):
-        planned(places, heavy_capacity=6, **options)
+    [reason] = planned(places, heavy_capacity=6, **options).unserved.values()
+    assert "--heavy-capacity" in reason
 
 
 @pytest.mark.parametrize("objective", ["longest", "total"])
-def test_a_stop_goes_to_a_farther_depot_if_the_nearer_cannot_be_supplied(planned, stop, objective):
+def test_a_stop_goes_to_a_farther_depot_if_the_nearer_runs_out(planned, stop, objective):
     places = [stop("hub", 1000, role="centre")]
     places += [stop("W", 300, role="depot", agents=1), stop("E", 1700, role="depot", agents=1)]
     places += [stop(f"s{x}", x, demand=2) for x in (100, 200, 400, 1900)]
+    # A heavy agent has no time to call at both depots.
+    places[0] |= {"open": "8:00", "close": "8:05"}
     plan = planned(places, depot=None, heavy_agents=2, heavy_capacity=5, objective=objective)
     served = {trip.stops[0]: set(trip.stops[1:-1]) for trip in plan.trips if not trip.level}
     assert served["W"] | served["E"] == {"s100", "s200", "s400", "s1900"}

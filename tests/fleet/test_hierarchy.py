@@ -84,8 +84,11 @@ def test_a_method_makes_the_final_routes():
 def test_heavy_agents_keep_the_limit_on_duration():
     x = np.array([0, -100, 100, -110, 110])
     problem = problem_on(abs(x[:, None] - x), [3, 4], limits=Limits(max_duration=300))
-    with pytest.raises(InfeasibleError, match="--heavy-agents"):
-        solve_fleet(problem, Fleet([1, 2], 2, centre=0), Search(iterations=100))
+    found = solve_fleet(problem, Fleet([1, 2], 2, centre=0), Search(iterations=100))
+    assert len(found.unsupplied) == len(found.solution.unserved) == 1
+    with pytest.raises(InfeasibleError, match="--max-duration"):
+        short = replace(problem, limits=Limits(max_duration=150))
+        solve_fleet(short, Fleet([1, 2], 2, centre=0), Search(iterations=100))
     found = solve_fleet(problem, Fleet([1, 2], 2, centre=0, heavy_agents=2), Search(iterations=100))
     assert (found.longest, found.total) == (200, 440)
 

@@ -145,6 +145,9 @@ STOPS = {
         ),
     ),
     "agents": Feature({"depot_columns": {"agents": 2}}, lambda p: working(p) == 2),
+    "max_agents": Feature(
+        {"depot_columns": {"max_agents": 1}}, lambda p: working(p) == 1, {"agents": 2}
+    ),
     "hover_s": Feature(
         column("e1", hover_s=20), lambda p: any(v.service_s == 20 for *_, v in calls(p))
     ),
@@ -301,9 +304,13 @@ OPTIONS = {
     ),
     "heavy_capacity": Feature(
         {"heavy_capacity": 3},
-        lambda p: max(t.visits[0].load for t in p.trips) <= 3 and p.agents[-1].limits,
+        lambda p: max(t.visits[0].load for t in p.trips if t.level) <= 3 and p.agents[-1].limits,
         {**TWO_DEPOTS, "heavy_agents": 2},
     ),
+    **{
+        name: Feature({name: 7}, lambda p: p.trips[-1].extras.get("money", 0) > 0, CENTRE)
+        for name in ("heavy_fixed_cost", "heavy_hourly_cost", "heavy_km_cost")
+    },
     "max_depot_agents": Feature({"max_depot_agents": 1}, lambda p: working(p) == 1, {"agents": 2}),
     "profile": Feature({"profile": "foot"}),
     "cost": Feature({"cost": "distance"}, lambda p: p.cost == "distance"),
@@ -381,7 +388,10 @@ TOPICS = (
 )
 FOR_AN_INSTANCE = {
     "centre": Feature({"centre": "e3"}, lambda p: p.trips[-1].level == 1),
-    "heavy_agents": OPTIONS["heavy_agents"]._replace(base={"centre": "e3"}),
+    **{
+        name: OPTIONS[name]._replace(base={"centre": "e3"})
+        for name in ("heavy_agents", "heavy_fixed_cost", "heavy_hourly_cost", "heavy_km_cost")
+    },
     "heavy_capacity": OPTIONS["heavy_capacity"]._replace(
         base={
             "centre": "e3",

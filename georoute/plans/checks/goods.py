@@ -1,7 +1,6 @@
 """What each trip has on board, in every unit, and whether there is room for it."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
 from typing import Any
@@ -10,22 +9,14 @@ from georoute.plans.checks.routes import label, most
 from georoute.plans.model import Plan
 from georoute.plans.parts import PlannedAgent, Route, Visit
 
-_ROUNDING = 1e-3  # Each stop's goods are counted up to a thousandth.
+ROUNDING = 1e-3  # Each stop's goods are counted up to a thousandth.
 
 
 def goods_faults(plan: Plan) -> Iterator[str]:
     stated = (p.extras.get(key, ()) for p in plan.places for key in ("more_demand", "more_pickup"))
     units = ["", *dict.fromkeys(unit for amounts in stated for unit in amounts)]
-    handed_out: dict[str, float] = defaultdict(float)
-    for trip in (trip for trip in plan.trips if not trip.level):
-        handed_out[trip.stops[0]] += on_board(plan, trip, "")[0]
-    for agent in plan.agents:
+    for agent in (agent for agent in plan.agents if not agent.level):
         for trip in plan.trips_of[agent.number]:
-            if trip.level:
-                drops = [handed_out[id] for id in trip.stops]
-                loads = [sum(drops) - dropped for dropped in accumulate(drops)]
-                yield from _load_faults(plan, agent, trip, "", loads)
-                continue
             for unit in units:
                 yield from _load_faults(plan, agent, trip, unit, on_board(plan, trip, unit))
 
@@ -50,7 +41,7 @@ def _load_faults(
     def stated(visit: Visit) -> float | None:
         return visit.more_load.get(unit) if unit else visit.load
 
-    of, rounding = f" {unit}".rstrip(), _ROUNDING * (len(plan.served) if trip.level else len(loads))
+    of, rounding = f" {unit}".rstrip(), ROUNDING * len(loads)
     for visit, load in zip(trip.visits, loads, strict=True):
         if (own := stated(visit)) is not None and not math.isclose(own, load, abs_tol=rounding):
             yield (
@@ -61,7 +52,7 @@ def _load_faults(
     if unit:
         room = most(agent.limits.get("more_capacity", {}), unit)
     else:
-        has_own = agent.level or agent.limits.get("capacity") is not None
+        has_own = agent.limits.get("capacity") is not None
         room = most(agent.limits if has_own else plan.settings, "capacity")
     if (peak := max(*loads, *(stated(visit) or 0 for visit in trip.visits))) > room + 1e-6:
         yield f"{label(trip)} carries {peak:g}{of}; its capacity is {room:g}."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from georoute.plans.checks.breaks import break_faults
+from georoute.plans.checks.echelons import echelon_faults, room_at
 from georoute.plans.checks.file_rules import file_rule_faults
 from georoute.plans.checks.goods import goods_faults
 from georoute.plans.checks.intervals import interval_faults
@@ -23,6 +24,7 @@ def broken_limits(plan: Plan) -> Iterator[str]:
     yield from _fleet(plan)
     yield from trip_faults(plan)
     yield from goods_faults(plan)
+    yield from echelon_faults(plan)
     yield from file_rule_faults(plan)
     farthest = most(plan.settings, "max_snap")
     for id in plan.served:
@@ -43,8 +45,8 @@ def _fleet(plan: Plan) -> Iterator[str]:
     for key, agents in zip(("agents", "heavy_agents"), used, strict=True):
         if len(agents) > (limit := most(plan.settings, key)):
             yield f"{len(agents)} agents are used; --{key.replace('_', '-')} is {limit}."
-    fleet = sum(not agent.level for agent in plan.agents)
     depots = {trip.stops[0] for trip in plan.trips}
+    fleet = min([sum(not a.level for a in plan.agents), *(room_at(plan, id) for id in depots)])
     # With several depots, an agent may have no stop that it can reach.
     idle = len(depots) == 1 and len(used[0]) < min(fleet, len(plan.served))
     # An agent of a mixed fleet may have no stop that it can serve.

@@ -51,7 +51,8 @@ def _service_faults(plan: Plan) -> Iterator[str]:
 
 
 def _sequence_faults(plan: Plan) -> Iterator[str]:
-    supplied = {v.stop: v.arrival_s for t in plan.trips if t.level for v in t.visits[1:]}
+    calls = (visit for trip in plan.trips if trip.level for visit in trip.visits[1:])
+    supplied = {v.stop: v.arrival_s for v in sorted(calls, key=lambda v: v.arrival_s or 0)}
     open_ended = {agent.number for agent in plan.agents if agent.limits.get("no_return")}
     for trips in filter(None, plan.trips_of.values()):
         first, last = trips[0], trips[-1]

@@ -11,10 +11,9 @@ from georoute.errors import InfeasibleError
 from georoute.evaluate import NO_HISTORY, Call, History, by_agent, timetable, violations
 from georoute.problem import Problem, ProblemAgent, Search, Solution, Trip, path_cost
 from georoute.solver.fleet.assignments import Assignments, DepotAssignment
-from georoute.solver.fleet.echelons import no_supply
-from georoute.solver.fleet.loads import is_overloaded
 from georoute.solver.fleet.model import FleetProblem, FleetSolution
 from georoute.solver.fleet.reach import has_limit
+from georoute.solver.fleet.splits import depot_loads, shortage
 from georoute.solver.solving import solve
 
 _CLEAR_GAIN = 0.2
@@ -45,7 +44,7 @@ def revise(
     assignment = DepotAssignment(
         tuple(fleet.depots), homes_of(fleet, assignments.agent_count, earlier), tours
     )
-    whole = assignments.local_problem(assignment)
+    whole = assignments.local_problem(assignment, depot_loads(problem, earlier))
     kept = [trip for trip in earlier if trip.agent < assignments.agent_count and trip.stops]
     last = {trip.agent: trip for trip in earlier}
     behind: list[Trip] = []
@@ -57,7 +56,7 @@ def revise(
                 behind[-1] = _carried_on(whole, behind, rest, history)
             elif whole.limits.turnaround is not None:
                 behind[-1] = _with_deliveries(whole, behind[-1], trip.stops)
-    if any(math.isinf(trip.cost) for trip in (*behind, *assignments.supply_trips(assignment))):
+    if any(math.isinf(trip.cost) for trip in (*behind, *assignments.supply.trips(tours))):
         raise InfeasibleError("No path links the stops that are done any more. Make a new plan.")
     before = whole.solution([whole.trip(t.agent, t.stops) for t in kept])
     size = getattr(before, problem.objective)
@@ -76,19 +75,16 @@ def revise(
         search = replace(search, time_limit=min(0.3 + len(ahead.stops) / 250, 30))
     found = solver(ahead, search, kept)
     trips = _joined(whole, behind, found.trips)
-    if is_overloaded(whole, trips, assignments.supply_trips(assignment), fleet.heavy_capacity):
-        raise no_supply(fleet)
+    if tours and shortage(tours, depot_loads(whole, trips), fleet.heavy_capacity):
+        raise InfeasibleError("The heavy agents' routes cannot bring these loads. Make a new plan.")
     solution = whole.solution(trips, interrupted=found.interrupted)
     # Under `longest` the releases hold what is behind. Otherwise it adds to any plan.
     spent = solution.penalty - found.penalty
     if problem.objective != "longest":
         spent = whole.value(solution) - ahead.value(found)
-    if problem.objective == "total":
-        spent += sum(trip.cost for trip in supply)
+        spent += assignments.supply.figures(tours).price
     bound = found.lower_bound + spent
-    return FleetSolution(
-        whole, solution, assignment.depots, assignments.supply_trips(assignment), bound
-    )
+    return replace(assignments.solved(assignment, whole, solution), lower_bound=bound)
 
 
 def homes_of(fleet: FleetProblem, count: int, earlier: Sequence[Trip]) -> tuple[int, ...]:
@@ -102,7 +98,8 @@ def homes_of(fleet: FleetProblem, count: int, earlier: Sequence[Trip]) -> tuple[
     for agent in range(count):
         staff = Counter(homes.values())
         owed = [depot for depot, number in fleet.fixed.items() if staff[depot] < number]
-        choices = owed or fleet.free_depots
+        roomy = [depot for depot in fleet.free_depots if staff[depot] < fleet.room_at(depot)]
+        choices = owed or roomy or fleet.depots
         needs = [work[depot] / (staff[depot] + 1e-3) for depot in choices]
         if agent not in homes:
             homes[agent] = choices[needs.index(max(needs))]
