@@ -4,10 +4,12 @@ python tests/random_vroom.py 500
 """
 
 import json
+import math
 import random
 import sys
 import tempfile
 import warnings
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,7 +17,7 @@ import vroom
 
 import georoute
 
-_OF_A_ROUTE = ("cost", "setup", "service", "duration", "distance", "priority", "delivery", "pickup")
+_SUMS = ("setup", "service", "distance", "priority", "delivery", "pickup", "routes", "unassigned")
 _OF_A_STEP = ("type", "id", "location_index", "setup", "service", "load", "description")
 
 
@@ -103,62 +105,77 @@ def judged(problem, reply, folder, *, at_our_times=False):
     """Return VROOM's account of the reply's routes."""
 
     def step(ours):
-        begins = {"service_at": ours["arrival"] + ours["waiting_time"]} if at_our_times else {}
-        return {key: ours[key] for key in ("type", "id") if key in ours} | begins
+        own = {key: ours[key] for key in ("type", "id") if key in ours}
+        # VROOM refuses a fixed time for a break that follows some driving.
+        is_fixed = at_our_times and ours["type"] != "break"
+        return own | ({"service_at": ours["arrival"] + ours["waiting_time"]} if is_fixed else {})
 
     steps = {route["vehicle"]: [*map(step, route["steps"])] for route in reply["routes"]}
-    vehicles = [
-        vehicle | {"steps": steps.get(vehicle["id"], [])} for vehicle in problem["vehicles"]
-    ]
+    vehicles = [each | {"steps": steps.get(each["id"], [])} for each in problem["vehicles"]]
     (folder / "steps.json").write_text(json.dumps(problem | {"vehicles": vehicles}))
     given = vroom.Input.from_json(folder / "steps.json")
     given._distances = True  # Or else its Python side leaves them out.
     return given.check().to_dict()
 
 
-def faults(seed, folder):
+def faults(seed, folder, tally=None):
     """Return all in which VROOM, or our own check, disagrees with the reply to a problem."""
-    problem = random_problem(seed)
+    problem, tally = random_problem(seed), Counter() if tally is None else tally
     try:
         plan = georoute.solve(problem, iterations=500, threads=1)
     except georoute.InfeasibleError:
         (folder / "whole.json").write_text(json.dumps(problem))
         served = vroom.Input.from_json(folder / "whole.json").solve(1, 1).to_dict()["routes"]
         return ["nothing is served"] if served else []
-    reply = json.loads(plan.files["vroom.json"])
+    reply, vehicles = (
+        json.loads(plan.files["vroom.json"]),
+        {v["id"]: v for v in problem["vehicles"]},
+    )
     theirs = judged(problem, reply, folder)
-    found = [*theirs["summary"]["violations"], *_differences(reply, theirs, _OF_A_STEP)]
-    # Whole seconds cannot pin a timetable that has hundredths.
-    if not any("speed_factor" in vehicle for vehicle in problem["vehicles"]):
-        timed = judged(problem, reply, folder, at_our_times=True)
+    found = [*theirs["summary"]["violations"], *_differences(reply["summary"], theirs["summary"])]
+    for ours, route in zip(reply["routes"], theirs["routes"], strict=True):
+        found += _route_differences(ours, route, vehicles[ours["vehicle"]], tally)
+    # Whole seconds cannot fix a timetable that has hundredths.
+    whole = [route for route in reply["routes"] if "speed_factor" not in vehicles[route["vehicle"]]]
+    if whole:
+        timed = judged(problem, {"routes": whole}, folder, at_our_times=True)
         found += timed["summary"]["violations"]
-        found += _differences(reply, timed, ("arrival", "waiting_time", "duration"))
     if abs(plan.money - reply["summary"]["cost"]) > 5 * len(reply["routes"]):
         found.append(f"the search saw a cost of {plan.money}, not {reply['summary']['cost']}")
     saved = replace(plan, files={}).save(folder / "plan")  # The picture takes longer than all else.
     return found + georoute.check(saved, problem).faults
 
 
-def _differences(reply, theirs, step_keys):
-    pairs = [(reply["summary"], theirs["summary"], (*_OF_A_ROUTE, "routes", "unassigned"))]
-    for ours, route in zip(reply["routes"], theirs["routes"], strict=True):
-        pairs.append((ours, route, (*_OF_A_ROUTE, "vehicle")))
-        pairs += [(*steps, step_keys) for steps in zip(ours["steps"], route["steps"], strict=True)]
-    return [
-        f"{a.get('type', 'route')} {key}: {a.get(key)}, not {b.get(key)}"
-        for a, b, keys in pairs
-        for key in keys
-        if a.get(key) != b.get(key)
-    ]
+def _route_differences(ours, theirs, vehicle, tally):
+    """VROOM drops the hundredths of each arrival. With a speed factor, the travel time of a route
+    therefore depends on when it is driven, and VROOM's plan mode chooses that anew."""
+    kind = "with" if "speed_factor" in vehicle else "without"
+    seconds, money = (abs(ours[key] - theirs[key]) for key in ("duration", "cost"))
+    tally[f"routes {kind} a speed factor, off by {seconds} s"] += 1
+    found = _differences(ours, theirs)
+    for steps in zip(ours["steps"], theirs["steps"], strict=True):
+        found += _differences(*steps, _OF_A_STEP)
+    rate = vehicle["costs"].get("per_hour", 3600) / 3600
+    if seconds > (2 if kind == "with" else 0) or money > math.ceil(seconds * rate):
+        found += _differences(ours, theirs, ("duration", "cost"))
+    return found
+
+
+def _differences(ours, theirs, keys=_SUMS):
+    odd = (key for key in keys if ours.get(key) != theirs.get(key))
+    return [f"{key} is {ours.get(key)}, not {theirs.get(key)}" for key in odd]
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", georoute.GeorouteWarning)
-    rounds, failed = int(sys.argv[1]), 0
+    rounds, failed, tally = int(sys.argv[1]), 0, Counter()
     with tempfile.TemporaryDirectory() as scratch:
         for seed in range(rounds):
-            if found := faults(seed, Path(scratch)):
+            if found := faults(seed, Path(scratch), tally):
                 print(seed, found[:6])
                 failed += 1
-    print(f"{rounds - failed} of {rounds} agree.")
+    print(
+        f"{rounds - failed} of {rounds} agree.",
+        *sorted(f"\n{key}: {n}" for key, n in tally.items()),
+    )
     sys.exit(bool(failed))

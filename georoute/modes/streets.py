@@ -25,7 +25,7 @@ from georoute.modes.places import (
 )
 from georoute.modes.roads import with_road_options
 from georoute.modes.street_costs import in_street_costs, street_metric
-from georoute.modes.vroom import options_with, with_free_starts
+from georoute.modes.vroom import options_with, stops_of, with_free_starts
 from georoute.network import StreetGraph
 from georoute.network.vehicle import VehicleKind
 from georoute.options import Options
@@ -40,11 +40,8 @@ from georoute.scenario import Fleet, Scenario
 def read(network: object, stops: object, options: Options) -> Scenario:
     inputs: dict[str, Any] = {"network": source_name(network), "stops": source_name(stops)}
     if problem := find_vroom(stops):
-        options, stops, inputs["vroom"] = (
-            options_with(problem, options),
-            problem.stops,
-            problem.terms,
-        )
+        options, stops = options_with(problem, options), stops_of(problem)
+        inputs["vroom"] = problem.terms
     fleet, reading = supported_fleet("streets", fleet_of(options)), reading_of(options)
     has_speeds = any(agent.speed_factor != 1 for agent in fleet.agents)
     if options["metric"] == "line" and has_speeds:

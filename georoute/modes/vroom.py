@@ -8,8 +8,10 @@ import numpy as np
 
 from georoute.costs import Matrix, Rows
 from georoute.errors import InputError
+from georoute.inputs.times import time_text
 from georoute.inputs.vroom import Vroom
 from georoute.inputs.vroom.places import is_free_start
+from georoute.model import Stop
 from georoute.options import Options, PlanOptions, completed, stated
 from georoute.options.table import flag
 from georoute.plans import Leg, Plan
@@ -34,6 +36,21 @@ def options_with(problem: Vroom, options: Options) -> Options:
     fleet = [replace(a, profile="") if a.profile == usual else a for a in problem.agents]
     given |= {"fleet": fleet, "profile": usual, "start_time": "00:00"}
     return completed(PlanOptions, ({"objective": "money"} if problem.is_priced else {}) | given)
+
+
+def stops_of(problem: Vroom) -> list[Stop]:
+    """Return the stops with their needs as columns too, for the GIS, as a table's stops have."""
+
+    def clock(time: float | None) -> str | None:
+        return None if time is None else time_text(time)
+
+    def columns(stop: Stop) -> dict[str, Any]:
+        cells: dict[str, Any] = {"demand": stop.demand, "service_min": stop.service_s / 60}
+        cells |= {"priority": stop.priority, "open": clock(stop.opens), "close": clock(stop.closes)}
+        cells |= {"skills": ";".join(stop.skills), **stop.columns}
+        return {heading: cell for heading, cell in cells.items() if cell}
+
+    return [replace(stop, columns=columns(stop)) for stop in problem.stops]
 
 
 def with_free_starts(scenario: Scenario) -> Scenario:
