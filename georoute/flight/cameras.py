@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -117,6 +118,9 @@ def _described(written: Mapping[str, Any], path: Path) -> Camera:
     if missing := [key for key in _NEEDED if key not in table]:
         raise InputError(f"{path} lacks {', '.join(missing)}. Add lines such as {_EXAMPLE}.")
     for key, (least, most) in _RANGES.items():
+        if isinstance(table.get(key), str):
+            with suppress(ValueError):
+                table[key] = float(table[key])
         if key in table and not (type(table[key]) in (int, float) and least <= table[key] <= most):
             raise InputError(f"{path}: {key} is {table[key]!r:.40}. Give {least} to {most:,}.")
     if not isinstance(is_landscape := table.get("landscape", True), bool):
@@ -124,5 +128,5 @@ def _described(written: Mapping[str, Any], path: Path) -> Camera:
     sensor, lens, width, height = (table[key] for key in _NEEDED)
     if not is_landscape:
         sensor, width, height = sensor * height / width, height, width
-    name = str(table.get("name", path.stem))
+    name = str(table.get("name") or path.stem)
     return Camera(name, sensor, lens, round(width), round(height), table.get("interval", 0.0))

@@ -54,6 +54,8 @@ def read_survey_needs(
 def parse_heights(value: object, unit: str = "m") -> tuple[float, ...]:
     """Return the metres in a list such as "20;40;60", lowest first."""
     text = ";".join(map(as_text, value)) if isinstance(value, list | tuple) else as_text(value)
+    if re.fullmatch(r"\d+,\d", text):
+        raise ValueError("may be one height or two. Write 22.5, or 5;22")
     # Beside a semicolon, a comma is a decimal point.
     parts = re.split(r"[;|]" if re.search(r"[;|]", text) else r",|\s+(?=\d)", text)
     heights = {_length("orbit_heights_m", part, unit) for part in parts if part.strip()}

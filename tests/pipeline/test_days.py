@@ -84,6 +84,7 @@ def test_a_pair_shares_its_days(comb_town):
     columns = {"w3": {"pickup": 1, "every_days": 2}, "e3": {"pickup_from": "w3", "every_days": 2}}
     plan = planned("streets", comb_town, columns, days=4)
     assert visits(plan)["w3"] == visits(plan)["e3"]
+    assert list(broken_limits(plan)) == []
     columns["w3"]["every_days"] = None
     with pytest.raises(georoute.InputError, match="another every_days"):
         planned("streets", comb_town, columns, days=4)

@@ -60,7 +60,8 @@ def _stops_heading(plan: Plan) -> str:
 
 
 def _subtitle(plan: Plan) -> str:
-    used = sum(bool(trips) for trips in plan.trips_of.values())
+    working = (agent for agent in plan.agents if plan.trips_of[agent.number])
+    used = len({agent.limits.get("agent", agent.number) for agent in working})
     if plan.travel == "air":
         return f"{wording.count(used, 'drone')}, {wording.count(len(plan.trips), 'flight')}"
     fleet = f"{wording.count(used, 'agent')} {_PROFILES.get(str(plan.settings.get('profile')), '')}"
@@ -82,7 +83,7 @@ def _headlines(plan: Plan) -> list[list[str]]:
     ]
     if "area_ha" in plan.figures:
         share = math.floor(1000 * plan.figures["covered_share"]) / 1000  # So that 100% means all.
-        stops = [f"of {wording.area(10_000 * plan.figures['area_ha'])}", f"{share:.1%}"]
+        stops = ["Area covered", f"{share:.1%}"]
     distance = ["Total distance", wording.distance(sum(trip.distance_m for trip in plan.trips))]
     headlines = [stops, longest, distance] if served + left else [longest, distance]
     return headlines if plan.money is None else [*headlines, ["Money", wording.money(plan.money)]]
@@ -136,6 +137,7 @@ def _place(place: PlannedStop, unserved: str | None, facts: list[list[str]]) -> 
         "id": place.id,
         "name": place.name,
         "role": place.role != "stop" and place.role,
+        "day": place.extras.get("day"),
         "reason": unserved or place.reason,
         "facts": facts + [[str(key), str(value)] for key, value in _scalars(place.columns)],
     }

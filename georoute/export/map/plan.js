@@ -27,7 +27,7 @@ function linked(plan) {
     place.title = place.name ?? place.id;
   });
   for (const place of [...plan.places].sort((a, b) => !a.role - !b.role)) {
-    const spot = `${place.x},${place.y}`;
+    const spot = `${place.x},${place.y},${place.day}`;
     place.stacked = heights.get(spot) ?? 0;
     heights.set(spot, place.stacked + 1);
   }

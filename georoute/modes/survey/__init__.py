@@ -30,7 +30,7 @@ def read(areas: object, options: Options) -> Scenario:
     reading = replace(reading_of(options, flies=True), is_survey=True)
     fleet = supported_fleet("survey", fleet_of(options, flies=True))
     depots = given_points(options["depot"], "depot", reading)
-    stops = joined(depots, regions.read_features(areas, reading))
+    stops = joined(depots, regions.read_features(areas, reading, options["corridor"]))
     stops = [replace(s, role="depot") if s.role == "centre" else s for s in stops]
     stops, fleet = reconciled(with_bases(stops, fleet, options), fleet, options)
     stops = supported_stops("survey", stops)

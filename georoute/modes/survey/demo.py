@@ -10,7 +10,7 @@ from georoute.metric.airspace import Frame
 from georoute.plans import Plan
 
 _CITY, _LAUNCH = "coquimbo", (-29.9801, -71.2763)
-_DRONES = {"agents": 3, "camera": "m3e", "gsd": 2.5, "overlap": (75, 65), "wind": "3@270"}
+_DRONES = {"agents": 3, "camera": "m3e", "gsd": 2.5, "overlap": (75, 65)}
 # In metres east and north of the launch site.
 _FEATURES: dict[str, tuple[str, dict[str, Any]]] = {
     "Estate": (

@@ -40,13 +40,15 @@ def with_options(sites: Sequence[Stop], design: Design, options: Options) -> lis
             stated = site.orbit_heights_m or ((site.altitude_m,) if site.altitude_m else usual)
             heights = tuple(stated or (design.altitude,))
             own = replace(own, orbit_radius_m=radius, orbit_heights_m=heights, heading=None)
+            own = replace(own, altitude_m=None)
             _require_workable(own, design, options)
+        elif site.orbit_heights_m:
+            raise site.error("has orbit heights and no radius. Give orbit_radius, or --orbit M.")
         elif (site.structure_height_m or 0) >= (site.altitude_m or design.altitude):
             raise site.error("is as high as the drone would be over it. Raise its altitude.")
         settled.append(own)
-    plain = [site for site in settled if not site.orbit_radius_m]
-    for name in ("orbit_heights_m", "structure_height_m"):
-        warn_of_unused([s for s in plain if getattr(s, name)], name, "for a site with no orbit")
+    plain = [site for site in settled if site.structure_height_m and not site.orbit_radius_m]
+    warn_of_unused(plain, "structure_height_m", "for a site with no orbit")
     pairs = list(zip(sites, settled, strict=True))
     warn_of_unused([old for old, new in pairs if old.heading != new.heading], "heading", "in orbit")
     overruled = [s for s, new in pairs if new.orbit_radius_m and s.altitude_m and s.orbit_heights_m]

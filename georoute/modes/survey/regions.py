@@ -47,7 +47,7 @@ class Region(NamedTuple):
         return self.asked.spacing_m
 
 
-def read_features(sources: object, reading: Reading) -> list[Stop]:
+def read_features(sources: object, reading: Reading, corridor: float | None) -> list[Stop]:
     """Return the rows of all the sources. An area or a line has its `shape`."""
     found: dict[str, Stop] = {}
     for table in tables(sources):
@@ -56,11 +56,11 @@ def read_features(sources: object, reading: Reading) -> list[Stop]:
             raise InputError(f"{label_of(table)} holds nothing to survey. Give areas or sites.")
         for stop in stops:
             id = free_id(stop.id, found)
-            found[id] = replace(stop, id=id, shape=_surveyed(stop))
+            found[id] = replace(stop, id=id, shape=_surveyed(stop, corridor))
     return list(found.values())
 
 
-def _surveyed(stop: Stop) -> Any:
+def _surveyed(stop: Stop, corridor: float | None) -> Any:
     """Return valid polygons, or else lines. A line that closes and has no width is an outline."""
     if stop.shape is not None and not hasattr(stop.shape, "geom_type"):
         raise stop.error("has a shape that is no shapely geometry. Give a polygon or a line.")
@@ -70,7 +70,7 @@ def _surveyed(stop: Stop) -> Any:
     areas = [part for part in parts if part.geom_type == "Polygon"]
     if areas and len(areas) < len(parts):
         report.warn(f"{stop.where}: {stop.label} is an area. Its lines are not used.")
-    if not areas and (stop.width_m or not all(part.is_closed for part in parts)):
+    if not areas and (stop.width_m or corridor or not all(part.is_closed for part in parts)):
         return shapely.line_merge(shapely.MultiLineString([part.coords for part in parts]))
     shape = extent(shapely.GeometryCollection(areas or parts), None, stop.where)
     if areas and not shapely.area(shapely.make_valid(areas)).any():

@@ -57,7 +57,7 @@ class Estimate:
         most = None if search.iterations is None else search.iterations / _STEP_COST
         self._improve(power, 0, 0.0)
         # The tours have shown what an even day really takes.
-        self._job.weights[:] /= max(np.mean(self._job.weights * self._tours.totals[:, 0]), 1e-9)
+        self._job.weights[:] /= float(np.mean(self._job.weights * self._tours.totals[:, 0])) or 1
         while True:
             if most is None:
                 spent = (time.monotonic() - began) / max(search.time_limit or 0, 1e-9)
