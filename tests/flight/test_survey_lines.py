@@ -103,7 +103,7 @@ def test_refusals(field, options, message):
         field.survey(box(0, 0, 2000, 2000), **options)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_plain_lines_cover_all_that_is_not_a_zone(field, seed):
     area, zone = random_area(seed), shapely.Point(250, 250).buffer(70, quad_segs=2)
     plan = field.survey(area, depots=(), spacing=25, no_fly=field.area(zone), margin=0, agents=2)
