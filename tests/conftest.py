@@ -125,5 +125,5 @@ def browser():
     if not program:
         lacking("chromium")
     with sync_playwright() as playwright:
-        flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+        flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-gpu"]
         yield playwright.chromium.launch(executable_path=program, args=flags)

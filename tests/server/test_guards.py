@@ -131,7 +131,7 @@ def test_no_scheduler_server_or_place_to_write_can_be_named(server, mock, tmp_pa
 
 
 def test_every_option_that_takes_text_is_a_file_or_is_known_to_be_none():
-    plain = "allow_zone column date done encoding end format highway layer lock move "
+    plain = "allow_zone breaks column date done encoding end format highway layer lock move "
     plain += "oneway_column oneway_values orbit_heights overlap remove separator sheet "
     plain += "speed_column start_time street_layer wind"
     texts = {
@@ -224,10 +224,6 @@ def test_a_job_that_fails_takes_only_its_worker_along(tmp_path, monkeypatch):
         assert status == 507 and "memory ran out" in message
         # As the system does to a process that has taken all the memory.
         assert refusal(partial(signal.raise_signal, signal.SIGKILL))[0] == 507
-        job = server.until(
-            server.start(stops="random:30", options={"agents": 3, "iterations": 10**14})
-        )
-        assert job["plan"] and "limit of 0 s" in job["warnings"][0]
         monkeypatch.setattr(pool, "MAX_BESIDE_SEARCH_S", 0.01)
         assert refusal(signal.pause)[0] == 504
         assert server("GET", "/health").ok

@@ -16,7 +16,10 @@ expect.set_options(timeout=120_000)
 @pytest.fixture
 def page(browser, server):
     """The test fails on any script error, dialog or request to another host."""
-    page, troubles = browser.new_page(viewport={"width": 1100, "height": 900}), []
+    page, troubles = (
+        browser.new_page(viewport={"width": 1000, "height": 800}, reduced_motion="reduce"),
+        [],
+    )
     own = (server.url, "data:", "blob:")
     page.set_default_timeout(120_000)
     page.on("request", lambda request: request.url.startswith(own) or troubles.append(request.url))
@@ -139,7 +142,7 @@ def test_columns_are_corrected_and_what_is_placed_or_closed_counts(page, folder,
 
 
 def test_a_drawn_area_becomes_missions_that_keep_out_of_a_drawn_zone(page, tmp_path):
-    page.set_viewport_size({"width": 820, "height": 1100})
+    page.set_viewport_size({"width": 820, "height": 900})
     page.evaluate("georoute.map.invalidateSize().setView([60.17, 24.944], 16, {animate: false})")
     press(page, "Drone area")
     press(page, "Draw an area on the map")

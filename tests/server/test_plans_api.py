@@ -5,9 +5,10 @@ import zipfile
 
 import psutil
 import pytest
-from serving import EN_CSV, Client, benchmark
+from serving import Client, benchmark
 
 import georoute
+from georoute.server.history import Versions
 
 
 def orders(view):
@@ -79,29 +80,30 @@ def test_requests_made_from_the_description_meet_no_fault(server):
     assert seen["200"] and seen["400"] and seen["job done"]
 
 
-def test_a_kill_loses_no_saved_plan(server, folder):
-    plan = server.planned("kept")
-    with benchmark("launching")["launched"](folder) as (url, process):
-        other = Client(url)
-        moved = other("POST", f"{plan}/move", {"move": {"101": "before:103"}}).json()
+def test_a_search_ends_at_the_limit_and_a_kill_loses_no_saved_plan(server, folder):
+    options = {"agents": 3, "iterations": 200}
+    server.until(server.start(name="kept", stops="random:30", options=options))
+    plan = "/api/plans/kept"
+    with benchmark("launching")["launched"](folder, "--max-search", 0) as (url, process):
+        other, change = Client(url), {"options": {"remove": "1", "iterations": 10**14}}
+        job = other.until(other("POST", f"{plan}/replan", change, 202).json())
+        assert any("limit of 0 s" in warning for warning in job["warnings"])
+        other.start(network="helsinki", stops="random:30")
         workers = psutil.Process(process.pid).children()
         process.kill()
     # They look for no more work, though they stay in the table until some process collects them.
     while any(worker.is_running() and worker.status() != "zombie" for worker in workers):
         psutil.wait_procs(workers, 0.1)
-    assert orders(server("GET", plan).json()) == orders(moved)
-    assert server("POST", f"{plan}/history/undo", {}).json()["undo"] == 0
+    assert len(server("GET", plan).json()["places"]) == 30
+    assert len(server("POST", f"{plan}/history/undo", {}).json()["places"]) == 31
     assert georoute.check(folder / "outputs/kept")
 
 
 @pytest.mark.parametrize("step", ["_keep", "_drop"])
 def test_a_change_that_is_cut_short_leaves_both_versions(step, tmp_path, monkeypatch):
-    from georoute.server.history import Versions
-
-    with pytest.warns(georoute.GeorouteWarning):
-        first = georoute.plan("helsinki", EN_CSV, agents=2, capacity=800, iterations=50)
+    first = georoute.plan("helsinki", "random:3", iterations=50)
     versions = Versions(first.save(tmp_path / "plan"))
-    versions.save(georoute.replan(first, remove="101", iterations=50), versions.current)
+    versions.save(georoute.replan(first, remove="1", iterations=50), versions.current)
     whole = getattr(Versions, step)
 
     def cut(self, argument):
