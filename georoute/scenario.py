@@ -27,7 +27,12 @@ LOAD_UNITS = 1000
 """The solver counts goods in whole thousandths."""
 COSTS = ("fixed_cost", "km_cost", "hourly_cost", "service_hourly_cost", "waiting_hourly_cost")
 """The fields of an agent that are money."""
-_NUMBER = re.compile(r"(?:agent |drone )?([0-9]{1,9})")
+_NUMBER = re.compile(r"(?:agent |drone )?(\d{1,9})(?:[.,]0+)?")
+
+
+def agent_number(text: str) -> int:
+    """Return the number in "2" or "Agent 2", or else 0."""
+    return int(number[1]) if (number := _NUMBER.fullmatch(text.casefold())) else 0
 
 
 class Rates(NamedTuple):
@@ -241,9 +246,9 @@ class Scenario:
             return ()
         if pin in self._agents_named:
             return self._agents_named[pin]
-        if not ((number := _NUMBER.fullmatch(pin)) and 0 < int(number[1]) <= self.most_agents):
+        if not 0 < agent_number(pin) <= self.most_agents:
             return ()
-        row = int(number[1]) - 1
+        row = agent_number(pin) - 1
         return (self.fleet.rows.index(row) if self.fleet.rows else row,)
 
     @property

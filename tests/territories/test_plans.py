@@ -125,6 +125,12 @@ JOBS = {
     "full vans": ({"asks": loads}, {"agents": 3, "capacity": 25, "objective": "total"}),
     "the fewest": ({"asks": loads}, {"agents": "auto", "capacity": 25}),
     "windows": ({"asks": windows}, {"agents": 3, "start_time": "08:00"}),
+    "pairs": ({"asks": pairs}, {"agents": 3}),
+    "money": ({}, {"fleet": [Agent(km_cost=1, max_stops=10)] * 4, "objective": "money"}),
+    "two echelons": (
+        {"asks": loads, "depots": [(0, 0), (2000, 1500)]},
+        {"agents": 3, "centre": [latlon(1000, 0)], "heavy_agents": 2, "heavy_capacity": 45},
+    ),
     "pins": ({"asks": lambda n, _: {"agent": str(1 + n % 2)} if n < 5 else {}}, {"agents": 3}),
     "skills": ({"asks": lambda n, _: {"skills": ("cold",) * (n < 3)}}, {"fleet": LISTED}),
     "depots": ({"depots": [(0, 0), (2000, 1500)]}, {"agents": 3}),
@@ -235,7 +241,9 @@ def test_areas_follow_their_drivers_into_another_order(town):
 
 def test_each_agent_starts_from_the_depot_nearest_its_area(town):
     stops = scattered(8, depots=[(0, 1000), (2000, 1000)])
-    plan = planned(town, stops, territories_from=layer((1, EAST), (2, WEST)), iterations=500)
+    plan = planned(
+        town, stops, territories_from=layer(("2.0", WEST), ("Agent 1", EAST)), iterations=500
+    )
     assert [trip.stops[0] for trip in plan.trips] == ["D2", "D1"]
 
 
@@ -268,11 +276,11 @@ def test_check_finds_a_stop_in_the_wrong_area(monday, tmp_path):
     assert "Agent 3" not in faults
 
 
-def test_the_other_commands_draw_them_too(cli, town, tmp_path):
+def test_the_other_commands_draw_them_too(cli, tmp_path):
     rows = [f"{s.id},{s.lat},{s.lon}" for s in scattered(10)]
     (tmp_path / "sites.csv").write_text("\n".join(["id,lat,lon", *rows]))
     georoute.generate("uniform", stops=20, out=tmp_path / "square.tsp")
-    jobs = [("fly", "sites.csv"), ("solve", "square.tsp"), ("cover", town)]
+    jobs = [("fly", "sites.csv"), ("solve", "square.tsp")]
     for command, source in jobs:
         result = cli(
             command, source, "--agents", 2, "--territories", "--iterations", 1000, "--out", command

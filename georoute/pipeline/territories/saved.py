@@ -19,7 +19,7 @@ from georoute.options.fleet import MAX_AGENTS
 from georoute.pipeline.territories.drawing import east_scale
 from georoute.plans import Plan, load_plan
 from georoute.plans.territories import FILE, Areas, areas_in
-from georoute.scenario import Fleet, Scenario
+from georoute.scenario import Fleet, Scenario, agent_number
 from georoute.wording import listed, some
 
 Owned = tuple[int, Area]
@@ -45,7 +45,7 @@ def areas_from(source: object, reading: Reading) -> list[Area]:
 
 def numbered(areas: Sequence[Area]) -> list[Area]:
     """Agents that no fleet lists have only numbers, so number the areas if they have only names."""
-    if any(area.agent.isdecimal() for area in areas):
+    if any(agent_number(area.agent) for area in areas):
         return list(areas)
     names = dict.fromkeys(area.agent for area in areas if area.agent)
     numbers = {name: str(number) for number, name in enumerate(names, 1)}
@@ -59,7 +59,7 @@ def fleet_size(areas: Sequence[Area], scenario: Scenario) -> int:
     fleet = scenario.fleet
     if isinstance(fleet.size, int):
         return fleet.size
-    numbers = (_number(area.agent) for area in areas)
+    numbers = (agent_number(area.agent) for area in areas)
     highest = max((number for number in numbers if number <= MAX_AGENTS), default=0)
     staff = [scenario.stops[row].agents for row in scenario.rows("depot")]
     given = sum(agents or 0 for agents in staff)
@@ -78,10 +78,6 @@ def fleet_size(areas: Sequence[Area], scenario: Scenario) -> int:
     return size
 
 
-def _number(text: str) -> int:
-    return int(text) if text.isdecimal() and len(text) < 20 else 0
-
-
 def matched(areas: Sequence[Area], fleet: Fleet, size: int) -> list[Owned]:
     """Return the areas that belong to agents of this fleet."""
     names = [a.name.casefold() or f"row {n}" for n, a in enumerate(fleet.agents[:size], 1)]
@@ -90,7 +86,7 @@ def matched(areas: Sequence[Area], fleet: Fleet, size: int) -> list[Owned]:
     for area in areas:
         # A fleet may be listed in another order, or lack someone, on another day.
         is_named = area.agent_name and (has_names or area.agent_name.casefold() in names)
-        who, number = area.agent_name if is_named else area.agent, _number(area.agent)
+        who, number = area.agent_name if is_named else area.agent, agent_number(area.agent)
         alike = [n for n, name in enumerate(names, 1) if name == who.casefold()]
         if (alike or is_named) and number not in alike:
             number = alike[0] if alike else 0

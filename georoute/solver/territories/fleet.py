@@ -1,9 +1,9 @@
 """Decide the fleet with no regard to areas, and then make its routes compact."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
-from georoute.problem import Search, Solution, Trip
+from georoute.problem import Search
 from georoute.solver.fleet import FleetProblem, FleetSolution
 from georoute.solver.fleet.shared_budget import SharedBudget
 from georoute.solver.territories.hulls import Points
@@ -29,17 +29,11 @@ def solve_fleet_compactly(
     if free.solution.interrupted:
         return free
 
-    def with_routes(solution: Solution) -> FleetSolution:
-        is_same_job = set(solution.unserved) <= set(free.solution.unserved)
-        return replace(free, solution=solution, lower_bound=free.lower_bound if is_same_job else 0)
-
     def show(spent: float, best: float) -> None:
         if search.on_progress:
             search.on_progress(share + spent * (1 - share), best)
 
-    def offer(best: Callable[[], Sequence[Trip]]) -> None:
-        if fleet.on_best:
-            fleet.on_best(lambda: with_routes(free.problem.solution(best())))
-
-    rest = replace(budget.take(1), on_progress=show, on_best=offer)
-    return with_routes(solve_compactly(free.problem, rest, free.solution.trips, points))
+    rest = replace(budget.take(1), on_progress=show)
+    solution = solve_compactly(free.problem, rest, free.solution.trips, points)
+    is_same_job = set(solution.unserved) <= set(free.solution.unserved)
+    return replace(free, solution=solution, lower_bound=free.lower_bound if is_same_job else 0.0)

@@ -59,31 +59,18 @@ def drawn_to(problem: Problem, owners: Labels, like: Solution) -> Problem:
 def solve_among(
     problem: Problem, allowed: Table, search: Search, start: Sequence[Trip]
 ) -> Solution:
-    """Solve with only the `allowed` agents at each stop, as far as pins, skills and pairs let it.
-
-    Each agent lacks one new skill, and a stop needs those that its barred agents lack.
-    """
-    allowed = _within_reason(problem, allowed)
-    skills = [a.skills for a in problem.agents] + [n.skills for n in problem.needs.values()]
-    first, every = max(skills).bit_length(), (1 << len(problem.agents)) - 1
-    agents = [
-        replace(agent, skills=agent.skills | (every ^ 1 << number) << first)
-        for number, agent in enumerate(problem.agents)
-    ]
-    needs = dict(problem.needs)
-    for stop, barred in zip(problem.stops, np.packbits(~allowed, 1, "little"), strict=True):
-        need, bits = problem.need_at(stop), int.from_bytes(barred.tobytes(), "little")
-        needs[stop] = replace(need, skills=need.skills | bits << first)
-    may = dict(zip(problem.stops, allowed, strict=True))
+    """Solve with only the `allowed` agents at each stop, as far as skills and pairs let it."""
+    rows = zip(problem.stops, _within_reason(problem, allowed), strict=True)
+    agents = {stop: frozenset(np.flatnonzero(row).tolist()) for stop, row in rows}
 
     def kept(trip: Trip) -> Trip:
-        rows = ((place, may.get(problem.stop_at(place))) for place in trip.stops)
-        stops = (place for place, row in rows if row is not None and row[trip.agent])
+        stops = (s for s in trip.stops if trip.agent in agents.get(problem.stop_at(s), ()))
         return replace(trip, places=(trip.places[0], *stops, trip.places[-1]))
 
-    found = solve(replace(problem, agents=agents, needs=needs), search, [*map(kept, start)])
-    # Its bound may hold for these areas only.
-    return replace(found, lower_bound=0.0)
+    # A lower bound would hold for these areas only.
+    return solve(
+        problem.restricted(agents), replace(search, wants_bound=False), [*map(kept, start)]
+    )
 
 
 def _within_reason(problem: Problem, allowed: Table) -> Table:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from georoute.cores import cores
 from georoute.problem import Problem, Search, Solution, Trip
 from georoute.solver.fleet.shared_budget import SharedBudget
 from georoute.solver.solving import solve
@@ -24,8 +25,8 @@ GLANCE = 0.04
 _WIDTHS = (1.0, 0.7, 0.5, 0.35, 0.25, 0.18)
 """The borders of a start's rounds, as the further agents that a stop has on average."""
 _MAX_STARTS, _MAX_ROUNDS = 24, 100
-_ROUND_STEPS_PER_STOP = 150
-_REFINING_ROUNDS = 8
+_ROUND_STEPS_PER_STOP = 160
+_MIN_REFINING, _MAX_REFINING = 2, 8
 _BISECTIONS = 5
 _SERVING_SHARE, _STARTING_SHARE, _FINAL_SHARE = 0.3, 0.45, 0.25
 _OVERLAP_WEIGHT = 0.25
@@ -84,6 +85,11 @@ class _Rounds:
         self._problem, self._search, self._points = problem, search, points
         self._budget = SharedBudget(search, len(points))
         self.best = self._layout(problem.solution(start))
+        # More threads do not shorten the setting up of a round.
+        threads = 1 if search.iterations is not None else search.threads or cores()
+        self._least_share = (
+            _ROUND_STEPS_PER_STOP * len(points) * threads / max(self._budget.steps, 1)
+        )
 
     def run(self) -> None:
         problem, budget = self._problem, self._budget
@@ -98,8 +104,7 @@ class _Rounds:
         """Narrow the borders from several free solutions: a ferry or a valley decides early."""
         budget, layouts = self._budget, list[_Layout]()
         whole = _STARTING_SHARE * budget.left
-        share = _ROUND_STEPS_PER_STOP * len(self._points) / max(budget.steps, 1)
-        share = min(max(share, whole / _MAX_ROUNDS), whole / (len(_WIDTHS) + 1))
+        share = min(max(self._least_share, whole / _MAX_ROUNDS), whole / (len(_WIDTHS) + 1))
         layout, until = self.best, budget.left - whole + len(_WIDTHS) / 2 * share
         for _ in range(_MAX_STARTS):
             for width in _WIDTHS:
@@ -114,7 +119,8 @@ class _Rounds:
     def _refined(self, layout: _Layout) -> _Layout:
         """Widen the borders while the overlap is small enough, and narrow them while it is not."""
         budget, width = self._budget, _WIDTHS[-1]
-        for left in range(_REFINING_ROUNDS, 0, -1):
+        rounds = round((budget.left - _FINAL_SHARE) / self._least_share)
+        for left in range(min(max(rounds, _MIN_REFINING), _MAX_REFINING), 0, -1):
             if budget.left <= _FINAL_SHARE:
                 break
             width *= 0.7 if layout.excess else 1.25
@@ -180,10 +186,8 @@ class _Rounds:
             if self._search.on_progress:
                 best = self._problem.value(self.best.solution)
                 self._search.on_progress(1 - self._budget.left, best)
-            if self._search.on_best:
-                self._search.on_best(lambda: self.best.solution.trips)
 
-        return replace(self._budget.take(share), on_progress=show, on_best=None)
+        return replace(self._budget.take(share), on_progress=show, on_best=None, wants_bound=False)
 
     def _layout(self, solution: Solution) -> _Layout:
         labels = labels_of(self._problem, solution.trips)
