@@ -112,6 +112,11 @@ def judged(problem, reply, folder, *, at_our_times=False):
 
     steps = {route["vehicle"]: [*map(step, route["steps"])] for route in reply["routes"]}
     vehicles = [each | {"steps": steps.get(each["id"], [])} for each in problem["vehicles"]]
+    leaves = {route["vehicle"]: route["steps"][0]["arrival"] for route in reply["routes"]}
+    for vehicle in vehicles:
+        # Left to itself, the plan mode does not let such a vehicle leave before the first window.
+        if vehicle["steps"] and "time_window" not in vehicle and not at_our_times:
+            vehicle["steps"][0]["service_after"] = leaves[vehicle["id"]]
     (folder / "steps.json").write_text(json.dumps(problem | {"vehicles": vehicles}))
     given = vroom.Input.from_json(folder / "steps.json")
     given._distances = True  # Or else its Python side leaves them out.

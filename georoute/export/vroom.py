@@ -41,7 +41,7 @@ def reply(plan: Plan) -> bytes:
     summary: dict[str, Any] = {key: sum(route[key] for route in routes) for key in _SUMMED}
     summary |= {"routes": len(routes), "unassigned": len(unassigned), "violations": []}
     summary |= _amounts(plan, list(plan.served))
-    if plan.geographic or any(trip.distance_m for trip in plan.trips):
+    if plan.geographic or plan.inputs["vroom"]["has_distances"]:
         summary["distance"] = sum(route["distance"] for route in routes)
     else:
         for entry in (*routes, *(step for route in routes for step in route["steps"])):

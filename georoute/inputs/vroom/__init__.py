@@ -88,6 +88,7 @@ def read_vroom(document: object, label: str) -> Vroom:
         raise InputError(f"{label} has keys that cannot be honoured. Remove them:{lines}")
     terms = {"vehicles": [vehicle.id for vehicle in vehicles], "midnight": clock.origin}
     terms |= {"units": units, "stated": stated}
+    terms["has_distances"] = any("distances" in own for own in matrices.values())
     return Vroom(
         label, [*stops, *places.bases.values()], agents, routes, matrices, is_priced, terms
     )
