@@ -11,6 +11,7 @@ from streets import latlon, lonlat
 
 import georoute
 from georoute import options
+from georoute.flight.fitting import Fitting
 from georoute.options.table import options_of
 from georoute.pipeline.support import AGENT_COLUMNS, STOP_COLUMNS
 from georoute.scenario import COSTS
@@ -193,7 +194,11 @@ STOPS |= {
     "stays": Feature(
         column("e1", stays={"big": (60, 30)}), lambda p: stayed(p) == 90, agent(agent_type="big")
     ),
-    "release": Feature(column("e1", release="09:00"), started(60), {"start_time": "08:00"}),
+    "release": Feature(
+        column("e1", release="09:00"),
+        lambda p: all(trip.start_s >= 3600 for name, trip, _ in calls(p) if name == "e1"),
+        AT_EIGHT,
+    ),
     "late_cost": Feature({"columns": LATE}, lambda p: not p.unserved, {"columns": TIGHT}),
     "max_late_s": Feature(
         {"columns": {name: cells | {"max_late_min": 1} for name, cells in LATE.items()}},
@@ -404,6 +409,10 @@ FOR_AN_INSTANCE = {
 }
 
 
+WITHOUT = {}
+"""The plans without a feature. Most features have the same."""
+
+
 def made(mode, network, options):
     """Return the plan, or else the refusal."""
     if isinstance(share := options.get("max_duration"), Share):
@@ -436,7 +445,9 @@ def assert_not_silent(mode, network, feature, name, is_supported):
     if is_named:
         return
     assert is_supported, "It is accepted, and nothing says that it is not used."
-    plain = made(mode, network, feature.base)
+    if (key := (mode, repr(feature.base))) not in WITHOUT:
+        WITHOUT[key] = made(mode, network, feature.base)
+    plain = WITHOUT[key]
     if feature.holds:
         assert feature.holds(plan)
         assert isinstance(plain, Exception) or not feature.holds(plain)
@@ -487,6 +498,7 @@ def test_a_depots_hours(name, mode, comb_town):
 def test_fleet_columns(name, mode, comb_town):
     feature, own = AGENTS[name], AGENT_COLUMNS[name]
     is_supported = mode in own.modes and mode != "instance"
+    is_supported &= not (name == "km_cost" and mode in AIR)  # It is added up, but not minimised.
     assert_not_silent(mode, comb_town, feature, own.name, is_supported)
 
 
@@ -494,3 +506,11 @@ def test_fleet_columns(name, mode, comb_town):
 def test_a_credit_without_its_tiles_is_named(tiles, comb_town):
     plan = planned("streets", comb_town, tiles=tiles, tiles_credit="Example")
     assert any("--tiles-credit has no effect" in note for note in plan.notes) == (tiles is None)
+
+
+def test_a_sortie_that_must_be_split_leaves_out_the_pair_that_it_parts(comb_town, monkeypatch):
+    monkeypatch.setattr(Fitting, "_most_that_fit", lambda self, trip: 1)
+    columns = {"w1": {"pickup_from": "e1"}, "w2": {"after": "w1"}, "e2": {"after": "e3"}}
+    plan = planned("flights", comb_town, columns)
+    assert plan.unserved.keys() == {"e1", "w1", "w2"}
+    assert precedes(plan, "e3 e2")
