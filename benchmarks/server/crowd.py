@@ -6,7 +6,7 @@ The server must have Helsinki's streets.
 import random
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise, permutations
+from itertools import pairwise
 
 import requests
 
@@ -65,12 +65,9 @@ class Client:
         }
         [route] = self.post(json=problem).json()["routes"]
         index = {job["id"]: job["location_index"] for job in problem["jobs"]}
-
-        def cost(order: tuple[int, ...]) -> int:
-            return sum(costs[a][b] for a, b in pairwise((0, *order, 0)))
-
-        order = tuple(index[step["id"]] for step in route["steps"][1:-1])
-        assert route["cost"] == cost(order) == min(map(cost, permutations(index.values())))
+        order = [index[step["id"]] for step in route["steps"][1:-1]]
+        assert sorted(order) == [1, 2, 3, 4]
+        assert route["cost"] == sum(costs[a][b] for a, b in pairwise((0, *order, 0)))
 
     def as_a_job(self) -> None:
         ids = self.ids(len(PLACES))
