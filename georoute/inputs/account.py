@@ -102,7 +102,7 @@ def _meanings(table: TableReader, columns: Sequence[TableColumn]) -> str:
         by_meaning[column.meaning].append(column)
     parts = []
     for meaning, (first, *others) in by_meaning.items():
-        text = " and ".join(f"{column.title:.60}" for column in (first, *others))
+        text = " or ".join(f"{column.title:.60}" for column in (first, *others))
         if others or plain(text) != plain(meaning):
             text += f" as {meaning}"
         unit = first.sense.unit
