@@ -89,7 +89,8 @@ def _row(plan: "Plan", trips: list["Route"]) -> dict[str, str]:
     price = plan.money_of(trips[0].agent)
     paid = {"Money": "" if price is None or trips[0].level else money(price)}
     if not plan.geographic:
-        return row | {"Cost": _cost(plan, length)} | paid
+        heading = "Distance" if plan.cost == "time" else "Cost"
+        return row | {heading: _cost(plan, length)} | paid
     breaks = (pause for trip in trips for visit in trip.visits for pause in visit.all_breaks)
     start, end = trips[0].start_s or 0.0, trips[-1].end_s or 0.0
     is_staggered = any(trip.start_s for trip in plan.trips if trip.trip == 1)

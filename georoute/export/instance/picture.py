@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import io
 import math
+import textwrap
 import warnings
+from collections import defaultdict
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -102,10 +104,13 @@ def _draw_places(axes: Axes, plan: Plan, at: dict[str, Floats]) -> None:
         if ids:
             x, y = np.array([at[id] for id in ids]).T
             axes.scatter(x, y, size, colour, marker=marker, edgecolors="w", zorder=3, label=label)
+    ids_at = defaultdict(list)
     for place in places if len(at) <= _MAX_LABELLED else ():
+        ids_at[tuple(at[place.id].round(6))].append(place.id[:20])
+    for spot, ids in ids_at.items():
         axes.annotate(
-            place.id[:20],
-            tuple(at[place.id]),
+            textwrap.fill(", ".join(ids), 30, break_on_hyphens=False),
+            spot,
             (4, 4),
             textcoords="offset points",
             fontsize=7,
