@@ -91,7 +91,7 @@ def carried_over(start: Start, old: Scenario, new: Scenario) -> Start:
 def rows_in(scenario: Scenario, plan: Plan) -> dict[str, int]:
     """Return the row of each place, passed in the same direction as in a plan."""
     rows, metric = dict(scenario.row_of), scenario.metric
-    for row, twin in metric.searched_twins.items() if metric.bearings else ():
+    for row, twin in metric.searched_twins.items():
         if (id := scenario.stops[row].id) in plan.served and id in rows:
             bearings = scenario.metric_of(plan.served[id][0].agent - 1).bearings
             if bearings and plan.place[id].extras.get("bearing") == bearings[twin]:
