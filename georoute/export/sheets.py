@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from georoute.plans import Plan, PlannedAgent, PlannedBreak, PlannedStop, Route, Visit
 
 _TRAVEL_MODES = {"bike": "bicycling", "foot": "walking"}
+_TASKS = ("deliver", "from", "collect", "for")
 _SKETCH = np.array([720.0, 340.0])
 _SKETCH_MARGIN = 16
 _NUMBER_WIDTH = 17
@@ -84,9 +85,12 @@ def _break_row(
 def _row(plan: Plan, agent: PlannedAgent, visit: Visit) -> dict[str, Any]:
     place, leg = plan.place[visit.stop], visit.leg
     facts = {"id": place.id if place.title != place.id else None, **plain(place.columns)}
-    facts |= visit_facts(plan, visit)
+    own = visit_facts(plan, visit)
+    tasks = [f"{key} {own.pop(key)}" for key in _TASKS if key in own]
+    facts |= own
     return {
         "place": place,
+        "tasks": " · ".join(tasks),
         "number": _number(plan, place),
         "time": clock(visit.arrival_s, plan.clock_s),
         "facts": {key: value for key, value in facts.items() if value not in (None, "")},

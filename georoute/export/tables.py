@@ -31,6 +31,8 @@ VISIT_COLUMNS = (
     *("agent", "trip", "level", "order", "id", "name", "role", "lat", "lon", "arrival"),
     *("arrival_s", "waiting_s", "service_s", "departure_s", "distance_m", "load"),
 )
+_FURTHER = ("load", "delivered", "collected", "paired", "setup", "late", "break", "breaks")
+"""How the headings of the further columns of visits begin, in their order."""
 _AGENT_COLUMNS = ("agent", "name", "trips", "stops", "distance_m", "duration_s", "money")
 _STOP_COLUMNS = ("id", "name", "role", "agent", "trip", "order", "snap_m", "status", "arrival_s")
 _TAKEN_BY_FORMATS = ("fid", "geom", "geometry", "colour", "lat", "lon")
@@ -133,6 +135,9 @@ def visit_rows(plan: Plan, *, with_columns: bool = True) -> list[Row]:
     visits = list(plan.odometer())
     columns = [plan.place[visit.stop].columns for _, visit, _ in visits]
     further = [_further(plan, trip.agent, visit) for trip, visit, _ in visits]
+    headings = dict.fromkeys(heading for row in further for heading in row)
+    order = sorted(headings, key=lambda heading: _FURTHER.index(heading.partition("_")[0]))
+    further[:1] = [dict.fromkeys(order) | row for row in further[:1]]
     more = (further, columns) if with_columns else (further,)
     return _table(VISIT_COLUMNS, (cells(*each) for each in visits), *more)
 

@@ -9,7 +9,8 @@ from georoute import report
 from georoute.inputs.times import time_text
 from georoute.model import Agent, Break
 from georoute.pipeline.bases import Bases
-from georoute.plans import Plan, PlannedBreak, Route
+from georoute.plans import Plan, PlannedBreak, Route, Visit
+from georoute.plans.pricing import priced
 from georoute.scenario import Scenario
 from georoute.wording import listed
 
@@ -23,6 +24,8 @@ class BreaksTaken(NamedTuple):
     """No other begins before this time on the plan's clock."""
     is_at_home: bool = False
     """Whether it has yet to set out. It cannot do so during a break."""
+    first_calls: tuple[Visit, ...] = ()
+    """Each done visit that opened a trip and had breaks on the way, as it was."""
 
 
 def with_possible_breaks(scenario: Scenario) -> Scenario:
@@ -71,22 +74,38 @@ def _named(scenario: Scenario, pause: Break) -> str:
 
 def with_breaks_taken(plan: Plan, taken: Mapping[int, BreaksTaken]) -> Plan:
     """Put each break that is over at the place that its agent had reached by then."""
-
-    def recorded(trip: Route) -> Route:
-        trips, visits = plan.trips_of[trip.agent], list(trip.visits)
-        for pause in reversed(taken[trip.agent - 1].over):
-            # Before the route, it goes with the first trip.
-            begun = [own for own in trips if (own.start_s or 0) <= pause.start_s] or trips[:1]
-            if begun[-1] is not trip:
-                continue
-            reached = sum((visit.arrival_s or 0) <= pause.start_s for visit in visits)
-            if reached:
-                here = visits[reached - 1]
-                visits[reached - 1] = replace(here, breaks_after=(pause, *here.breaks_after))
-            else:
-                visits[0] = replace(visits[0], breaks=(pause, *visits[0].breaks))
-        return replace(trip, visits=tuple(visits))
-
     if not taken:
         return plan
-    return replace(plan, trips=[recorded(t) if t.agent - 1 in taken else t for t in plan.trips])
+    trips: list[Route] = []
+    for agent, own in plan.trips_of.items():
+        trips += _recorded(own, taken[agent - 1]) if own and agent - 1 in taken else own
+    return priced(replace(plan, trips=trips))
+
+
+def _recorded(trips: Sequence[Route], taken: BreaksTaken) -> list[Route]:
+    visits = [_with_first_call(list(trip.visits), taken.first_calls) for trip in trips]
+    placed = {pause.number for own in visits for pause in own[1].breaks}
+    for pause in reversed([pause for pause in taken.over if pause.number not in placed]):
+        reached = [
+            (own, index)
+            for own in visits
+            for index, visit in enumerate(own)
+            if (visit.arrival_s or 0) <= pause.start_s
+        ]
+        if reached:
+            own, index = reached[-1]
+            own[index] = replace(own[index], breaks_after=(pause, *own[index].breaks_after))
+        else:
+            visits[0][0] = replace(visits[0][0], breaks=(pause, *visits[0][0].breaks))
+    return [replace(trip, visits=tuple(own)) for trip, own in zip(trips, visits, strict=True)]
+
+
+def _with_first_call(visits: list[Visit], earlier: Sequence[Visit]) -> list[Visit]:
+    """No stay before a trip's first stop can hold a break, so that visit gets its times back."""
+    start, first = visits[:2]
+    for old in (old for old in earlier if old.stop == first.stop):
+        legs = [own.leg.duration_s or 0 for own in (old, first) if own.leg]
+        if abs(legs[0] - legs[1]) + abs((old.departure_s or 0) - (first.departure_s or 0)) < 0.01:
+            kept = ("arrival_s", "waiting_s", "service_s", "late_s", "breaks")
+            first = replace(first, **{field: getattr(old, field) for field in kept})
+    return [start, first, *visits[2:]]

@@ -197,7 +197,8 @@ def _search(
                 if territories
                 else freely(search)
             )
-        show(1, found.objective)
+        # The solution's figure leaves out how long the done stops held their agents.
+        show(1, math.inf if start and start.history.holds else found.objective)
     if found.solution.interrupted:
         report.note("The search was stopped early. This is the best plan found by then.")
     return found

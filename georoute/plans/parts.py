@@ -89,7 +89,7 @@ class PlannedBreak:
     start_s: float
     duration_s: float
     done: bool = False
-    """Whether it had begun when the plan was made again. The stay at a done stop holds its time."""
+    """Whether it had begun when the plan was made again."""
 
     @property
     def end_s(self) -> float:
@@ -117,7 +117,7 @@ class Visit:
     breaks: tuple[PlannedBreak, ...] = ()
     """Those on the way here, which delay the arrival; at the start of a trip, those before it."""
     breaks_after: tuple[PlannedBreak, ...] = ()
-    """Those that delay nothing: after the end of the route, or done."""
+    """Those that delay nothing: after the route's end, or done and counted in a stay."""
 
     @property
     def all_breaks(self) -> tuple[PlannedBreak, ...]:

@@ -8,7 +8,7 @@ from georoute import report
 from georoute.model import Break
 from georoute.pipeline.breaks import BreaksTaken
 from georoute.pipeline.starts import Start, rows_in
-from georoute.plans import Plan, PlannedBreak, Route
+from georoute.plans import Plan, PlannedBreak, Route, Visit
 from georoute.scenario import Scenario
 
 _NOISE_S = 1e-3
@@ -42,12 +42,21 @@ def with_breaks_over(start: Start, scenario: Scenario, earlier: Plan, shift_s: f
         if lapsed and left:
             report.warn(f"It is too late for a break of agent {index + 1}, so it counts as taken.")
         over = (*begun, *lapsed)
-        taken[index] = BreaksTaken(over, max([reached, *(p.end_s for p in over)]), not left)
+        firsts = (trip.visits[1] for trip in trips if trip.visits[1].stop in done)
+        rested = (v for v in firsts if v.breaks and v.breaks[-1].number <= len(begun))
+        calls = tuple(_as_over(visit, begun, shift_s) for visit in rested)
+        taken[index] = BreaksTaken(over, max([reached, *(p.end_s for p in over)]), not left, calls)
         if begun and left:
             ends = begun[-1].end_s - shift_s, now - shift_s
             for id, time in _holds(trips, done, ahead, len(begun), *ends, fleet.reload_s):
                 holds[row_of[id]] = max(holds.get(row_of[id], 0), (time + shift_s) * units)
     return replace(start, breaks=taken, history=replace(start.history, holds=holds))
+
+
+def _as_over(visit: Visit, begun: Sequence[PlannedBreak], shift_s: float) -> Visit:
+    numbers = {pause.number for pause in visit.breaks}
+    breaks = tuple(pause for pause in begun if pause.number in numbers)
+    return replace(visit, arrival_s=(visit.arrival_s or 0) + shift_s, breaks=breaks)
 
 
 def _lapsed(

@@ -100,7 +100,7 @@ def visits(plan):
     return {visit.stop: visit for trip in plan.trips for visit in trip.visits}
 
 
-@pytest.mark.parametrize("seed", [*range(6), 13, 48])
+@pytest.mark.parametrize("seed", [*range(6), 48, 140])
 def test_a_mix_keeps_every_limit_and_can_be_planned_again(seed, town, checked, tmp_path):
     stops, options = random_job(seed)
     search = {"iterations": 300, "seed": seed}
@@ -118,7 +118,9 @@ def test_a_mix_keeps_every_limit_and_can_be_planned_again(seed, town, checked, t
             behind = [id for id in order_of(earlier, agent) if id in done]
             assert order_of(plan, agent)[: len(behind)] == behind
         if not now:
-            assert all(visits(plan)[id].arrival_s == pytest.approx(before[id].arrival_s) for id in done)
+            assert all(
+                visits(plan)[id].arrival_s == pytest.approx(before[id].arrival_s) for id in done
+            )
             assert plan.unserved.keys() - plan.skipped <= earlier.unserved.keys()
         assert [agent.limits for agent in plan.agents] == [a.limits for a in earlier.agents]
         for place in plan.places:
