@@ -31,7 +31,7 @@ VISIT_COLUMNS = (
     *("agent", "trip", "level", "order", "id", "name", "role", "lat", "lon", "arrival"),
     *("arrival_s", "waiting_s", "service_s", "departure_s", "distance_m", "load"),
 )
-_FURTHER = ("load", "delivered", "collected", "paired", "setup", "late", "break", "breaks")
+_FURTHER = ("day", "load", "delivered", "collected", "paired", "setup", "late", "break", "breaks")
 """How the headings of the further columns of visits begin, in their order."""
 _AGENT_COLUMNS = ("agent", "name", "trips", "stops", "distance_m", "duration_s", "money")
 _STOP_COLUMNS = ("id", "name", "role", "agent", "trip", "order", "snap_m", "status", "arrival_s")

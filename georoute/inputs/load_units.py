@@ -155,7 +155,7 @@ class _Sorting:
                 units[key_of(stated[at], stated[at])] = change
                 if not kind.key:
                     units[""] = change
-            first = (rooms[""],) if "" in rooms else ()
+            first: tuple[Load, ...] = (rooms[""],) if "" in rooms else ()
             if 0 not in self._places(stated).values() and all(kind.key for kind in self._kinds):
                 first = stated[:1]  # No stop has such goods yet, but one may be added.
             agent = replace(

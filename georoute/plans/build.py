@@ -15,6 +15,8 @@ from georoute.scenario import Scenario
 from georoute.solver.fleet import FleetSolution
 from georoute.wording import free_id
 
+_PRICE_ROUNDING = 1e-3
+
 
 def planned_places(
     scenario: Scenario, found: FleetSolution, reasons: Mapping[str, str], done: Collection[int] = ()
@@ -77,7 +79,12 @@ def build(
         network=scenario.network,
         attribution=scenario.network.attribution if scenario.network else "",
     )
-    return priced(plan)
+    plan = priced(plan)
+    # The search rounds each price, so a bound that is met may lie a hair above the value.
+    is_priced = plan.objective == "money" or "penalty" in plan.figures
+    if is_priced and plan.value < plan.lower_bound <= plan.value * (1 + _PRICE_ROUNDING):
+        return replace(plan, lower_bound=plan.value)
+    return plan
 
 
 def _establish_depots(

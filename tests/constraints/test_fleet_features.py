@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from comb import quietly
+from comb import SITES, quietly
+from comb import planned as planned_comb
 from streets import latlon, streets_through
 
 import georoute
@@ -179,6 +180,17 @@ def test_a_prize_is_in_minutes_or_kilometres(planned, cost, unit):
     assert worth.served and any("Prizes count as" in note for note in worth.notes)
     home = planned([place("a", 1000, prize=0.98 * price)], cost=cost)
     assert not home.trips and home.value == pytest.approx(0.98 * price * unit)
+
+
+@pytest.mark.parametrize("mode", ["flights", "coverage"])
+def test_money_pickups_and_prizes_in_the_other_modes(mode, comb_town, tmp_path):
+    columns = {name: {"demand": 1, "pickup": 2} for name in SITES} | {"e3": {"prize": 0.01}}
+    costs = {"objective": "money", "fixed_cost": 500, "hourly_cost": 36}
+    plan = planned_comb(mode, comb_town, columns, agents=2, capacity=10, **costs)
+    [trip] = plan.trips
+    assert plan.money == pytest.approx(500 + trip.duration_s / 100)
+    assert (trip.visits[0].load, trip.visits[-1].load, len(plan.skipped)) == (5, 10, 1)
+    assert georoute.check(plan.save(tmp_path)).faults == []
 
 
 def test_pins_follow_their_agents_when_the_fewest_are_chosen(planned):
