@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -62,6 +63,11 @@ class Sky:
     def halts_where_tight(self) -> bool:
         """DJI rounds a corner only where there is room. Others do so unless the margin is thin."""
         return "dji" in self.drone.autopilots or self.airspace.margin < ROUNDING_M
+
+    @cached_property
+    def tracks(self) -> dict[object, Track]:
+        """Those of the legs flown so far. Fitting a sortie tries the same ones many times."""
+        return {}
 
     def with_drone(self, drone: Drone) -> "Sky":
         return replace(self, drone=drone)

@@ -13,14 +13,14 @@ from georoute.flight.aircraft import SLOW_LANDING_M
 from georoute.flight.drone import HEADING_S, LEAST_HOLD_S
 from georoute.flight.failsafe import Failsafe, failsafe
 from georoute.flight.motion import time_steps, time_turns
-from georoute.flight.sky import Sky
+from georoute.flight.sky import Sky, Track
 from georoute.metric.airspace import Points
 
 DOWN = -90.0
 """The gimbal's pitch, unless a site has its own."""
 ROUNDING_S = 0.01
-ORBIT_TOLERANCE = 0.25
-"""The share of its own altitude that a leg may stray by, if that is less than the usual."""
+# A leg with an altitude of its own, which may be low, strays by no more than this share of it.
+_OWN_TOLERANCE = 0.25
 # No DJI enterprise model climbs or sinks faster in its normal mode.
 _FASTEST_DJI_VERTICAL = 6.0
 
@@ -182,7 +182,7 @@ class Flight:
             rows.append([x, y, z, is_tight, *onward])
 
         for leg in self.sortie.legs:
-            track = self._sky_of(leg).track(leg.line)
+            track = self._track(leg)
             after = leg.task.altitude or drone.altitude if leg.task else None
             is_upright = len(track.points) == 2 and not np.diff(track.points, axis=0).any()
             level = cruising_level(drone.altitude, before, after, is_upright=is_upright)
@@ -205,15 +205,17 @@ class Flight:
         table[-1, 5] = 0
         return _Course(table[:, :3], table[:, 4], table[:, 5], table[:, 3] > 0, ends)
 
-    def _sky_of(self, leg: FlightLeg) -> Sky:
-        drone = self.sky.drone
-        if (leg.speed, leg.speed_limit, leg.altitude) == (None, math.inf, None):
-            return self.sky
-        tolerance = min(drone.tolerance, ORBIT_TOLERANCE * (leg.altitude or math.inf))
-        speed = float(leg.speed or drone.speed)
-        return self.sky.with_drone(
-            replace(drone, speed=speed, speed_limit=leg.speed_limit, tolerance=tolerance)
-        )
+    def _track(self, leg: FlightLeg) -> Track:
+        drone, key = self.sky.drone, (leg.line.tobytes(), leg.speed, leg.speed_limit, leg.altitude)
+        if key not in self.sky.tracks:
+            if key[1:] != (None, math.inf, None):
+                tolerance = min(drone.tolerance, _OWN_TOLERANCE * (leg.altitude or math.inf))
+                speed = float(leg.speed or drone.speed)
+                drone = replace(
+                    drone, speed=speed, speed_limit=leg.speed_limit, tolerance=tolerance
+                )
+            self.sky.tracks[key] = self.sky.with_drone(drone).track(leg.line)
+        return self.sky.tracks[key]
 
     @cached_property
     def _aims(self) -> dict[int, Aim]:
