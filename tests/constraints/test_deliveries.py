@@ -98,14 +98,14 @@ def test_heavy_agents_carry_what_their_depots_hand_out(planned, stop):
     assert "--heavy-capacity" in reason
 
 
-@pytest.mark.parametrize("objective", ["longest", "total"])
-def test_a_stop_goes_to_a_farther_depot_if_the_nearer_runs_out(planned, stop, objective):
+@pytest.mark.parametrize("options", [{}, {"objective": "total"}, {"matrix": "none"}], ids=str)
+def test_a_stop_goes_to_a_farther_depot_if_the_nearer_runs_out(planned, stop, options):
     places = [stop("hub", 1000, role="centre")]
     places += [stop("W", 300, role="depot", agents=1), stop("E", 1700, role="depot", agents=1)]
     places += [stop(f"s{x}", x, demand=2) for x in (100, 200, 400, 1900)]
     # A heavy agent has no time to call at both depots.
     places[0] |= {"open": "8:00", "close": "8:05"}
-    plan = planned(places, depot=None, heavy_agents=2, heavy_capacity=5, objective=objective)
+    plan = planned(places, depot=None, heavy_agents=2, heavy_capacity=5, **options)
     served = {trip.stops[0]: set(trip.stops[1:-1]) for trip in plan.trips if not trip.level}
     assert served["W"] | served["E"] == {"s100", "s200", "s400", "s1900"}
     assert len(served["W"]) == len(served["E"]) == 2

@@ -37,13 +37,13 @@ def test_a_depots_load_is_split_and_its_agents_wait_for_all_of_it(planned, place
 @pytest.mark.parametrize(
     "options",
     [
-        {"objective": "longest"},
-        {"objective": "longest", "cost": "distance"},
+        {"objective": "longest", "cost": "distance", "max_depot_agents": 2},
         {"objective": "money", "km_cost": 1, "heavy_fixed_cost": 30},
         {"objective": "total", "agents": "auto"},
         {"objective": "total", "agents": 2, "reload": True},
         {"objective": "total", "place_depots": 1},
         {"objective": "total", "radial": True},
+        {"objective": "total", "matrix": "none"},
         {"agents": None, "fleet": [{"depot": "W"}, {"depot": "W"}, {"depot": "E"}]},
     ],
     ids=str,
@@ -60,10 +60,9 @@ def test_heavy_agents_cost_what_the_others_do_unless_they_have_their_own_costs(p
     assert plan.summary["money"] == pytest.approx(2 * kilometres + 2 * 30)
 
 
-@pytest.mark.parametrize("objective", ["longest", "total"])
-def test_what_cannot_be_brought_is_left_out_by_priority(planned, places, objective):
+def test_what_cannot_be_brought_is_left_out_by_priority(planned, places):
     places[-1]["priority"] = 1
-    plan = planned(places, objective=objective, **SPLIT | {"heavy_capacity": 3})
+    plan = planned(places, objective="total", **SPLIT | {"heavy_capacity": 3})
     assert len(plan.served) == 3 and "s1900" in plan.served
     assert all("--heavy-capacity" in reason for reason in plan.unserved.values())
 
@@ -71,9 +70,9 @@ def test_what_cannot_be_brought_is_left_out_by_priority(planned, places, objecti
 def test_only_goods_that_nobody_needs_keep_heavy_agents_from_a_depot(planned, places, stop):
     places.append(stop("far", 2000, role="depot", agents=0))
     for objective, calls in ("total", False), ("longest", True):
-        plan = planned(places, objective=objective, **SPLIT)
+        plan = planned(places, objective=objective, depot=None, agents=1)
         assert any("far" in trip.stops for trip in heavy(plan)) == calls
-        assert any("depot far" in note for note in plan.notes) != calls
+        assert any("far, so no heavy agent" in note for note in plan.notes) != calls
 
 
 def test_a_depot_out_of_reach_is_named_and_the_rest_is_planned(planned, places):

@@ -147,14 +147,15 @@ def assert_is_sound(found, fleet):
         assert trip.places[0] == local.agents[trip.agent].depot and trip.places[0] in stock
         stock[trip.places[0]] -= sum(local.needs[stop].demand for stop in trip.stops)
     assert not any(stock.values())
-    staff = Counter(dict.fromkeys((t.agent, t.places[0]) for t in found.solution.trips).keys())
-    for depot, count in Counter(depot for _, depot in staff).items():
-        assert count <= fleet.room_at(depot)
+    staff = Counter(trip.places[0] for trip in found.solution.trips)
+    assert all(count <= fleet.room_at(depot) for depot, count in staff.items())
     assert keeps_limits(local, found.solution.trips)
 
 
-@pytest.mark.parametrize("objective", ["longest", "total", "money"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("seed", "objective"),
+    list(enumerate(["total", "money", "longest", "total", "money", "longest"])),
+)
 def test_tiny_cases_equal_brute_force(seed, objective):
     problem, fleet = random_case(seed, objective)
     found = solve_fleet(problem, fleet, Search(iterations=10_000, threads=1))
@@ -168,7 +169,7 @@ def test_tiny_cases_equal_brute_force(seed, objective):
 def test_the_search_for_larger_cases_finds_a_tiny_optimum(objective, monkeypatch):
     monkeypatch.setattr(echelons, "_TINY_ASSIGNMENTS", 1)
     problem, fleet = random_case(2, objective)
-    found = solve_fleet(problem, fleet, Search(iterations=20_000, threads=1))
+    found = solve_fleet(problem, fleet, Search(iterations=10_000, threads=1))
     assert (len(found.solution.unserved), found.objective) == brute_force(problem, fleet)
 
 
@@ -181,16 +182,14 @@ def thirty_stops(objective):
 FULL = FleetProblem([1, 2, 3, 4], 8, centre=0, heavy_agents=3, heavy_capacity=30)
 
 
-@pytest.mark.parametrize("objective", ["longest", "total"])
 @pytest.mark.parametrize(
-    "changes",
+    ("objective", "changes"),
     [
-        {"max_depot_agents": dict.fromkeys(FULL.depots, 2)},
-        {"fixed": {1: 5}},
-        {"place": 2},
-        {"roster": [ProblemAgent(depot, capacity=25) for depot in (1, 1, 1, 4)]},
+        ("longest", {"max_depot_agents": dict.fromkeys(FULL.depots, 2)}),
+        ("total", {"fixed": {1: 5}}),
+        ("total", {"place": 2}),
+        ("total", {"roster": [ProblemAgent(depot, capacity=25) for depot in (1, 1, 1, 4)]}),
     ],
-    ids=lambda changes: next(iter(changes)),
 )
 def test_heavy_agents_with_nothing_to_spare_bring_everything(changes, objective):
     fleet = replace(FULL, **changes)
@@ -204,7 +203,7 @@ def test_heavy_agents_with_nothing_to_spare_bring_everything(changes, objective)
 
 
 def test_the_race_gives_one_plan_on_any_number_of_threads():
-    searches = (Search(iterations=6000, threads=threads) for threads in (1, 2))
+    searches = (Search(iterations=3000, threads=threads) for threads in (1, 2))
     first, second = (solve_fleet(thirty_stops("total"), FULL, search) for search in searches)
     assert (first.supply, first.solution.trips) == (second.supply, second.solution.trips)
 

@@ -5,6 +5,7 @@ race: in each heat they get a longer search, and the worse half drops out.
 """
 
 import math
+from collections import Counter
 from dataclasses import replace
 
 from georoute.solver.fleet.allocation import Allocation
@@ -12,17 +13,20 @@ from georoute.solver.fleet.assignments import DepotAssignment
 from georoute.solver.fleet.model import FleetSolution
 from georoute.solver.fleet.trials import Trials, serves
 
-_PROPOSING_SHARE = 0.5
-_HEATS = (8, 4, 2)
-_HEAT_SHARE = 0.11
-_MAX_TRIALS = 150
+_PROPOSING_SHARE = 0.55
+_HEATS = (16, 8, 4, 2)
+_HEAT_SHARE = 0.08
+_MAX_TRIALS = 180
 _STEPS_PER_STOP = 200
+_PARENTS = 8
 _STEPS_PER_ESTIMATE = 60
-_PROPOSALS = 3
+_PROPOSALS = 2
+_CLOSING_ODDS = 0.4
 _PATIENCE = 8
 # These are shares of the objective.
 _TEMPERATURES = (0.003, 0.01, 0.03)
-_PROPOSED_WITHIN = 0.05
+_PROPOSED_WITHIN = 0.1
+_STALENESS = 0.002
 _RACED_WITHIN = 0.03
 
 
@@ -41,7 +45,7 @@ def race(trials: Trials) -> None:
 
     stalled = 0
     while stalled < _PATIENCE and has_time():
-        if not (leaders := list(filter(serves, trials.leaders(_HEATS[0])))):
+        if not (leaders := list(filter(serves, trials.leaders(_PARENTS)))):
             _start_anew(trials, share)
             stalled += 1
             continue
@@ -55,7 +59,7 @@ def race(trials: Trials) -> None:
     for size in _HEATS:
         leaders = trials.leaders(size)
         rivals = [found for found in leaders if _is_close(found, leaders[0])]
-        for found in rivals if len(rivals) > 1 else ():
+        for found in rivals if 1 < len(rivals) <= _HEAT_SHARE / share else ():
             if not budget.is_late:
                 trials.go_on(found, budget.take(_HEAT_SHARE / len(rivals)))
 
@@ -79,24 +83,38 @@ def _is_close(found: FleetSolution, best: FleetSolution) -> bool:
 def _proposals(
     trials: Trials, allocation: Allocation, found: FleetSolution, tries: int
 ) -> list[DepotAssignment]:
-    """Anneal from a solution's assignment, and return the best that were met and not yet tried."""
-    assignments, random = trials.assignments, trials.budget.random
-    heat, margin = (found.objective * s for s in (random.choice(_TEMPERATURES), _PROPOSED_WITHIN))
-    current = trials.assignment_of(found)
-    value = least = allocation.estimate(current)
-    estimates = {current: value}
+    """Anneal from a solution's assignment, and return the best that were met and not yet tried.
+
+    An estimate favours the depots that its routes were made for. So one of them is often closed,
+    and a set of depots counts as dearer each time that it has been tried.
+    """
+    assignments, random, scale = trials.assignments, trials.budget.random, found.objective
+    heat, current = scale * random.choice(_TEMPERATURES), trials.assignment_of(found)
+    closed = random.choice(current.stocked) if random.random() < _CLOSING_ODDS else None
+    uses = Counter(tuple(assignment.stocked) for assignment in trials.tried)
+    most = allocation.estimate(current) + _PROPOSED_WITHIN * scale
+
+    def handicap(assignment: DepotAssignment) -> float:
+        stocked = tuple(assignment.stocked)
+        return scale * (_STALENESS * uses[stocked] + (_PROPOSED_WITHIN if closed in stocked else 0))
+
+    estimates = {current: allocation.estimate(current)}
+    value = estimates[current] + handicap(current)
     for step in range(tries):
         other = assignments.neighbour(current, random)
         while random.random() < 0.45:
             other = assignments.neighbour(other, random)
-        accepted = value - heat * (1 - step / tries) * math.log(1 - random.random())
         if other not in estimates:
-            limit = max(accepted, least + margin)
-            estimate = allocation.estimate(other, limit)
-            estimates[other] = estimate if estimate <= limit else math.inf
-        if estimates[other] < accepted:
-            current, value, least = other, estimates[other], min(least, estimates[other])
+            estimates[other] = allocation.estimate(other, most)
+        accepted = value - heat * (1 - step / tries) * math.log(1 - random.random())
+        if estimates[other] <= most and estimates[other] + handicap(other) < accepted:
+            current, value = other, estimates[other] + handicap(other)
         if trials.budget.is_late:
             break
-    new = {a.key(): e for a, e in estimates.items() if e <= least + margin < math.inf}
-    return sorted(new.keys() - trials.tried, key=lambda own: (new[own], own))[:_PROPOSALS]
+    new = {a.key(): e for a, e in estimates.items() if e <= most and a.key() not in trials.tried}
+    proposals = []
+    for _ in range(min(_PROPOSALS, len(new))):
+        proposals.append(best := min(new, key=lambda own: new[own] + handicap(own)))
+        uses[tuple(best.stocked)] += 1
+        del new[best]
+    return proposals
