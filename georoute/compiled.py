@@ -5,7 +5,7 @@ import hashlib
 import os
 from collections.abc import Callable
 from pathlib import Path
-from types import SimpleNamespace
+from types import FunctionType, SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
@@ -56,9 +56,30 @@ def inlined(function: Function) -> Function:
     return _kernel(function, forceinline=True)
 
 
-def _kernel(function: Function, *, forceinline: bool) -> Function:
+def kernel_unless(function: Function, type_name: str) -> Function:
+    """Compile a kernel, or only `return False` where its first argument has a type of this name."""
+    names = function.__code__.co_varnames[: function.__code__.co_argcount]
+    code = _nothing.__code__.replace(
+        co_argcount=len(names), co_nlocals=len(names), co_varnames=names
+    )
+
+    class Compiler(_KernelCompiler):
+        def compile_extra(self, own: Callable[..., Any]) -> Any:
+            is_idle = self.state.args[0].name == type_name
+            return super().compile_extra(FunctionType(code, globals()) if is_idle else own)
+
+    return _kernel(function, forceinline=False, pipeline=Compiler)
+
+
+def _nothing() -> bool:
+    return False
+
+
+def _kernel(function: Function, *, forceinline: bool, pipeline: type | None = None) -> Function:
     options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": forceinline}
-    dispatcher = numba.njit(pipeline_class=_KernelCompiler, **_OPTIONS, **options)(function)
+    dispatcher = numba.njit(pipeline_class=pipeline or _KernelCompiler, **_OPTIONS, **options)(
+        function
+    )
     template = dispatcher.get_call_template
     # numba would compile a copy for each width of integer and each constant that it is given.
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(_widened, args)), kws)
@@ -90,6 +111,8 @@ class _KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
 
 class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The code of a function that Python calls, with its own copy of each kernel that it needs."""
+
+    _linking_libraries: list[Any]
 
     def finalize(self) -> None:
         callees_first: dict[Any, None] = {}

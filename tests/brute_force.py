@@ -156,7 +156,7 @@ def run_route(problem, number, trips):
 
 
 def _timetables(agent, rows):
-    """Yield the steps for each choice of windows and of legs for the breaks, with those left over."""
+    """Yield the steps for each choice of windows and of legs for breaks, and the breaks left."""
     spots = [index for index, row in enumerate(rows) if row[1] != "reload"] + [len(rows)]
     hours = [
         need.windows or [(need.opens, need.closes)]

@@ -14,6 +14,7 @@ import georoute
 # The rounding that PyVRP's own benchmarks give its reader.
 _ROUND_FUNCS = {"cut to tenths": "dimacs", "whole": "round"}
 _SCALE = 1000
+_FORBIDDEN = 2**30
 _MAX_NODES_IN_DEPTH = 250
 
 
@@ -31,6 +32,11 @@ def with_pyvrp(entry: Listed, case: Variant, seconds: float) -> Routes:
         data = _shipments(case)
     else:
         data = vrp.read(entry.file, _ROUND_FUNCS.get(SETS[entry.set][1], "exact"))
+    if data.num_profiles > 1:
+        # Its reader prices a forbidden visit so high that its first local search may never end.
+        costs, times = data.distance_matrices(), data.duration_matrices()
+        costs, times = ([np.minimum(each, _FORBIDDEN) for each in own] for own in (costs, times))
+        data = data.replace(distance_matrices=costs, duration_matrices=times)
     found = vrp.solve(data, vrp.stop.MaxRuntime(seconds), collect_stats=False).best
     # The name of a vehicle type lists the file's vehicles of that type.
     idle = [list(map(int, kind.name.split(","))) for kind in data.vehicle_types()]

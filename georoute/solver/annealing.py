@@ -9,12 +9,11 @@ import numpy as np
 
 from georoute.problem import NO_PATH, Trip
 from georoute.solver.budget import Budget
-from georoute.solver.engine.knobs import K
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.state import Array
 from georoute.solver.engine.worker import Member, Worker
 from georoute.solver.fining import Fines
-from georoute.solver.starts import share_out
+from georoute.solver.starts import share_out, thrifty_agents_first
 
 # Temperatures, in mean legs.
 _HOT, _WARM, _COLD = 3.0, 0.3, 0.08
@@ -23,6 +22,7 @@ _LOOSE, _FIRM = 0.5, 0.1
 # At the very end, routes with time to spare must stop straying above the longest one.
 _QUENCH_SHARE, _QUENCH_DEPTH = 0.12, 0.003
 _SLICES = 60
+_BOLDNESS = 30.0
 _STEPS_FOR_AN_EXCHANGE_SEARCH = 25
 
 
@@ -45,14 +45,8 @@ def construct(worker: Worker, budget: Budget) -> Member:
     """Make a solution from nothing."""
     _first_routes(worker, budget)
     has_time_to_cool = budget.steps_in(1) > 30 * worker.model.stop_count
-    _cool(
-        worker, budget, Cooling(_hot(worker) if has_time_to_cool else _COLD), _LOOSE, squeezes=True
-    )
+    _cool(worker, budget, Cooling(_HOT if has_time_to_cool else _COLD), _LOOSE, squeezes=True)
     return worker.best()
-
-
-def _hot(worker: Worker) -> float:
-    return K["hot"] if worker.run["limited"] else _HOT
 
 
 def resume(worker: Worker, budget: Budget, order: Array) -> Member:
@@ -60,7 +54,7 @@ def resume(worker: Worker, budget: Budget, order: Array) -> Member:
     worker.take_up(order)
     _serve_the_rest(worker)
     worker.best()
-    heat = _hot(worker) if worker.random.random() < 0.75 else _WARM
+    heat = _HOT if worker.random.random() < 0.75 else _WARM
     _cool(worker, budget, Cooling(heat), _LOOSE, squeezes=True)
     return worker.best()
 
@@ -118,7 +112,11 @@ def make_room(model: Model, given: Sequence[Trip], *, on_trial: bool = True) -> 
 def _first_routes(worker: Worker, budget: Budget) -> None:
     """Cluster the stops and build a tour in each cluster."""
     model, stops = worker.model, worker.model.stop_count
-    _serve_the_rest(worker)
+    with thrifty_agents_first(worker):
+        # A route that does not pay shrinks more easily than one that would pay is begun.
+        _serve_the_rest(
+            worker, _BOLDNESS ** worker.random.uniform(0.5, 1) if worker.run["prized"] else 1.0
+        )
     worker.descend()
     budget.steps += stops
     if not model.is_balanced or len(worker.unserved()) == stops:
@@ -135,11 +133,11 @@ def _first_routes(worker: Worker, budget: Budget) -> None:
     budget.steps += 2 * stops
 
 
-def _serve_the_rest(worker: Worker) -> None:
+def _serve_the_rest(worker: Worker, boldness: float = 1.0) -> None:
     stops = _in_turn(worker)
     if len(stops) < worker.model.stop_count:
         worker.anneal(0, 0.0, _measure(worker).route * _FIRM)
-    worker.serve(stops)
+    worker.serve(stops, None, boldness)
     if worker.run["windows"] and worker.run["shortfall"] and not worker.run["linked"]:
         _make_way(worker)
 
@@ -171,7 +169,6 @@ def _cool(
 ) -> None:
     """Anneal until a budget is spent, from a `slack` in routes. It ends within all limits."""
     fines = Fines(worker, budget, squeezes=squeezes, is_walled=cooling.until - cooling.since < 1)
-    cold = K["cold"] if worker.run["limited"] else _COLD
     # The weights should take about as long to move as the routes take to follow them.
     learning = min(2 * (32 + len(worker.state.trips)) / worker.model.stop_count, 0.1)
     leg, (heat, since, until) = math.inf, cooling
@@ -182,7 +179,7 @@ def _cool(
             leg = min(leg, scale.leg)
         cooled = min(progress / (1 - _QUENCH_SHARE), 1.0)
         quench = _QUENCH_DEPTH ** max(1 - (1 - progress) / _QUENCH_SHARE, 0.0)
-        temperature = leg * heat * (cold / heat) ** cooled * math.sqrt(quench)
+        temperature = leg * heat * (_COLD / heat) ** cooled * math.sqrt(quench)
         softness = leg * max(slack * scale.route / leg, 4) ** (1 - cooled**2) * quench
         worker.anneal(steps, temperature, softness, learning, fines.at(progress))
     fines.close()
@@ -194,7 +191,7 @@ def _slices(worker: Worker, budget: Budget) -> Iterator[tuple[int, float]]:
     while (progress := budget.progress) < 1:
         yield steps, progress
         worker.descend(
-            steps // (int(K["exch"]) if worker.run["limited"] else _STEPS_FOR_AN_EXCHANGE_SEARCH)
+            steps // (_STEPS_FOR_AN_EXCHANGE_SEARCH * (2 if worker.model.is_limited else 1))
         )
         budget.steps += steps
 

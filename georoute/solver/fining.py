@@ -9,13 +9,17 @@ import numpy as np
 
 from georoute.problem import NO_PATH
 from georoute.solver.budget import Budget
-from georoute.solver.engine.knobs import K
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.state import Array
 from georoute.solver.engine.worker import Worker
 
+# The routes that may cross a limit are at first a share of them all. Over part of the cooling they
+# taper to so few that the whole solution is often lawful.
+_SHARE_ACROSS, _AT_LAST, _TAPER = 0.1, 0.5, (0.2, 0.75)
+# How often in a cooling a price could be multiplied by e.
+_HASTE = 150
 # The shares of a cooling from which no crossing is tolerated, and from which none is allowed.
-_PRESSED, _WALLED = 0.85, 0.95
+_PRESSED, _WALLED = 0.9, 0.97
 _SQUEEZE_PRESSED, _SQUEEZE_WALLED = 0.15, 0.5
 _MAX_SQUEEZED_SHARE, _FEW = 0.25, 20
 _LEAST_STEPS_PER_STOP = 20
@@ -27,12 +31,8 @@ class Fines:
     def __init__(self, worker: Worker, budget: Budget, *, squeezes: bool, is_walled: bool) -> None:
         self._worker, model, steps = worker, worker.model, budget.steps_in(1)
         self._steps = max(steps, 1)
-        if (
-            is_walled
-            or not model.is_limited
-            or steps < _LEAST_STEPS_PER_STOP * model.stop_count
-            or not K["soft"]
-        ):
+        is_brief = steps < _LEAST_STEPS_PER_STOP * model.stop_count
+        if is_walled or is_brief or not model.is_limited:
             return
         worker.best()
         left_out = _servable(worker)
@@ -42,7 +42,7 @@ class Fines:
                 worker.serve(left_out[np.argsort(model.needs["turn"][left_out], kind="stable")])
 
     def at(self, progress: float) -> tuple[float, float]:
-        """Return the share of routes that may cross a limit now, and how fast the prices move."""
+        """Return how many routes may cross a limit now, and how fast the prices move."""
         worker = self._worker
         is_squeezed = worker.least_shortfall > worker.run["shortfall"]
         pressed, walled = (
@@ -52,9 +52,10 @@ class Fines:
             self.close()
         if worker.run["walls"]:
             return 0.0, 0.0
-        return K["tol"] if progress < pressed else 0.0, min(
-            K["haste"] * worker.run["period"] / self._steps, 0.5
-        )
+        at_first = max(_SHARE_ACROSS * (len(worker.state.agents) - worker.run["idle"]), _AT_LAST)
+        allowed = at_first * (_AT_LAST / at_first) ** np.interp(progress, _TAPER, (0, 1))
+        haste = min(_HASTE * worker.run["period"] / self._steps, 0.5)
+        return float(allowed) if progress < pressed else 0.0, haste
 
     def close(self) -> None:
         """Make the limits walls, and leave out what it takes to keep them."""

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 
 from georoute.solver import annealing
-from georoute.solver.engine.knobs import K
 from georoute.solver.engine.worker import Member
 from georoute.solver.thread_pool import Task, ThreadPool
 
@@ -20,13 +19,10 @@ def evolve(
     """Spend about so many steps on a new population, which then takes in some older solutions."""
     floor = max(thread_pool.steps_left() - steps, 0)
     # With nothing to balance or keep to, crossover alone does the work, and wants a crowd.
-    # Otherwise a few well annealed solutions beat many hasty ones.
+    # Otherwise a few well annealed solutions beat many hasty ones, and limits slow each step.
+    model = thread_pool.model
     share, steps_a_stop = (
-        (0.4, 6)
-        if thread_pool.model.is_free
-        else (K["share"], K["sas"])
-        if thread_pool.model.is_limited
-        else (0.7, 1000)
+        (0.4, 6) if model.is_free else (0.85, 6000) if model.is_limited else (0.7, 1000)
     )
     wanted = min(share * steps / (steps_a_stop * thread_pool.model.stop_count), _LARGEST_POPULATION)
     size = _whole_rounds(thread_pool, wanted)

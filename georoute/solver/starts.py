@@ -4,13 +4,44 @@ Bridges and ferries make local optima that no small move leaves, such as one age
 island. Varied starts are the way out.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.state import Array
+from georoute.solver.engine.worker import Worker
 
 _BALANCING_ROUNDS = 40
 _SHARE_BY_CUTTING = 0.4
+_DOUBT = 0.03
+_DISCOURAGED = 2.0**36
+
+
+@contextmanager
+def thrifty_agents_first(worker: Worker) -> Iterator[None]:
+    """Meanwhile, open agents in the order of what they would cost for each stop, when full.
+
+    For its first stop the smallest van is always the cheapest, and no later step turns three small
+    vans into a large one.
+    """
+    model, agents = worker.model, worker.state.agents
+    if not worker.run["paid"] or len(set(agents["kind"])) == 1:
+        yield
+        return
+    demand = max(model.needs["demand"].sum() / model.stop_count, 1e-9)
+    stops = np.minimum(agents["capacity"] / demand, agents["max_stops"]).clip(1, model.stop_count)
+    depots, own = np.unique(model.depot_rows(), return_inverse=True)
+    away = np.median(_round_trips(model, depots, np.arange(model.stop_count)), axis=1)[own]
+    each = (agents["fixed"] + agents["guide"] * (away + stops * worker.run["leg"])) / stops
+    each *= worker.random.lognormal(0, _DOUBT, len(agents))[agents["kind"]]
+    fixed = agents["fixed"].copy()
+    agents["fixed"] += _DISCOURAGED * np.unique(each, return_inverse=True)[1]
+    worker.load(worker.order())
+    yield
+    agents["fixed"] = fixed
+    worker.load(worker.order())
 
 
 def share_out(model: Model, tour: Array, random: np.random.Generator) -> list[Array]:

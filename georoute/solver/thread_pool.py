@@ -36,7 +36,8 @@ class ThreadPool:
         for _ in range(threads):
             self._idle.put(Worker(model))
         self.best: Member | None = None
-        self.workers = max(threads, 2) if budget.in_seconds else 2
+        least = 1 if model.is_limited else 2
+        self.workers = max(threads, least) if budget.in_seconds else 2
         """Rounds of a multiple of this many tasks leave no thread idle."""
         self.proof = -1.0
         """A solution that serves all stops with this objective is optimal."""

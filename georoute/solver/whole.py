@@ -1,5 +1,6 @@
 """Search a whole problem at once, on its matrix."""
 
+import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
@@ -11,6 +12,7 @@ from georoute.problem import Problem, ProblemAgent, Search, Solution, Trip
 from georoute.solver import annealing, colocated
 from georoute.solver.bounds import lower_bound, rounding_slack
 from georoute.solver.budget import Budget
+from georoute.solver.engine.agents import is_plain
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.state import Array
 from georoute.solver.engine.worker import Member, Worker
@@ -30,10 +32,12 @@ def solve_whole(
 ) -> Solution:
     """Return the best solution found. A `budget` takes the place of the search's own."""
     threads = search.threads or cores()
-    warm_up()
+    _warm_up(is_plain(problem))
     with ThreadPoolExecutor(threads) as pool:
         budget = budget or Budget.of(search, len(problem.stops))
-        model = Model(problem, pool)
+        model, began = Model(problem, pool), time.monotonic()
+        _warm_up(not model.is_limited)  # A leg with no path is a limit too.
+        budget.began += time.monotonic() - began
         annealing.make_room(model, start or ())
 
         def report(best: Member) -> None:
@@ -75,8 +79,7 @@ def _search(
         min(100 * stops, whole / 50 / thread_pool.workers),
     )
     assert thread_pool.best is not None
-    may_differ = thread_pool.best.rank()[0] or model.needs["is_optional"].any()
-    bound_on_all = None if may_differ else bound(np.arange(stops))
+    bound_on_all = None if thread_pool.best.rank()[0] else bound(np.arange(stops))
     if bound_on_all is not None:
         thread_pool.proof = bound_on_all + 2 * rounding_slack(model)
     steps, stalled = 200.0 * stops * min(stops, 20), 0
@@ -100,13 +103,16 @@ def _search(
 
 def warm_up(_: object = None) -> None:
     """Compile the engine, or load it, before the clock starts."""
-    _warm_up()
+    _warm_up(True)
+    _warm_up(False)
 
 
 @cache
-def _warm_up() -> None:
+def _warm_up(plain: bool) -> None:
     with ThreadPoolExecutor(1) as pool:
-        model = Model(Problem(np.ones((3, 3)), [1, 2], [ProblemAgent(0)]), pool)
+        model = Model(
+            Problem(np.ones((3, 3)), [1, 2], [ProblemAgent(0, capacity=None if plain else 1)]), pool
+        )
     worker = Worker(model)
     worker.serve(worker.unserved())
     worker.descend()

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from georoute import report
 from georoute.export.instance import InstanceFiles
 from georoute.inputs import read_rows
@@ -15,9 +13,8 @@ from georoute.inputs.sources import source_name
 from georoute.modes.instance.fleet import ample_fleet, fleet_for, with_roles
 from georoute.modes.instance.metric import metric_of
 from georoute.modes.instance.needs import new_stops, with_own_needs
-from georoute.options import Options, stated
+from georoute.options import Options
 from georoute.options.fleet import MAX_AGENTS
-from georoute.options.search import MethodOptions
 from georoute.options.table import tables
 from georoute.pipeline.reading import reading_of
 from georoute.pipeline.support import supported_stops

@@ -7,24 +7,29 @@ import numpy as np
 from georoute.solver.bounds.held_karp import fleet_bound
 from georoute.solver.bounds.relaxation import Relaxation
 from georoute.solver.bounds.round_trip import farthest_round_trip
+from georoute.solver.bounds.visits import cheapest_visits
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.state import Array
 
 
 def lower_bound(model: Model, served: Array, upper: float, reads: float) -> float:
-    """Bound the objective of every solution that serves these stops, in the engine's units.
+    """Bound the objective of every solution that serves these stops, optional ones aside.
 
-    `upper` is a known objective, and `reads` about how many matrix cells may be read.
+    It is in the engine's units. `upper` is a known objective, and `reads` about how many matrix
+    cells may be read.
     """
-    forgone = np.delete(model.needs["prize"], served).sum()
-    forgone /= len(model.problem.agents) if model.is_balanced else 1
+    is_optional = model.needs["is_optional"]
+    served = np.union1d(served, np.flatnonzero(is_optional))
     if len(served) == 0:
-        return float(forgone)
-    relaxation = Relaxation(model, served)
-    bound, upper = farthest_round_trip(relaxation), upper - forgone - relaxation.fixed
-    if bound < upper and relaxation.rate:
+        return 0.0
+    relaxation, is_required = Relaxation(model, served), ~is_optional[served]
+    bound, upper = farthest_round_trip(relaxation, is_required), upper - relaxation.fixed
+    if not is_required.all():
+        prizes = np.where(is_required, math.inf, model.needs["prize"][served])
+        bound = max(bound, cheapest_visits(relaxation, prizes, model.is_balanced))
+    elif bound < upper and relaxation.rate:
         bound = max(bound, fleet_bound(relaxation, upper, reads))
-    bound += forgone + relaxation.fixed
+    bound += relaxation.fixed
     if _is_whole(model):
         return math.ceil(bound / model.scale - 1e-6) * model.scale
     return max(bound - rounding_slack(model), 0.0)

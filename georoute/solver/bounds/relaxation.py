@@ -42,7 +42,8 @@ class Relaxation:
         fewest = min(max(math.ceil(by_load), math.ceil(by_count), 1), most_trips)
         self.trip_counts = np.arange(fewest, most_trips + 1)
         run = state.run[0]
-        used = math.ceil(fewest / model.slots)
+        is_optional = model.needs["is_optional"][served]
+        used = int(not is_optional.all()) if is_optional.any() else math.ceil(fewest / model.slots)
         self.fixed = float(np.sort(state.agents["fixed"])[:used].sum())
         """What the agents cost merely by being used."""
         self.turnaround = float(run["turnaround"]) * timed

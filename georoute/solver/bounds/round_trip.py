@@ -9,7 +9,7 @@ from georoute.solver.engine.state import Array
 _MAX_READS = 1e8
 
 
-def farthest_round_trip(relaxed: Relaxation) -> float:
+def farthest_round_trip(relaxed: Relaxation, is_required: Array) -> float:
     outward, homeward = relaxed.outward.astype(np.int64), relaxed.homeward.astype(np.int64)
     if outward.size * outward.shape[1] > _MAX_READS:
         outward, homeward = outward.min(0, keepdims=True), homeward.min(0, keepdims=True)
@@ -18,7 +18,8 @@ def farthest_round_trip(relaxed: Relaxation) -> float:
         for row in rows:
             _shorten(matrix, row, np.zeros_like(row))
     begin = np.maximum(relaxed.release + relaxed.rate * outward, relaxed.opens)
-    return float((begin + relaxed.service + relaxed.rate * homeward).min(axis=0).max())
+    trips = (begin + relaxed.service + relaxed.rate * homeward).min(axis=0)
+    return float(trips.max(where=is_required, initial=0))
 
 
 @compiled

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
 from georoute.problem import Problem, ProblemAgent, Tariff
-from georoute.solver.engine.knobs import K
 from georoute.solver.engine.needs import UNLIMITED, Needs
 from georoute.solver.engine.state import AGENT, NOWHERE, POOL, RUN, Array
 from georoute.solver.engine.units import Matrices
 
 # Where money is the same, the shorter way is the better one.
 _TIE_BREAK = 1e-3
+_SWAP_SHARE = 0.06
 _MAX_LABELS = 6
 _STOPS_FOR_EVERY_LABEL = 12
 
@@ -28,11 +29,11 @@ class Prices:
         self._tie_break = 0.0
         if problem.objective == "money":
             self.scale, self._tie_break = 1.0, _TIE_BREAK
-            usual = np.mean([self._per_cost(agent) for agent in problem.agents])
+            usual = fmean(map(self._per_cost, problem.agents))
             if not usual:  # Travel is free, and only breaks ties.
                 fixed = max(agent.tariff.fixed for agent in problem.agents)
                 usual, self._tie_break = (fixed or 1.0) / (1000 * legs[0]), 1.0
-            self.scale = float(1 / usual)
+            self.scale = 1 / usual
 
     def _rates(self, agent: ProblemAgent) -> Tariff:
         """Return an agent's tariff in energy, for the engine's units and for its own speed."""
@@ -153,14 +154,14 @@ def run_record(
     )
     run["prized"], run["paid"] = stops["is_optional"].any(), problem.objective == "money"
     run["forgone"] = stops["prize"].sum()
-    run["limited"] = not _is_plain(problem) or matrices.has_gaps
+    run["limited"] = not is_plain(problem) or matrices.has_gaps
     run["swap_share"] = (
-        K["swap"] if run["limited"] and len(agents) * agents[0]["end_trip"] > 1 else 0
+        _SWAP_SHARE if run["limited"] and len(agents) * agents[0]["end_trip"] > 1 else 0
     )
     return records
 
 
-def _is_plain(problem: Problem) -> bool:
+def is_plain(problem: Problem) -> bool:
     """Say whether nothing counts but the costs, and where each agent starts and ends."""
     limits = problem.limits
     return (

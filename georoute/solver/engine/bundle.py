@@ -41,7 +41,7 @@ class Bundle:
         vars(self).update(_table=table, _address=table.ctypes.data, _numba_type_=own_type)
 
 
-class _BundleType(types.Type):  # type: ignore[misc]
+class _BundleType(types.Type):
     def __init__(self, name: str, arrays: tuple[tuple[str, Any], ...]) -> None:
         super().__init__(name)
         self.arrays = arrays

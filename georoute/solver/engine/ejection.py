@@ -2,15 +2,15 @@
 
 import math
 
-from georoute.compiled import inlined, kernel
+from georoute.compiled import inlined
 from georoute.solver.engine.insertion import take_out
 from georoute.solver.engine.links import link
 from georoute.solver.engine.order import is_awaited
 from georoute.solver.engine.review import review
-from georoute.solver.engine.state import NOBODY, State, start_of
+from georoute.solver.engine.state import NOBODY, State, for_limits, start_of
 
 
-@kernel
+@for_limits
 def eject(state: State) -> None:
     """From each route that crosses a limit, take out the lowest stops that do most to mend it."""
     run = state.run[0]

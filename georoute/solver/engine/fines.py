@@ -7,21 +7,20 @@ or a pool that stays across is charged more and more on top of that.
 
 import math
 
-from georoute.compiled import inlined, kernel
+from georoute.compiled import inlined
 from georoute.solver.engine.links import settle
-from georoute.solver.engine.state import State
+from georoute.solver.engine.state import State, for_limits
 
 _LEAST, _MOST = 1e-3, 1e5
 
 
-@kernel
-def reprice(state: State, tolerated: float, haste: float) -> None:
-    """Move the prices towards those at which a share of the routes crosses a limit."""
+@for_limits
+def reprice(state: State, allowed: float, haste: float) -> None:
+    """Move the prices towards those at which so many routes cross a limit."""
     run, overloaded, late = state.run[0], 0, 0
     for number in range(len(state.agents)):
         overloaded += int(state.agents[number].overload > 0)
         late += int(state.agents[number].overtime > 0)
-    allowed = tolerated * max(len(state.agents) - run.idle, run.k9)
     run.load_price = _moved(run.load_price, overloaded, allowed, haste)
     run.time_price = _moved(run.time_price, late, allowed, haste)
     for number in range(len(state.agents)):
@@ -33,7 +32,7 @@ def reprice(state: State, tolerated: float, haste: float) -> None:
         settle(run, agent)
     for number in range(len(state.pools)):
         pool = state.pools[number]
-        pool.price = _moved(pool.price, int(pool.load > pool.capacity), tolerated, haste)
+        pool.price = _moved(pool.price, int(pool.load > pool.capacity), min(allowed, 0.5), haste)
 
 
 @inlined

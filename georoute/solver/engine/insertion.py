@@ -2,7 +2,7 @@
 
 import math
 
-from georoute.compiled import inlined, kernel
+from georoute.compiled import inlined
 from georoute.solver.engine.links import link, penalty_at, unlink
 from georoute.solver.engine.order import agent_of_group, bounds
 from georoute.solver.engine.pricing import BLINK, price_spots
@@ -13,6 +13,7 @@ from georoute.solver.engine.state import (
     UNSERVED,
     Scratch,
     State,
+    for_limits,
     start_of,
     uniform,
 )
@@ -69,7 +70,7 @@ def _may_look_everywhere(state: State, after: int, thorough: bool) -> bool:
     return after == NOWHERE and (thorough or len(state.nodes) <= _MAX_SPOTS_FOR_A_FULL_LOOK)
 
 
-@kernel
+@for_limits
 def _insert_with_limits(
     state: State, scratch: Scratch, stop: int, after: int, thorough: bool, worth: float
 ) -> bool:

@@ -12,7 +12,7 @@ from georoute.solver.engine.layout import Layout, lay_out
 from georoute.solver.engine.links import clear_trip, fill_trip, penalty_at
 from georoute.solver.engine.review import is_allowed, review
 from georoute.solver.engine.spans import extended, know, read
-from georoute.solver.engine.state import HEAD, State, start_of
+from georoute.solver.engine.state import HEAD, State, for_limits, start_of
 
 NO_LOOP = -1
 # Below this, a gain in energy may be rounding alone.
@@ -138,7 +138,7 @@ def _is_overloaded(layout: Layout, path: Any, trip: Any, agent: Any) -> bool:
     return bool(load > max(agent.capacity, trip.load) or stops > max(agent.max_stops, trip.size))
 
 
-@inlined
+@for_limits
 def _is_late(state: State, layout: Layout, path: Any) -> bool:
     """Say whether a path misses windows by more than its trip does. Most do so at once."""
     run, nodes, before = state.run[0], state.nodes, start_of(state, path.trip)

@@ -11,7 +11,7 @@ from typing import Any
 from georoute.compiled import inlined, kernel
 from georoute.problem import NO_PATH
 from georoute.solver.engine.spans import forget
-from georoute.solver.engine.state import NOBODY, UNSERVED, Array, State, start_of
+from georoute.solver.engine.state import NOBODY, UNSERVED, Array, State, for_limits, start_of
 
 
 @inlined
@@ -23,8 +23,11 @@ def penalty_at(run: Any, agent: Any, finish: float) -> float:
 
 @inlined
 def fine(run: Any, price: float, excess: float) -> float:
-    """The least excess costs part of a leg, or else no price would be high enough to end it."""
-    amount: float = price * (excess + run.k0 * run.leg) if excess > 0 else 0.0
+    """Return what an excess costs. It grows with the square, so that no route goes far across."""
+    if excess <= 0:
+        return 0.0
+    # The least excess must cost something, or no price would be high enough to end it.
+    amount: float = price * (0.03 * run.leg + excess * (1 + 1.5 * excess / run.leg))
     return amount
 
 
@@ -87,7 +90,7 @@ def _add_to_trip(run: Any, trip: Any, agent: Any, stops: int, cost: int) -> None
     run.energy += run.cost_weight * agent.rate * cost
 
 
-@inlined
+@for_limits
 def _add_need(state: State, trip: Any, agent: Any, stop: int, sign: int) -> None:
     run, need = state.run[0], state.needs[stop]
     trip.load += sign * need.demand
@@ -106,7 +109,7 @@ def _add_need(state: State, trip: Any, agent: Any, stop: int, sign: int) -> None
         run.energy += pool_fine(run, pool, pool.load) - pool_fine(run, pool, before)
 
 
-@inlined
+@for_limits
 def _add_leg(state: State, trip: Any, agent: Any, left: int, right: int, sign: int) -> None:
     origin, goal = state.nodes[left].place, state.nodes[right].place
     travel, stay, length, gaps = leg_totals(state, agent, left, origin, right, goal)
@@ -134,7 +137,7 @@ def _book(state: State, stop: int, sign: int, cost: int) -> None:
         settle(run, agent)
 
 
-@kernel
+@for_limits
 def _book_limits(state: State, stop: int, sign: int) -> None:
     node = state.nodes[stop]
     trip = state.trips[node.trip]

@@ -10,7 +10,6 @@ import numpy as np
 from georoute.problem import Problem, Trip
 from georoute.solver.engine.agents import Prices, agent_records, pool_records, run_record
 from georoute.solver.engine.groups import Links
-from georoute.solver.engine.knobs import K
 from georoute.solver.engine.matrices import is_whole
 from georoute.solver.engine.needs import Needs
 from georoute.solver.engine.neighbours import find_neighbours, huddles
@@ -23,6 +22,7 @@ from georoute.solver.engine.state import (
     TRIP,
     UNSERVED,
     Array,
+    PlainState,
     State,
 )
 from georoute.solver.engine.units import Matrices
@@ -107,15 +107,25 @@ class Model:
         starts["early"], starts["late"] = (self.needs[name][count::2] for name in ("open", "close"))
         finishes["early"], finishes["late"] = -np.inf, np.inf
         starts["is_known"] = finishes["is_known"] = True
-        return State(
-            *(matrices.costs, matrices.into, matrices.durations, matrices.lengths, self.near),
-            *(needs.records, needs.windows, needs.able, self._lists),
-            *(own.copy() for own in (self._nodes, self._trips, self._agents, self._pools)),
-            spans,
-            np.zeros((len(self._trips), 3), SPAN),
-            cargo,
-            np.zeros((2, LABEL_ROOM), LABEL),
-            self._run.copy(),
+        return (State if self.is_limited else PlainState)(
+            costs=matrices.costs,
+            into=matrices.into,
+            durations=matrices.durations,
+            lengths=matrices.lengths,
+            near=self.near,
+            needs=needs.records,
+            windows=needs.windows,
+            able=needs.able,
+            lists=self._lists,
+            nodes=self._nodes.copy(),
+            trips=self._trips.copy(),
+            agents=self._agents.copy(),
+            pools=self._pools.copy(),
+            spans=spans,
+            chains=np.zeros((len(self._trips), 3), SPAN),
+            cargo=cargo,
+            labels=np.zeros((2, LABEL_ROOM), LABEL),
+            run=self._run.copy(),
         )
 
     def empty_order(self) -> Array:
@@ -194,10 +204,12 @@ class Model:
 
     def _find_neighbours(self, pool: Executor) -> Array:
         count = len(self.places)
-        near = np.zeros((count, max(min(K["near"], self.stop_count - 1), 1)), np.uint32)
+        near = np.zeros((count, max(min(_NEIGHBOURS, self.stop_count - 1), 1)), np.uint32)
 
         costs, into = self.costs, self.into
-        if K["wait"] and any(need.closes < np.inf for need in self.problem.needs.values()):
+        needs = self.problem.needs.values()
+        # An optional stop is taken for lying on the way, whenever that is.
+        if any(n.closes < np.inf for n in needs) and all(n.prize is None for n in needs):
             costs = into = self._matrices.apart_in_time(self.problem, self.places)
 
         def fill(first: int) -> None:

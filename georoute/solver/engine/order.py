@@ -5,7 +5,7 @@ others in its group.
 """
 
 from georoute.compiled import inlined, kernel
-from georoute.solver.engine.state import NOBODY, UNSERVED, State, fresh_stamp, start_of
+from georoute.solver.engine.state import NOBODY, UNSERVED, State, for_limits, fresh_stamp, start_of
 
 # How the other stop of a link is related. An awaited one must be served before this one goes in.
 # The others that come earlier lie between a pickup and its delivery.
@@ -13,7 +13,7 @@ UNRELATED, LATER, EARLIER, AWAITED = 0, 1, 2, 3
 _ANYWHERE = 2**40
 
 
-@inlined
+@for_limits
 def is_ready(state: State, stop: int, to_go_in: bool) -> bool:
     """Say whether all that come before a stop, or before its partner, are served."""
     partner = state.needs[stop].partner

@@ -19,6 +19,7 @@ from georoute.solver.engine.spans import (
     pause,
     read,
     tail_haul,
+    travel_time,
 )
 from georoute.solver.engine.state import (
     AFTER,
@@ -37,6 +38,7 @@ Extra = tuple[int, float, int, int]
 
 # Overlooking a spot now and then gives another solution from the same ruin.
 BLINK = 0.01
+_WALL, _NO_PRICE = 1e100, 1e50
 
 
 @kernel
@@ -44,42 +46,75 @@ def price_spots(
     state: State, scratch: Scratch, stop: int, count: int, kind: int, worth: float, blinks: bool
 ) -> None:
     """Offer the listed spots that add less energy than a stop is worth."""
-    run, node, need = state.run[0], state.nodes[stop], state.needs[stop]
+    run, node = state.run[0], state.nodes[stop]
     for way in range(1 if node.twin == node.place else 2):
         place = node.twin if way else node.place
-        for index in range(count):
-            before = scratch.spots[index]
+        # With the likeliest spot priced first, most others need no more than their floor.
+        likeliest = _set_floors(state, scratch, stop, place, count, kind)
+        for turn in range(count):
+            index = turn if turn and turn != likeliest else likeliest - turn
+            before, floor = scratch.spots[index], scratch.floors[index]
+            to_beat = _to_beat(run, scratch, worth)
+            if floor >= to_beat:
+                continue
             left = state.nodes[before]
-            trip = state.trips[left.trip]
-            agent, to_beat = state.agents[trip.agent], _to_beat(run, scratch, worth)
-            row = agent.first_row + place
-            cost = state.into[row, left.place] + state.costs[row, state.nodes[left.next].place]
-            cost -= left.leg
-            least = _least(run, agent, cost)
-            if least >= to_beat or not state.able[kind, trip.agent]:
-                continue
-            overload = review.trip_overload(
-                run, agent, trip.load + need.demand, trip.size - trip.begun + 1
-            )
-            if overload > trip.overload and (
-                run.strict or least + agent.load_price * (overload - trip.overload) >= to_beat
-            ):
-                continue
-            if (agent.work <= 0 and run.idle <= run.least_idle) or (
-                blinks and uniform(run) < BLINK
-            ):
-                continue
-            head, extra = (
-                pause(0.0),
-                _extra(state, agent, before, left.place, stop, place, left.next),
-            )
+            agent, head = state.agents[state.trips[left.trip].agent], pause(0.0)
             if run.profiled:
                 know(state, before, left.next)
             if run.windows:
                 head = read(state.spans[before, HEAD])
                 head = extended(state, agent, head, before, left.place, stop, place)
-            extend_haul(state, before, stop, len(state.cargo) - 1)
-            _complete(state, scratch, stop, place, before, cost, extra, head, worth)
+                excess = run.time_weight * _least_warp(state, agent, head, place, left.next)
+                excess -= agent.overtime
+                if excess > 1 and (run.strict or floor + agent.time_price * excess >= to_beat):
+                    continue
+            if not (blinks and uniform(run) < BLINK):
+                extend_haul(state, before, stop, len(state.cargo) - 1)
+                _complete(state, scratch, stop, place, before, head, worth)
+
+
+@inlined
+def _set_floors(
+    state: State, scratch: Scratch, stop: int, place: int, count: int, kind: int
+) -> int:
+    """Bound the price of each spot by its detour and its load. Return the one with the least."""
+    run, demand, likeliest, least = state.run[0], state.needs[stop].demand, 0, math.inf
+    is_choosy = kind > 0 or run.idle <= run.least_idle
+    for index in range(count):
+        left = state.nodes[scratch.spots[index]]
+        trip = state.trips[left.trip]
+        agent = state.agents[trip.agent]
+        floor = _least(run, agent, _added_cost(state, agent, left, place))
+        more = review.trip_overload(run, agent, trip.load + demand, trip.size - trip.begun + 1)
+        floor += max(more - trip.overload, 0.0) * (_WALL if run.strict else agent.load_price)
+        if is_choosy and (
+            not state.able[kind, trip.agent] or (agent.work <= 0 and run.idle <= run.least_idle)
+        ):
+            floor = math.inf
+        scratch.floors[index] = floor if floor < _NO_PRICE else math.inf
+        likeliest, least = index if floor < least else likeliest, min(floor, least)
+    return likeliest
+
+
+@inlined
+def _added_cost(state: State, agent: Any, left: Any, place: int) -> int:
+    row = agent.first_row + place
+    cost: int = (
+        state.into[row, left.place] + state.costs[row, state.nodes[left.next].place] - left.leg
+    )
+    return cost
+
+
+@inlined
+def _least_warp(state: State, agent: Any, head: Span, place: int, right: int) -> float:
+    """Return by how much a trip misses its windows at least, if it goes on to a node."""
+    need = state.needs[agent.first_need + right]
+    arrival = (
+        head[2] + head[0] - head[1] + travel_time(state, agent, place, state.nodes[right].place)
+    )
+    latest = min(need.close, state.spans[right, TAIL].late - need.service)
+    warp: float = head[1] + max(arrival - latest, 0.0)
+    return warp
 
 
 @inlined
@@ -121,8 +156,6 @@ def _complete(
     stop: int,
     place: int,
     before: int,
-    cost: int,
-    extra: Extra,
     head: Span,
     worth: float,
 ) -> None:
@@ -134,6 +167,8 @@ def _complete(
     number, row = nodes[before].trip, len(state.cargo) - 1
     agent = state.agents[state.trips[number].agent]
     left, origin, right = stop, place + 0, nodes[before].next + 0
+    cost = _added_cost(state, agent, nodes[before], place)
+    extra = _extra(state, agent, before, nodes[before].place, stop, place, right)
     while True:
         for way in range(
             1 if partner == NOBODY or nodes[partner].twin == nodes[partner].place else 2
@@ -170,8 +205,11 @@ def _complete(
 @inlined
 def _detour(state: State, agent: Any, origin: int, place: int, goal: int) -> int:
     row = agent.first_row
-    cost: int = state.into[row + place, origin] + state.costs[row + place, goal]
-    cost -= state.costs[row + origin, goal]
+    cost: int = (
+        state.into[row + place, origin]
+        + state.costs[row + place, goal]
+        - state.costs[row + origin, goal]
+    )
     return cost
 
 

@@ -18,6 +18,7 @@ from georoute.solver.engine.state import (
     Scratch,
     State,
     below,
+    for_limits,
     start_of,
     uniform,
 )
@@ -26,6 +27,7 @@ from georoute.solver.engine.tails import swap_back, swap_tails
 # How often one stop first goes to a random anchor. Greed alone would never open a trip that pays
 # only from its second stop on.
 _PINNED_SHARE = 0.05
+_BOLD_SHARE = 0.3
 
 
 @inlined
@@ -71,8 +73,8 @@ def _recreate(state: State, scratch: Scratch, tolerance: float) -> float:
         change -= 0.0 if scratch.removals[index].was_served else need.rank
     # Optional stops that lie together may pay together, although none does alone.
     boldness = 1.0
-    if run.prized and uniform(run) < run.k4:
-        boldness = 1 / (1 - uniform(run)) ** run.k5
+    if run.prized and uniform(run) < _BOLD_SHARE:
+        boldness = 1 / (1 - uniform(run))
     for index in range(-int(uniform(run) < _PINNED_SHARE and run.anchors > 0), run.removed):
         entry = scratch.queue[below(run, run.removed) if index < 0 else index]
         stop, need = entry.stop, state.needs[entry.stop]
@@ -102,13 +104,13 @@ def _recreate(state: State, scratch: Scratch, tolerance: float) -> float:
     return change
 
 
-@inlined
+@for_limits
 def _is_wanted(state: State, stop: int) -> bool:
     """Say whether an optional stop should go in at any price, for the sake of those after it."""
     return is_awaited(state, stop) or uniform(state.run[0]) < 0.5
 
 
-@kernel
+@for_limits
 def _prune(state: State, scratch: Scratch) -> None:
     """Take out again the optional stops whose detour alone costs more than their prize."""
     run, nodes = state.run[0], state.nodes
@@ -124,7 +126,7 @@ def _prune(state: State, scratch: Scratch) -> None:
     review(state)
 
 
-@kernel
+@for_limits
 def _links_hold(state: State, scratch: Scratch) -> bool:
     for index in range(state.run[0].removed):
         stop = scratch.removals[index].stop
@@ -136,7 +138,7 @@ def _links_hold(state: State, scratch: Scratch) -> bool:
     return True
 
 
-@inlined
+@for_limits
 def drop_unready(state: State) -> None:
     """Leave out each pair that still lacks a stop which must come between its two."""
     run, is_done = state.run[0], False
@@ -153,7 +155,7 @@ def drop_unready(state: State) -> None:
 
 @kernel
 def _sort_queue(state: State, scratch: Scratch) -> None:
-    """Order the removed stops: by turn, then at random, by distance, load, prize or closing time."""
+    """Order the removed stops: by turn, then at random, or by distance, load, prize or hours."""
     run, queue = state.run[0], scratch.queue
     depot = state.nodes[start_of(state, below(run, len(state.trips)))].place
     rule = below(run, 13 if run.limited else 7)

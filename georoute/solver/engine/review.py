@@ -7,7 +7,7 @@ All excess is weighed in legs' worth of cost. *Overload* is too much load or too
 import math
 from typing import Any
 
-from georoute.compiled import inlined, kernel
+from georoute.compiled import inlined
 from georoute.solver.engine.links import settle
 from georoute.solver.engine.order import is_in_order
 from georoute.solver.engine.spans import (
@@ -22,7 +22,7 @@ from georoute.solver.engine.spans import (
     tail_haul,
     write,
 )
-from georoute.solver.engine.state import AFTER, BEFORE, HEAD, NOWHERE, OWN, TAIL, State
+from georoute.solver.engine.state import AFTER, BEFORE, HEAD, NOWHERE, OWN, TAIL, State, for_limits
 from georoute.solver.engine.walk import over, walk
 
 _LEGS_FOR_A_GAP = 10
@@ -30,15 +30,17 @@ _LEGS_FOR_A_GAP = 10
 
 @inlined
 def trip_overload(run: Any, agent: Any, load: int, stops: int) -> float:
-    excess: float = run.load_weight * max(load - agent.capacity, 0)
-    excess += run.leg * max(stops - agent.max_stops, 0)
+    excess: float = run.load_weight * max(load - agent.capacity, 0) + run.leg * max(
+        stops - agent.max_stops, 0
+    )
     return excess
 
 
 @inlined
 def trip_overtime(run: Any, agent: Any, time: float, gaps: int) -> float:
-    excess: float = run.time_weight * over(time, agent.max_duration)
-    excess += _LEGS_FOR_A_GAP * run.leg * gaps
+    excess: float = (
+        run.time_weight * over(time, agent.max_duration) + _LEGS_FOR_A_GAP * run.leg * gaps
+    )
     return excess
 
 
@@ -71,12 +73,17 @@ def route_overtime(run: Any, agent: Any, route: Span, travel: int, length: int) 
 
 @inlined
 def charges(agent: Any, taken: float, travel: int, service: float, length: int) -> float:
-    money: float = agent.fixed + agent.per_time * taken + agent.per_travel * travel
-    money += agent.per_service * service + agent.per_length * length
+    money: float = (
+        agent.fixed
+        + agent.per_time * taken
+        + agent.per_travel * travel
+        + agent.per_service * service
+        + agent.per_length * length
+    )
     return money
 
 
-@kernel
+@for_limits
 def review(state: State) -> None:
     """Bring the stale trips, their agents and the energy up to date."""
     run = state.run[0]
@@ -163,7 +170,7 @@ def _chained(state: State, agent: Any) -> Span:
     return route
 
 
-@inlined
+@for_limits
 def is_allowed(state: State, trip: int) -> bool:
     """Say whether a refilled trip keeps the rules that no fine can stand for."""
     run = state.run[0]

@@ -8,6 +8,7 @@ from georoute.solver.engine.state import (
     Scratch,
     State,
     below,
+    for_limits,
     fresh_stamp,
     start_of,
     uniform,
@@ -15,7 +16,11 @@ from georoute.solver.engine.state import (
 
 MAX_REMOVED = 192
 _MAX_IN_STRINGS = 60
+_RUIN_SIZE = 16
 _LONGEST_STRING = 10
+_WHOLE_TRIP_SHARE = 0.02
+# An optional stop that is left out is quick to try, so most do not count towards the size.
+_UNCOUNTED_SHARE = 0.7
 _SPARES_TRIED = 4
 # How often a step on a problem without limits also tries the legs from and to depots.
 _DEPOT_LEG_SHARE = 0.15
@@ -27,8 +32,8 @@ def ruin(state: State, scratch: Scratch, seed: int) -> None:
     run, nodes = state.run[0], state.nodes
     stamp = fresh_stamp(state)
     run.removed = run.anchors = 0
-    quota = 1 + below(run, run.ruin_size)
-    longest = 1 + below(run, int(run.k1) if run.limited else _LONGEST_STRING)
+    quota = 1 + below(run, _RUIN_SIZE)
+    longest = 1 + below(run, _LONGEST_STRING)
     depot_legs = run.limited or uniform(run) < _DEPOT_LEG_SHARE
     for rank in range(-1, state.near.shape[1]):
         stop = seed if rank < 0 else state.near[seed, rank]
@@ -39,14 +44,14 @@ def ruin(state: State, scratch: Scratch, seed: int) -> None:
             quota += int(
                 state.needs[stop].is_optional
                 and quota < _MAX_IN_STRINGS // 2
-                and uniform(run) < run.k2
+                and uniform(run) < _UNCOUNTED_SHARE
             )
         else:
             trip, length = nodes[stop].trip, 1 + below(run, longest)
             if depot_legs:
                 _add_trip(state, scratch, trip)
             # Only an agent with no stop left saves its fixed cost, or the way to a far prize.
-            if run.limited and rank < 0 and uniform(run) < run.k3:
+            if run.limited and rank < 0 and uniform(run) < _WHOLE_TRIP_SHARE:
                 is_short = state.trips[trip].size <= _MAX_IN_STRINGS // 2
                 stop = nodes[start_of(state, trip)].next if is_short else stop
                 length = state.trips[trip].size if is_short else length
@@ -76,7 +81,7 @@ def _add_trip(state: State, scratch: Scratch, number: int) -> None:
             _add_anchor(state, scratch, start_of(state, beside))
 
 
-@inlined
+@for_limits
 def _remove_linked(state: State, scratch: Scratch) -> None:
     """Take out every partner; and at times whole groups, which can only change agent together."""
     run, with_groups, index = state.run[0], uniform(state.run[0]) < 0.5, 0

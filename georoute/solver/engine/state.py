@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.compiled import inlined
+from georoute.compiled import Function, inlined, kernel_unless
 from georoute.solver.engine.bundle import Bundle
 
 Array = NDArray[Any]
@@ -82,11 +82,10 @@ POOL = record(f8="price", i8="load capacity")
 # trip's hours bear on another's, and `walks` that only a walk along a route gives its true times.
 RUN = record(
     f8="energy shortfall forgone cost_weight stiffness idle_cost move_cost turnaround "
-    "leg load_weight time_weight length_weight load_price time_price swap_share "
-    "k0 k1 k2 k3 k4 k5 k6 k7 k8 k9",
+    "leg load_weight time_weight length_weight load_price time_price swap_share",
     u8="random",
     i8="stop_count strays idle least_idle broken faults gaps stale stamp listings removed anchors "
-    "spares offers max_offers max_labels breadth ruin_size period",
+    "spares offers max_offers max_labels breadth period",
     b1="balanced limited walls strict windows profiled chained walks spans lengths doors linked "
     "prized paid timed symmetric",
 )
@@ -129,6 +128,15 @@ class State(Bundle):
     """One record of scalars."""
 
 
+class PlainState(State):
+    """That of a problem with no limits. The code that is only for limits is not compiled for it."""
+
+
+def for_limits(function: Function) -> Function:
+    """Compile a kernel that takes a state first, and that does nothing for a plain one."""
+    return kernel_unless(function, PlainState.__name__)
+
+
 @dataclass(frozen=True, eq=False)
 class Scratch(Bundle):
     """Work space of a ruin-and-recreate step."""
@@ -141,6 +149,8 @@ class Scratch(Bundle):
     spares: Array
     """Empty trips that are worth opening."""
     spots: Array
+    floors: Array
+    """The least that each spot can cost."""
     listed: Array
     """For each node, the last of `run.listings` that had it among the spots."""
     offers: Array

@@ -35,10 +35,12 @@ def anneal(
     temperature: float,
     softness: float,
     learning: float,
-    tolerated: float,
+    allowed: float,
     haste: float,
 ) -> None:
-    """Take steps at one temperature. A `softness` of 0 leaves the bases, and a `haste` the fines."""
+    """Take steps at one temperature. With no `softness` the bases stay, and with no `haste` the
+    fines.
+    """
     run = state.run[0]
     # Whatever looks at all trips or all nodes is done seldom enough to add a constant to a step.
     period, next_look = run.period, 0
@@ -47,7 +49,7 @@ def anneal(
             if steps > 1 and run.chained:
                 spread_trips(state, scratch)
             if haste:
-                reprice(state, tolerated, haste)
+                reprice(state, allowed, haste)
             list_spares(state, scratch, below(run, len(state.trips)))
             if softness:
                 rebalance(state, softness, learning)
@@ -61,7 +63,7 @@ def anneal(
 
 
 @branching
-def serve(state: State, scratch: Scratch, stops: Array, trips: Array) -> None:
+def serve(state: State, scratch: Scratch, stops: Array, trips: Array, boldness: float) -> None:
     """Add unserved stops in turn: each at the end of its trip, or anywhere if that is NOWHERE."""
     run = state.run[0]
     run.strict = run.walls
@@ -75,7 +77,7 @@ def serve(state: State, scratch: Scratch, stops: Array, trips: Array) -> None:
         ):
             continue
         after = NOWHERE if trip == NOWHERE else state.nodes[start_of(state, trip) + 1].prev
-        worth = need.prize if need.is_optional and not need.end_link else math.inf
+        worth = need.prize * boldness if need.is_optional and not need.end_link else math.inf
         if insert(state, scratch, stop, after, True, worth):
             run.shortfall -= need.rank
     if run.linked:

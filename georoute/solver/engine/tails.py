@@ -7,20 +7,32 @@ or swap its afternoon with another's.
 from georoute.compiled import inlined, kernel
 from georoute.solver.engine.links import clear_trip, coded, fill_trip
 from georoute.solver.engine.review import is_allowed, review
-from georoute.solver.engine.state import UNSERVED, Array, Scratch, State, below, start_of, uniform
+from georoute.solver.engine.state import (
+    UNSERVED,
+    Array,
+    Scratch,
+    State,
+    below,
+    for_limits,
+    start_of,
+    uniform,
+)
 
 _NEIGHBOURS_TRIED = 16
+_WHOLE_SHARE = 0.3
+# A swap that adds more energy than so many legs is seldom mended by one step.
+_LEGS_MENDED, _LEGS_MENDED_WHOLE = 6, 1000
 # `Scratch.codes` begins with the two trips and their sizes.
 _FIRST = 4
 
 
-@kernel
+@for_limits
 def swap_tails(state: State, scratch: Scratch, seed: int, tolerance: float) -> bool:
     """Make a random swap at a stop, and say whether it is worth mending. If not, it is undone."""
     run, nodes, codes = state.run[0], state.nodes, scratch.codes
     one, choice = nodes[seed].trip, uniform(run)
     beside = state.near[seed, below(run, min(_NEIGHBOURS_TRIED, state.near.shape[1]))]
-    two, is_whole = nodes[beside].trip, choice < run.k6
+    two, is_whole = nodes[beside].trip, choice < _WHOLE_SHARE
     is_near = uniform(run) < (0.3 if is_whole else 0.8)
     if not is_near:
         is_spare = run.spares > 0 and (not is_whole or uniform(run) < 0.7)
@@ -55,7 +67,9 @@ def swap_tails(state: State, scratch: Scratch, seed: int, tolerance: float) -> b
         _open_at_depot(state, two, codes, split, at)
     _refill(state, codes, end, split, at)
     review(state)
-    is_hopeful = run.energy <= tolerance + run.leg * (run.k7 if is_whole else run.k8)
+    is_hopeful = run.energy <= tolerance + run.leg * (
+        _LEGS_MENDED_WHOLE if is_whole else _LEGS_MENDED
+    )
     if is_hopeful and is_allowed(state, one) and is_allowed(state, two):
         return True
     swap_back(state, scratch)
@@ -64,7 +78,7 @@ def swap_tails(state: State, scratch: Scratch, seed: int, tolerance: float) -> b
     return False
 
 
-@inlined
+@for_limits
 def swap_back(state: State, scratch: Scratch) -> None:
     codes = scratch.codes
     _refill(state, codes, _FIRST, _FIRST + codes[2], _FIRST + codes[2] + codes[3])
@@ -111,7 +125,7 @@ def _open_at_depot(state: State, trip: int, codes: Array, first: int, end: int) 
             codes[low + step], codes[high - 1 - step] = codes[high - 1 - step], codes[low + step]
 
 
-@kernel
+@for_limits
 def spread_trips(state: State, scratch: Scratch) -> None:
     """Move trips along their agents' slots, so that a new one can come between any two."""
     run, trips, codes = state.run[0], state.trips, scratch.codes

@@ -5,9 +5,10 @@ from concurrent.futures import Executor
 import numpy as np
 
 from georoute.problem import NO_PATH, Problem, ProblemAgent
-from georoute.solver.engine.knobs import K
 from georoute.solver.engine.matrices import is_symmetric, scaled, transposed
 from georoute.solver.engine.state import Array
+
+_WAITING_WEIGHT = 0.2
 
 
 class Matrices:
@@ -58,7 +59,7 @@ class Matrices:
             takes = self.durations[rows].astype(np.float32) + service[rows, None]
             wait = np.maximum(opens - takes - closes[rows, None], 0)
             late = np.maximum(opens[rows, None] + takes - closes, 0)
-            extra = (K["wait"] * wait + K["late"] * late) * weight
+            extra = (_WAITING_WEIGHT * wait + late) * weight
             apart[rows] = np.minimum(self.costs[rows] + extra, NO_PATH)
         least: Array = np.minimum(apart, transposed(apart))
         return least

@@ -21,9 +21,6 @@ _COST_WEIGHT = 0.001
 _FIRST_PRICE = 5.0
 
 
-from georoute.solver.engine.knobs import K
-
-
 class Member(NamedTuple):
     """A solution in the population, with the prices that keep its routes even."""
 
@@ -41,10 +38,7 @@ class Worker:
         self.model = model
         self.state = model.new_state()
         self.run = self.state.run[0]
-        self.run["breadth"] = K["breadth"] if self.run["limited"] else 9
-        self.run["ruin_size"] = K["ruin"] if self.run["limited"] else 16
-        for n in range(10):
-            self.run[f"k{n}"] = K[f"k{n}"]
+        self.run["breadth"] = 16 if self.run["limited"] else 9
         nodes = len(self.state.nodes)
         self.run["period"] = 32 + len(self.state.trips)
         self._scratch = _new_scratch(nodes, len(self.state.agents))
@@ -123,11 +117,23 @@ class Worker:
         self.load(order)
 
     def serve(
-        self, stops: Sequence[int] | Array, trips: Sequence[int] | Array | None = None
+        self,
+        stops: Sequence[int] | Array,
+        trips: Sequence[int] | Array | None = None,
+        boldness: float = 1.0,
     ) -> None:
-        """Add unserved stops: each at the end of its trip if it fits there, or at its best spot."""
+        """Add unserved stops: each at the end of its trip if it fits there, or at its best spot.
+
+        An optional stop goes in if it costs less than its prize times the `boldness`.
+        """
         slots = np.full(len(stops), NOWHERE) if trips is None else trips
-        steps.serve(self.state, self._scratch, np.array(stops, np.int64), np.array(slots, np.int64))
+        steps.serve(
+            self.state,
+            self._scratch,
+            np.array(stops, np.int64),
+            np.array(slots, np.int64),
+            boldness,
+        )
 
     def keeps_limits(self) -> bool:
         return not self.run["broken"]
@@ -143,7 +149,7 @@ class Worker:
         learning: float = 0.0,
         fines: tuple[float, float] = (0.0, 0.0),
     ) -> None:
-        """Take steps. `fines` holds the share of routes that may cross a limit, and the haste."""
+        """Take steps. `fines` holds how many routes may cross a limit, and the haste."""
         if not self.model.is_balanced:  # Here most of a large fleet may stay home.
             at_work = (len(self.state.agents) - self.run["idle"]) * self.model.slots
             softness, self.run["period"] = 0.0, 32 + at_work + len(self.state.trips) // 16
@@ -180,6 +186,7 @@ def _new_scratch(nodes: int, agents: int) -> Scratch:
         spares=np.zeros(agents, np.int32),
         listed=np.zeros(nodes, np.int64),
         spots=np.zeros(nodes + 12 * MAX_REMOVED, np.uint32),
+        floors=np.zeros(nodes + 12 * MAX_REMOVED),
         offers=np.zeros(MAX_OFFERS, OFFER),
         range=np.zeros(2, np.int64),
         codes=np.zeros(2 * nodes + 4, np.int32),
