@@ -49,7 +49,7 @@ def fitted(field, orders, **times):
     sky, points = field.sky(lonlat), {id: n for n, id in enumerate(places)}
     legs = SiteLegs(sky, sky.metric(lonlat), points, dict.fromkeys("abc", Task(10)))
     fitting = Fitting(
-        lambda o: legs.legs(["home", *o.stops, "home"]), {1: sky, 2: sky}, 300, **times
+        lambda o: legs.legs(*[["home", *o.stops, "home"]] * 2), {1: sky, 2: sky}, 300, **times
     )
     starts, left_out, _ = fitting.fit([StopOrder(agent, tuple(stops)) for agent, stops in orders])
     begins = {

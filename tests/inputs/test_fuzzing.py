@@ -96,7 +96,9 @@ def test_damaged_files(tmp_path, kind):
         with suppress(InputError):
             for stop in reconcile(read_stops(path, reading), [], capacity=5)[0]:
                 assert abs(stop.lat) <= 90 and abs(stop.lon) <= 180
-                json.dumps(vars(stop), allow_nan=False, ensure_ascii=False).encode()
+                json.dumps(
+                    vars(stop) | {"shape": None}, allow_nan=False, ensure_ascii=False
+                ).encode()
         with suppress(InputError):
             read_shapes(path, reading, ["LineString"])
 

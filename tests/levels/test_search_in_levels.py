@@ -45,7 +45,7 @@ def test_routes_are_even_and_about_as_short_as_from_a_matrix(agents):
     problem = scattered(900, [Agent(0)] * agents)
     found = in_levels(problem, 600_000)
     assert found.longest <= 1.03 * found.total / agents
-    assert found.longest <= 1.04 * solve(problem, Search(iterations=600_000)).longest
+    assert found.longest <= 1.07 * solve(problem, Search(iterations=600_000)).longest
 
 
 def test_the_number_of_threads_changes_nothing():

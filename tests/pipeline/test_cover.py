@@ -10,6 +10,7 @@ import shapely
 from streets import Streets, latlon, lonlat, xy
 
 import georoute
+from georoute import Stop
 from georoute.modes.coverage import chains
 from georoute.modes.coverage import streets as job
 
@@ -123,7 +124,9 @@ def test_both_sides_go_each_way_once(tmp_path):
 
 def test_routes_are_balanced_from_two_depots(tmp_path):
     town = grid(3, 8, 1)
-    plan = covered(drawn(town), tmp_path, agents=4, depot=[latlon(*min(town)), latlon(*max(town))])
+    corners = latlon(*min(town)), latlon(*max(town))
+    depots = [Stop(f"d{n}", *at, role="depot", agents=2) for n, at in enumerate(corners)]
+    plan = covered(drawn(town), tmp_path, agents=4, depot=depots)
     assert len(plan.trips) == 4
     assert len({trip.stops[0] for trip in plan.trips}) == 2
     assert plan.longest < 1.08 * plan.total / 4

@@ -6,7 +6,7 @@ from on_demand import shrink_levels
 
 import georoute
 from georoute.metric.streets import StreetMetric
-from georoute.modes import streets
+from georoute.modes import street_costs
 from georoute.network.snapping import sample_points
 from georoute.pipeline import methods
 
@@ -101,6 +101,6 @@ def test_what_needs_a_matrix_says_so(stops, monkeypatch):
         georoute.plan("helsinki", stops, matrix="none", scheme="C")
     with pytest.raises(georoute.InputError, match="needs --matrix full"):
         georoute.plan("helsinki", [row | {"cluster": 1} for row in stops[1:]])
-    monkeypatch.setattr(streets, "MAX_IN_A_MATRIX", 100)
+    monkeypatch.setattr(street_costs, "MAX_IN_A_MATRIX", 100)
     with pytest.raises(georoute.InputError, match="limit of 100 rows of a matrix"):
         georoute.plan("helsinki", stops, matrix="full")

@@ -90,7 +90,7 @@ def _add_to_trip(run: Any, trip: Any, agent: Any, stops: int, cost: int) -> None
     run.energy += run.cost_weight * agent.rate * cost
 
 
-@for_limits
+@inlined
 def _add_need(state: State, trip: Any, agent: Any, stop: int, sign: int) -> None:
     run, need = state.run[0], state.needs[stop]
     trip.load += sign * need.demand
@@ -109,7 +109,7 @@ def _add_need(state: State, trip: Any, agent: Any, stop: int, sign: int) -> None
         run.energy += pool_fine(run, pool, pool.load) - pool_fine(run, pool, before)
 
 
-@for_limits
+@inlined
 def _add_leg(state: State, trip: Any, agent: Any, left: int, right: int, sign: int) -> None:
     origin, goal = state.nodes[left].place, state.nodes[right].place
     travel, stay, length, gaps = leg_totals(state, agent, left, origin, right, goal)

@@ -15,6 +15,7 @@ from georoute.solver.engine.state import (
     NOBODY,
     NOWHERE,
     UNSERVED,
+    Routes,
     Scratch,
     State,
     below,
@@ -22,6 +23,7 @@ from georoute.solver.engine.state import (
     start_of,
     uniform,
 )
+from georoute.solver.engine.store import keep_if_best
 from georoute.solver.engine.tails import swap_back, swap_tails
 
 # How often one stop first goes to a random anchor. Greed alone would never open a trip that pays
@@ -31,7 +33,7 @@ _BOLD_SHARE = 0.3
 
 
 @inlined
-def ruin_and_recreate(state: State, scratch: Scratch, tolerance: float) -> bool:
+def ruin_and_recreate(state: State, scratch: Scratch, best: Routes, tolerance: float) -> bool:
     """Take a step, and keep it if it serves more or adds at most `tolerance` to the energy."""
     run = state.run[0]
     run.energy, seed = 0.0, below(run, run.stop_count)
@@ -50,9 +52,12 @@ def ruin_and_recreate(state: State, scratch: Scratch, tolerance: float) -> bool:
         review(state)
     _sort_queue(state, scratch)
     change = _recreate(state, scratch, tolerance)
-    if change < 0 or (change == 0 and run.energy <= tolerance):
+    is_better = change < 0 or (change == 0 and run.energy <= tolerance)
+    # The balance penalty is true only for small changes, so it may misjudge a long way to a prize.
+    if is_better or (change == 0 and run.prized and run.balanced):
         is_lawful = not (run.broken and (run.walls or change < 0))
-        if is_lawful and (not run.linked or _links_hold(state, scratch)):
+        is_lawful = is_lawful and (not run.linked or _links_hold(state, scratch))
+        if is_lawful and (is_better or keep_if_best(state, best)):
             run.shortfall += change
             return True
     undo(state, scratch)
@@ -75,6 +80,8 @@ def _recreate(state: State, scratch: Scratch, tolerance: float) -> float:
     boldness = 1.0
     if run.prized and uniform(run) < _BOLD_SHARE:
         boldness = 1 / (1 - uniform(run))
+    elif run.prized and run.balanced and uniform(run) < _BOLD_SHARE:
+        boldness = uniform(run) ** 4
     for index in range(-int(uniform(run) < _PINNED_SHARE and run.anchors > 0), run.removed):
         entry = scratch.queue[below(run, run.removed) if index < 0 else index]
         stop, need = entry.stop, state.needs[entry.stop]
@@ -96,7 +103,7 @@ def _recreate(state: State, scratch: Scratch, tolerance: float) -> float:
         elif index >= 0:
             change, hope = change + need.rank, hope - need.prize
         # Energy seldom falls as stops go in, so most lost steps can be given up early.
-        may_fall = (run.idle_cost > 0 and run.idle > 0) or run.gaps > 0 or boldness > 1
+        may_fall = (run.idle_cost > 0 and run.idle > 0) or run.gaps > 0 or boldness != 1
         if change > 0 or (change == 0 and run.energy - hope > tolerance and not may_fall):
             return math.inf
     if boldness > 1 and run.energy > tolerance:

@@ -54,7 +54,11 @@ def anneal(
             if softness:
                 rebalance(state, softness, learning)
         tolerance = -temperature * math.log(1.0 - uniform(run))
-        if ruin_and_recreate(state, scratch, tolerance) and step >= next_look and not run.broken:
+        if (
+            ruin_and_recreate(state, scratch, best, tolerance)
+            and step >= next_look
+            and not run.broken
+        ):
             kept = keep_if_best(state, best)
             next_look = step + (len(state.nodes) // 64 if kept else len(state.agents) // 16)
     if softness:
@@ -70,11 +74,9 @@ def serve(state: State, scratch: Scratch, stops: Array, trips: Array, boldness: 
     for index in range(len(stops)):
         stop, trip = stops[index], trips[index]
         need, run.anchors = state.needs[stop], 0
-        if (
-            need.is_delivery
-            or state.nodes[stop].trip != UNSERVED
-            or not is_ready(state, stop, True)
-        ):
+        if need.is_delivery or state.nodes[stop].trip != UNSERVED:
+            continue
+        if need.end_link and not is_ready(state, stop, True):
             continue
         after = NOWHERE if trip == NOWHERE else state.nodes[start_of(state, trip) + 1].prev
         worth = need.prize * boldness if need.is_optional and not need.end_link else math.inf

@@ -131,10 +131,10 @@ def spread_trips(state: State, scratch: Scratch) -> None:
     run, trips, codes = state.run[0], state.trips, scratch.codes
     for number in range(len(state.agents)):
         agent = state.agents[number]
-        first, end = (
-            agent.first_trip + agent.under_way,
-            agent.end_trip - trips[agent.end_trip - 1].begun,
-        )
+        # The first slot may start elsewhere than at the depot, and the last may end elsewhere.
+        last = start_of(state, agent.end_trip - 1)
+        has_end = state.nodes[last].place != state.nodes[last + 1].place
+        first, end = agent.first_trip + agent.under_way, agent.end_trip - int(has_end)
         for trip in range(first, end):
             # A trip with another right beside it, or none before it, steps to its free side.
             has_before = trip > first and not trips[trip - 1].size
