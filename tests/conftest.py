@@ -1,5 +1,6 @@
 """What every test gets: a scratch cache, no network, the command line and the large data sets."""
 
+import gc
 import ipaddress
 import os
 import shutil
@@ -38,6 +39,10 @@ def _refuse_outside_hosts(event, arguments):
 sys.addaudithook(_refuse_outside_hosts)
 # A job in the background inherits a deaf ear for Ctrl-C, and the tests of it would never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or each full collection would walk through every module and test again.
 
 
 @pytest.fixture(autouse=True)

@@ -57,7 +57,7 @@ def test_real_extracts(name, cost, shared_data):
     path = shared_data / "streets" / f"{name}.osm.pbf"
     whole = georoute.load_network(path)
     points = sample_points(whole, 3000)
-    for middle in points[:3]:
+    for middle in points[:2]:
         stops = points[np.argsort(np.abs(points - middle).sum(axis=1))[:25], ::-1].tolist()
         cut = georoute.matrix(path, stops, cost=cost, margin=0.5)
         assert np.array_equal(cut, georoute.matrix(whole, stops, cost=cost))

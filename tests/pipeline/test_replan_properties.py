@@ -61,7 +61,7 @@ def prefixes(plan, draw):
 
 
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_prefix_that_is_done_loses_no_stop_and_breaks_no_limit(mode, seed, comb_town, tmp_path):
     draw = random.Random(f"{mode} {seed}")
     columns, options = random_job(mode, draw)

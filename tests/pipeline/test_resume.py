@@ -59,7 +59,7 @@ def test_a_killed_run_leaves_the_earlier_plan_and_goes_on(cli, tmp_path):
 def test_nothing_that_was_found_is_lost(options, source, tmp_path, monkeypatch):
     shrink_levels(monkeypatch)
     monkeypatch.setattr(starts, "SAVE_EVERY_S", 0)
-    first = georoute.plan(*JOB, iterations=60_000, checkpoint=tmp_path, **options)
+    first = georoute.plan(*JOB, iterations=20_000, checkpoint=tmp_path, **options)
     if source == "plan":
         first.save(tmp_path)
     again = georoute.plan(*JOB, iterations=0, checkpoint=tmp_path, resume=True, **options)

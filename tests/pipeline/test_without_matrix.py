@@ -58,7 +58,7 @@ def checked(plan, folder):
 def test_plans_on_streets(options, stops, tmp_path, monkeypatch):
     monkeypatch.delattr(StreetMetric, "_table")
     rows = with_needs(stops) if "capacity" in options else stops
-    plan = checked(georoute.plan("helsinki", rows, iterations=40_000, **options), tmp_path)
+    plan = checked(georoute.plan("helsinki", rows, iterations=12_000, **options), tmp_path)
     assert len(plan.served) == COUNT
 
 

@@ -1,6 +1,10 @@
-"""On small problems the solver finds the optimum, and its bound never passes it."""
+"""On small problems the solver finds the optimum, and its bound never passes it.
+
+For a long run, set GEOROUTE_TEST_ROUNDS to 10 or so.
+"""
 
 import math
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +24,10 @@ from georoute.problem import (
     Tariff,
 )
 from georoute.solver import solve
+
+
+def seeds(count):
+    return range(count * int(os.environ.get("GEOROUTE_TEST_ROUNDS", 1)))
 
 
 def random_costs(random, size):
@@ -98,7 +106,7 @@ def random_limits(random, objective):
 
 
 @pytest.mark.parametrize("objective", ["longest", "total"])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_limits_mixed_at_random(seed, objective):
     assert_optimal(random_limits(np.random.default_rng(seed), objective), seed)
 
@@ -166,7 +174,7 @@ def random_fleet_problem(random, objective):
             door=whole(0, 3),
             stays=maybe("types", ((1, whole(0, 9), whole(0, 30)),), ()),
             release=maybe("releases", whole(0, 100), 0),
-            late_cost=maybe("lateness", whole(1, 4) / 2, None),
+            late_cost=maybe("lateness", whole(0, 4) / 2, None),
             max_late=maybe("lateness", whole(0, 40), math.inf),
             prize=maybe("prizes", whole(0, 90), None),
         )
@@ -213,13 +221,13 @@ def random_fleet_problem(random, objective):
 
 
 @pytest.mark.parametrize("objective", ["longest", "total", "money"])
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_all_that_a_fleet_asks_for_mixed_at_random(seed, objective):
     assert_optimal(random_fleet_problem(np.random.default_rng(seed), objective), seed)
 
 
 @pytest.mark.parametrize("objective", ["longest", "total"])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_waiting_counts_towards_a_trip_and_a_route(seed, objective):
     random = np.random.default_rng(seed)
     points = random.integers(0, 30, (5, 2))
@@ -241,7 +249,7 @@ def test_waiting_counts_towards_a_trip_and_a_route(seed, objective):
 
 
 @pytest.mark.parametrize("objective", ["longest", "total"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_an_agent_that_may_reload_goes_to_its_end_only_if_it_works(seed, objective):
     random = np.random.default_rng(seed)
     points = np.vstack([random.integers(0, 30, (5, 2)), random.integers(0, 150, (3, 2))])

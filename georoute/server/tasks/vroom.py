@@ -98,6 +98,7 @@ def _nothing_served(problem: dict[str, Any]) -> dict[str, Any]:
 def warm_up(network: str) -> None:
     """Load streets, and answer problems on them, so that the first request is as quick as any."""
     graph = georoute.load_network(network)
+    georoute.solve([[0, 1], [1, 0]], iterations=1)  # A job with no limits has its own engine.
     for seed in range(2):  # The second starts from what the first has worked out, by other code.
         with suppress(GeorouteError), report.withheld():
             depot, *points = sample_points(graph, _PRACTICE_STOPS + 1, seed).tolist()

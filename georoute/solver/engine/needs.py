@@ -136,7 +136,7 @@ class Needs:
 
     def _windows(self) -> Array:
         records, scale, count = self.records, self._time_scale, len(self._stops)
-        if not (self.breaks or any(n.windows or n.late_cost for n in self._given)):
+        if not (self.breaks or any(n.windows or n.late_cost is not None for n in self._given)):
             return np.zeros(0, WINDOW)
         each = [list(need.all_windows) for need in self._given or [_NOTHING] * count]
         each += [[(0.0, close / scale)] for close in records["close"][count : self.node_count]]
