@@ -118,7 +118,7 @@ def test_what_parts_cannot_keep_is_refused_by_name(need, words):
 
 def test_stops_stay_pinned_to_more_agents_than_a_word_has_bits():
     problem = random_problem(np.random.default_rng(0), "total")
-    problem = replace(problem, agents=[Agent(DEPOT)] * 70, needs={}, limits=Limits())
+    problem = replace(problem, agents=[Agent(DEPOT)] * 70, needs={}, limits=Limits(), twins={})
     pinned = problem.restricted({stop: frozenset([stop]) for stop in range(70)})
     solution = solve(on_demand(pinned), Search(iterations=5000, threads=1))
     assert not solution.unserved

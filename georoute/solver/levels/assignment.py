@@ -45,14 +45,23 @@ class Assignment:
             label[waiting[own[:most]]] = host[own[:most]]
 
     def assign_agents(self, label: Rows, part_of: Rows) -> None:
-        """Put each segment with no stops in a part near its depot, by choice one with work over."""
+        """Put each segment with no stops in a part near its depot, by choice one with work over.
+
+        One that has the skills which a waiting stop's segment lacks goes to that stop's part.
+        """
         stops, count = np.flatnonzero(label >= 0), part_of.max() + 1
         parts = part_of[label[stops]]
         sizes = np.maximum(np.bincount(parts, minlength=count), 1)
         sums = [np.bincount(parts, axis, count) for axis in self._points[stops].T]
         middles = np.column_stack(sums) / sizes[:, None]
         over = 1 + np.bincount(parts[np.isin(stops, self._routes.unserved)], minlength=count)
+        waiting = self._random.permutation(np.intersect1d(stops, self._routes.unserved))
+        wanted = zip(self._routes.needs.skills[waiting].tolist(), label[waiting], strict=True)
+        lacking = {own: part_of[host] for own, host in wanted if own & ~self._agents[host].skills}
         for number in np.flatnonzero(part_of < 0).tolist():
+            if met := [own for own in lacking if not own & ~self._agents[number].skills]:
+                part_of[number] = lacking.pop(met[0])
+                continue
             apart = np.hypot(*(middles - self._points[self._agents[number].depot]).T)
             odds = over / (apart + (apart.mean() or 1) / 4)
             part_of[number] = self._random.choice(count, p=odds / odds.sum())
