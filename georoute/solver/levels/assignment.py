@@ -55,7 +55,7 @@ class Assignment:
         sums = [np.bincount(parts, axis, count) for axis in self._points[stops].T]
         middles = np.column_stack(sums) / sizes[:, None]
         over = 1 + np.bincount(parts[np.isin(stops, self._routes.unserved)], minlength=count)
-        waiting = self._random.permutation(np.intersect1d(stops, self._routes.unserved))
+        waiting = np.intersect1d(stops, self._routes.unserved)
         wanted = zip(self._routes.needs.skills[waiting].tolist(), label[waiting], strict=True)
         lacking = {own: part_of[host] for own, host in wanted if own & ~self._agents[host].skills}
         for number in np.flatnonzero(part_of < 0).tolist():
