@@ -160,8 +160,7 @@ def _make_way(worker: Worker) -> None:
 
 
 def _in_turn(worker: Worker) -> Array:
-    stops = worker.random.permutation(worker.unserved())
-    return stops[np.argsort(worker.model.needs["turn"][stops], kind="stable")]
+    return worker.model.in_turn(worker.random.permutation(worker.unserved()))
 
 
 def _cool(

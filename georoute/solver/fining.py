@@ -39,7 +39,7 @@ class Fines:
         if left_out is not None and (squeezes or not len(left_out)):
             worker.run["walls"] = False
             if len(left_out):
-                worker.serve(left_out[np.argsort(model.needs["turn"][left_out], kind="stable")])
+                worker.serve(model.in_turn(left_out))
 
     def at(self, progress: float) -> tuple[float, float]:
         """Return how many routes may cross a limit now, and how fast the prices move."""
@@ -63,8 +63,7 @@ class Fines:
         worker.run["walls"] = True
         if not worker.keeps_limits():
             worker.take_up(worker.order())
-            stops = worker.unserved()
-            worker.serve(stops[np.argsort(worker.model.needs["turn"][stops], kind="stable")])
+            worker.serve(worker.model.in_turn(worker.unserved()))
 
 
 def _servable(worker: Worker) -> Array | None:

@@ -128,6 +128,10 @@ class Model:
             run=self._run.copy(),
         )
 
+    def in_turn(self, stops: Array) -> Array:
+        """Return stops in the order in which they go in. Those of one turn keep their order."""
+        return stops[np.argsort(self.needs["turn"][stops], kind="stable")]
+
     def empty_order(self) -> Array:
         """Return the order that serves no stop."""
         return 2 * np.roll(np.arange(len(self._nodes), dtype=np.int32), -self.stop_count)

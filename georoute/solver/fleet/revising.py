@@ -9,6 +9,7 @@ from typing import Any
 from georoute.costs import Matrix
 from georoute.errors import InfeasibleError
 from georoute.evaluate import NO_HISTORY, Call, History, by_agent, timetable, violations
+from georoute.evaluate.calls import FLOAT_NOISE
 from georoute.problem import Problem, ProblemAgent, Search, Solution, Trip, path_cost
 from georoute.solver.fleet.assignments import Assignments, DepotAssignment
 from georoute.solver.fleet.model import FleetProblem, FleetSolution
@@ -18,7 +19,6 @@ from georoute.solver.solving import solve
 
 _CLEAR_GAIN = 0.2
 """Moving 1% of the stops to other agents must shorten the objective by this many percent."""
-_FLOAT_NOISE = 1e-6
 
 
 def revise(
@@ -143,7 +143,7 @@ def _what_remains(whole: Problem, behind: Sequence[Trip], history: History) -> P
         number, table = route[0].agent, timetable(whole, route, history=history)
         agents[number] = _after(whole, route, table, history.now)
         if agents[number].start is not None:
-            left_at[number] = table[0][0].departure + _FLOAT_NOISE
+            left_at[number] = table[0][0].departure + FLOAT_NOISE
     done = {whole.stop_at(stop): trip.agent for trip in behind for stop in trip.stops}
     stops, needs = [stop for stop in whole.stops if stop not in done], dict(whole.needs)
     everyone = frozenset(range(len(agents)))
@@ -188,7 +188,7 @@ def _after(
             table[0][-2].departure,
             cost - path_cost(costs, (at, end)) / (agent.speed if whole.costs_are_times else 1),
         )
-        is_over = clock < now - _FLOAT_NOISE  # It has gone home.
+        is_over = clock < now - FLOAT_NOISE  # It has gone home.
     else:
         clock = max(table[-1][-1].arrival + turnaround, now)
         is_over = end != agent.depot  # It is on its way to its end, and comes for no more.
@@ -234,7 +234,7 @@ def _along(matrix: Matrix, paths: Sequence[Sequence[int]]) -> float:
 
 
 def _rounded_down(time: float) -> float:
-    return round(time) if abs(time - round(time)) < _FLOAT_NOISE else time - _FLOAT_NOISE
+    return round(time) if abs(time - round(time)) < FLOAT_NOISE else time - FLOAT_NOISE
 
 
 def _joined(whole: Problem, behind: Sequence[Trip], ahead: Sequence[Trip]) -> list[Trip]:
