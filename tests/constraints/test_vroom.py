@@ -183,3 +183,10 @@ def test_vroom_finds_no_violation_and_the_same_cost(seed, tmp_path):
 def test_polyline_matches_the_formats_published_example():
     line = [(-120.2, 38.5), (-120.95, 40.7), (-126.453, 43.252)]
     assert polyline(line) == "_p~iF~ps|U_ulLnnqC_mqNvxq`@"
+
+
+def test_the_options_of_a_problem_are_named_as_idle():
+    problem = {"vehicles": [{"id": 1, "start_index": 0}], "jobs": [{"id": 1, "location_index": 1}]}
+    problem |= {"matrices": {"car": {"durations": [[0, 1], [1, 0]]}}, "options": {"l": 5}}
+    with pytest.warns(georoute.GeorouteWarning, match="options have no effect"):
+        georoute.solve(problem, iterations=10)

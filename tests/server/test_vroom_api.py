@@ -55,6 +55,12 @@ def test_the_client_of_openrouteservice_gets_a_right_answer(server):
     assert client.request("/optimization", {}, post_json=earlier_path)["code"] == 0
 
 
+def test_options_that_are_passed_over_are_named(server):
+    assert solved(server, JOBS, t=4, x=5)["warnings"] == [
+        f"options.{o} has no effect." for o in "tx"
+    ]
+
+
 def test_a_problem_that_nobody_can_serve_has_an_answer(server):
     reply = solved(server, [JOBS[0] | {"skills": [1]}], z=1)
     assert (reply["code"], reply["routes"], reply["unassigned"][0]["id"]) == (0, [], 1)

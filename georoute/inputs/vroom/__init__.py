@@ -61,6 +61,10 @@ def find_vroom(source: object) -> Vroom | None:
 
 def read_vroom(document: object, label: str) -> Vroom:
     root = Entry("problem", document, label, "", {})
+    options = root.keys.get("options")
+    # The reply has the geometry that g asks for anyway.
+    if options and not (isinstance(options, Mapping) and options.keys() == {"g"}):
+        report.warn(f"{label}: its options have no effect. Use --time-limit for the search.")
     jobs, vehicles = ([*with_own_ids(root.children(kind))] for kind in ("jobs", "vehicles"))
     shipments, tasks = root.children("shipments"), list(jobs)
     for kind in ("pickup", "delivery"):

@@ -23,7 +23,8 @@ def answer(body: bytes, network: str | None, options: VroomOptions) -> bytes:
     problem = json.loads(body)
     problem.pop("options", None)
     with report.listening(watch := _Stopwatch()), report.transcript(warnings_only=True) as warnings:
-        for name in options.model_extra or ():
+        idle = [name for name in ("t", "x") if getattr(options, name) is not None]
+        for name in (*(options.model_extra or ()), *idle):
             report.warn(f"options.{name:.60} has no effect.")
         try:
             reply = json.loads(_planned(problem, network, options).files[NAME])
