@@ -21,6 +21,7 @@ LARGEST = 1e15
 """Of any number in an instance. Whole numbers are exact up to here."""
 
 _CELLS_AT_ONCE = 2**18
+_CELLS_WORTH_COMPILING = 2**16
 # TSPLIB's published optima depend on these very digits.
 _PI, _EARTH_RADIUS = 3.141592, 6378.388
 
@@ -63,6 +64,8 @@ RULES: dict[str, Callable[[Floats, Floats], Any]] = {
     "ATT": _pseudo_euclidean,
     "GEO": _geographical,
 }
+# That of DIMACS keeps a tenth that binary fractions hold a hair too low.
+_NUDGES = {"tsplib": 0.5, "thousandths": 0.5, "dimacs": 1e-9}
 _ALWAYS_WHOLE = ("ATT", "GEO")
 
 
@@ -90,11 +93,8 @@ class Distances(Formula):
         return np.where(origins == goals, 0.0, self._rounded(exact))
 
     def _rounded(self, exact: Floats) -> Floats:
-        if self.rounding == "dimacs":
-            # The nudge keeps a tenth that binary fractions hold a hair too low.
-            return np.floor(exact * 10 + 1e-9)
-        if self.rounding == "thousandths":
-            return np.floor(exact * 1000 + 0.5)
+        if self.units > 1:
+            return np.floor(exact * self.units + _NUDGES[self.rounding])
         if self.rounding == "none" or self.rule == "EXPLICIT":
             return exact
         return np.ceil(exact) if self.rule == "CEIL_2D" else np.floor(exact + 0.5)
@@ -110,6 +110,19 @@ class Distances(Formula):
     def pairs(self, origins: Rows, goals: Rows) -> NDArray[Any]:
         distances = self.between(origins, goals)
         return np.minimum(distances, NO_PATH).astype(np.int32) if self._is_compact else distances
+
+    def block(self, origins: Rows, goals: Rows) -> NDArray[Any]:
+        is_large = len(origins) * len(goals) > _CELLS_WORTH_COMPILING
+        if not (is_large and self.rule == "EUC_2D" and self._is_compact):
+            return super().block(origins, goals)
+        from georoute.inputs.instances.plane import fill_distances
+
+        table = np.empty((len(origins), len(goals)), np.int32)
+        starts, ends = (
+            np.array(self.values[rows].T, float, order="C") for rows in (origins, goals)
+        )
+        fill_distances(table, starts, ends, self.units, _NUDGES[self.rounding])
+        return table
 
     def matrix(self) -> NDArray[Any]:
         require_room(len(self))

@@ -46,13 +46,18 @@ class Prices:
         rates, (cost, time, length) = self._rates(agent), self._legs
         return rates.per_cost + (rates.per_travel * time + rates.per_distance * length) / cost
 
-    def fill(self, record: np.void, agent: ProblemAgent, waits: bool) -> None:
-        """Set an agent's rates. As much as can be is put on the cost, which is priced first."""
+    def fill(self, records: Array, waits: bool) -> None:
+        """Set the agents' rates."""
+        if self._problem.objective == "money":
+            for record, agent in zip(records, self._problem.agents, strict=True):
+                self._fill_money(record, agent, waits)
+        else:
+            pace = records["pace"] if self._problem.costs_are_times else 1.0
+            records["rate"] = records["fare"] = records["guide"] = pace
+
+    def _fill_money(self, record: np.void, agent: ProblemAgent, waits: bool) -> None:
+        """As much as can be is put on the cost, which is priced first."""
         matrices = self._matrices
-        if self._problem.objective != "money":
-            pace = 1 / agent.speed if self._problem.costs_are_times else 1.0
-            record["rate"] = record["fare"] = record["guide"] = pace
-            return
         rates = self._rates(agent)
         fare, per_travel, per_length = rates.per_cost, rates.per_travel, rates.per_distance
         per_time = rates.per_waiting if waits else 0.0
@@ -74,41 +79,47 @@ class Prices:
 def agent_records(
     problem: Problem, matrices: Matrices, needs: Needs, prices: Prices, slots: int
 ) -> Array:
-    records, time_scale = np.zeros(len(problem.agents), AGENT), matrices.time_scale
-    waits = _may_wait(problem, needs) or bool(problem.limits.turnaround)
-    kinds: dict[object, int] = {}
-    breaks = needs.node_count
-    for number, agent in enumerate(problem.agents):
-        record = records[number]
-        record["first_trip"], record["end_trip"] = number * slots, (number + 1) * slots
-        record["first_row"], record["first_need"] = (
-            matrices.first_row(agent),
-            needs.first_need(agent),
-        )
-        record["first_break"], breaks = breaks, breaks + len(agent.breaks)
-        record["end_break"] = breaks
-        record["release"] = agent.release * matrices.scale
-        record["beyond"] = round(agent.beyond * matrices.scale)
-        record["shift_start"] = problem.first_time(agent) * time_scale
-        record["shift_end"] = agent.shift[1] * time_scale
-        record["pace"] = 1 / agent.speed
-        most_stops, most_time = problem.trip_limits(agent)
-        counts = {"capacity": agent.capacity, "max_stops": most_stops}
-        for name, most in {**counts, "max_route_stops": agent.max_route_stops}.items():
-            record[name] = UNLIMITED if most is None else most
-        for name, limit, scale in (
-            ("max_duration", most_time, time_scale),
-            ("max_route_duration", agent.max_route_duration, time_scale),
-            ("max_travel", agent.max_travel, time_scale),
-            ("max_length", agent.max_distance, matrices.length_scale),
-        ):
-            record[name] = math.inf if limit is None else limit * scale
-        record["under_way"], record["has_begun"] = agent.start is not None, agent.has_begun
-        pools = tuple(number in pool.agents for pool in problem.pools)
-        record["kind"] = number if problem.owners else kinds.setdefault((agent, pools), number)
-        prices.fill(record, agent, waits)
+    agents, time_scale = problem.agents, matrices.time_scale
+    records, numbers = np.zeros(len(agents), AGENT), np.arange(len(agents))
+    records["first_trip"], records["end_trip"] = numbers * slots, (numbers + 1) * slots
+    records["first_row"] = [matrices.first_row(agent) for agent in agents]
+    records["first_need"] = [needs.first_need(agent) for agent in agents]
+    breaks = np.cumsum([needs.node_count, *(len(agent.breaks) for agent in agents)])
+    records["first_break"], records["end_break"] = breaks[:-1], breaks[1:]
+    records["release"] = [agent.release * matrices.scale for agent in agents]
+    records["beyond"] = np.rint([agent.beyond * matrices.scale for agent in agents])
+    records["shift_start"] = [problem.first_time(agent) * time_scale for agent in agents]
+    records["shift_end"] = [agent.shift[1] * time_scale for agent in agents]
+    records["pace"] = [1 / agent.speed for agent in agents]
+    most_stops, most_time = zip(*map(problem.trip_limits, agents), strict=True)
+    for name, counts in (
+        ("capacity", [agent.capacity for agent in agents]),
+        ("max_stops", most_stops),
+        ("max_route_stops", [agent.max_route_stops for agent in agents]),
+    ):
+        records[name] = [UNLIMITED if most is None else most for most in counts]
+    for name, limits, scale in (
+        ("max_duration", most_time, time_scale),
+        ("max_route_duration", [agent.max_route_duration for agent in agents], time_scale),
+        ("max_travel", [agent.max_travel for agent in agents], time_scale),
+        ("max_length", [agent.max_distance for agent in agents], matrices.length_scale),
+    ):
+        records[name] = [math.inf if limit is None else limit * scale for limit in limits]
+    records["under_way"] = [agent.start is not None for agent in agents]
+    records["has_begun"] = [agent.has_begun for agent in agents]
+    records["kind"] = numbers if problem.owners else _kinds(problem)
+    prices.fill(records, _may_wait(problem, needs) or bool(problem.limits.turnaround))
     records["weight"], records["base"] = 1.0, math.inf
     return records
+
+
+def _kinds(problem: Problem) -> list[int]:
+    """Return for each agent the first one that is just like it."""
+    firsts: dict[object, int] = {}
+    return [
+        firsts.setdefault((agent, *(number in pool.agents for pool in problem.pools)), number)
+        for number, agent in enumerate(problem.agents)
+    ]
 
 
 def pool_records(problem: Problem, agents: Array, links: list[int]) -> tuple[Array, Array]:

@@ -1,8 +1,7 @@
 """Put a problem's matrices in the engine's form."""
 
 import math
-from collections.abc import Sequence
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,11 @@ from georoute.solver.engine.state import Array
 _ROWS_AT_ONCE = 256
 _STRIP = 64
 
+Map = Callable[..., Iterator[Any]]
+"""The built-in `map`, or that of a pool of threads."""
 
-def scaled(matrices: Sequence[Array], places: Array, pool: Executor) -> tuple[list[Array], float]:
+
+def scaled(matrices: Sequence[Array], places: Array, each: Map) -> tuple[list[Array], float]:
     """Return part of each matrix in whole units of at most 2**29, and the units to one of theirs.
 
     The scale is a power of two and values are rounded up, so whole numbers stay exact, and what
@@ -24,28 +26,37 @@ def scaled(matrices: Sequence[Array], places: Array, pool: Executor) -> tuple[li
     rows = [slice(i, i + _ROWS_AT_ONCE) for i in range(0, len(places), _ROWS_AT_ONCE)]
     chunks = [(*pair, own) for pair in zip(matrices, results, strict=True) for own in rows]
 
-    def gather(matrix: Array, chunk: slice) -> Array:
-        values = matrix[places[chunk]].take(places, axis=1)
-        values[places[chunk, None] == places] = 0
+    is_in_order = np.array_equal(places, np.arange(len(matrices[0])))
+
+    def gather(matrix: Array, result: Array, chunk: slice) -> Array:
+        own = places[chunk]
+        values = result[chunk]
+        if matrix.dtype != np.int32:
+            values = np.empty(values.shape, matrix.dtype)
+        if is_in_order:
+            values[:] = matrix[chunk]
+        else:
+            matrix[own].take(places, axis=1, out=values, mode="clip")
+        if matrix[own, own].any():
+            values[own[:, None] == places] = 0
         return values
 
     def largest(matrix: Array, result: Array, chunk: slice) -> Any:
-        values, gap = gather(matrix, chunk), _gap(matrix)
-        if matrix.dtype == np.int32:
-            result[chunk] = values
+        values, gap = gather(matrix, result, chunk), _gap(matrix)
         return most if (most := values.max()) != gap else values.max(where=values != gap, initial=0)
 
-    scale = 2.0 ** (29 - math.frexp(max(pool.map(largest, *zip(*chunks, strict=True))) or 1)[1])
+    scale = 2.0 ** (29 - math.frexp(max(each(largest, *zip(*chunks, strict=True))) or 1)[1])
 
     def fill(matrix: Array, result: Array, chunk: slice) -> None:
         is_compact, gap = matrix.dtype == np.int32, _gap(matrix)
-        values = result[chunk] if is_compact else gather(matrix, chunk)
-        if is_compact and scale >= 1 and values.max() != gap:
-            values *= int(scale)
+        values = result[chunk] if is_compact else gather(matrix, result, chunk)
+        if is_compact and scale >= 1:
+            is_leg = True if values.max() < gap else values < gap
+            np.multiply(values, int(scale), out=values, where=is_leg)
         else:
             result[chunk] = np.where(values == gap, NO_PATH, np.ceil(values * scale))
 
-    list(pool.map(fill, *zip(*chunks, strict=True)))
+    list(each(fill, *zip(*chunks, strict=True)))
     return results, scale
 
 
@@ -62,7 +73,7 @@ def transposed(matrix: Array) -> Array:
 
 
 def is_symmetric(matrix: Array) -> bool:
-    size = _ROWS_AT_ONCE
+    size = 2 * _STRIP
     return all(
         np.array_equal(matrix[i : i + size, j : j + size], matrix[j : j + size, i : i + size].T)
         for i in range(0, len(matrix), size)

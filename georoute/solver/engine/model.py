@@ -10,9 +10,9 @@ import numpy as np
 from georoute.problem import Problem, Trip
 from georoute.solver.engine.agents import Prices, agent_records, pool_records, run_record
 from georoute.solver.engine.groups import Links
-from georoute.solver.engine.matrices import is_whole
+from georoute.solver.engine.matrices import Map, is_whole
 from georoute.solver.engine.needs import Needs
-from georoute.solver.engine.neighbours import find_neighbours, huddles
+from georoute.solver.engine.neighbours import find_neighbours, huddled, work_space
 from georoute.solver.engine.state import (
     HEAD,
     LABEL,
@@ -37,28 +37,31 @@ _HUDDLE = 16
 class Model:
     """A problem as the engine sees it. It is only read, so threads share one."""
 
-    def __init__(self, problem: Problem, pool: Executor) -> None:
+    def __init__(
+        self, problem: Problem, pool: Executor | None = None, *, is_huddled: bool = False
+    ) -> None:
+        """`is_huddled` says that stops which lie together are listed together already."""
         self.problem = problem
+        each: Map = pool.map if pool else map
         self.stop_count = len(problem.stops)
-        stops = np.array(problem.stops, dtype=np.int64)
-        stops = np.concatenate(huddles(problem.matrix, stops, _HUDDLE)).tolist()
+        given = np.array(problem.stops, dtype=np.int64)
+        stops = (given if is_huddled else huddled(problem.matrix, given, _HUDDLE)).tolist()
         twins = [problem.twins[stop] for stop in stops if stop in problem.twins]
         ends = {p for a in problem.agents for p in (a.depot, a.start, a.end) if p is not None}
         self.places = np.array([*stops, *twins, *sorted(ends)], dtype=np.int64)
         """The problem's place for each row of the engine's matrices."""
         first_end = self.stop_count + len(twins)
-        self._row_of_stop = {int(p): row for row, p in enumerate(self.places[:first_end])}
-        self._row_of_end = {int(p): first_end + i for i, p in enumerate(self.places[first_end:])}
-        self._matrices = matrices = Matrices(problem, self.places, pool)
+        self._row_of_stop = {place: row for row, place in enumerate([*stops, *twins])}
+        self._row_of_end = {place: row for row, place in enumerate(sorted(ends), first_end)}
+        self._matrices = matrices = Matrices(problem, self.places, each)
         self.scale, self.has_gaps = matrices.scale, matrices.has_gaps
         self.costs, self.into = (own[: len(self.places)] for own in (matrices.costs, matrices.into))
         """With several profiles, the least of them all."""
         self.symmetric = matrices.symmetric and not twins
         self._ways = np.tile(np.arange(len(self.places)), (2 if twins else 1, 1))
-        for stop, twin in problem.twins.items():
-            if stop in self._row_of_stop:
-                self._ways[-1, self._row_of_stop[stop]] = self._row_of_stop[twin]
-        self._near_by_row = self._find_neighbours(pool)
+        with_twins = [row for row, stop in enumerate(stops) if stop in problem.twins]
+        self._ways[-1, with_twins] = np.arange(self.stop_count, first_end)
+        self._near_by_row = self._find_neighbours(each)
         self._legs = matrices.usual_legs(self._near_by_row[: self.stop_count])
         self._links = Links(problem, stops)
         self.prices = Prices(problem, matrices, self._legs)
@@ -164,20 +167,21 @@ class Model:
         codes: list[list[int]] = [[] for _ in self._trips]
         left = {place: row for place, row in self._row_of_stop.items() if row < self.stop_count}
         made: Counter[int] = Counter()
-        allowed = self._allowed_agents(trips)
+        allowed, kinds = self._allowed_agents(trips), self.needs["kind"].tolist()
         for trip in trips:
             if trip.agent in allowed:
                 is_last = trip.places[-1] == agents[trip.agent].end != agents[trip.agent].depot
                 slot = slots - 1 if is_last else min(made[trip.agent], slots - 1)
                 made[trip.agent] += 1
-                able = self._needs.able[self.needs["kind"], trip.agent].tolist()
+                able = self._needs.able[:, trip.agent].tolist()
                 codes[trip.agent * slots + slot] += [
                     2 * left.pop(stop) + (stop != place)
                     for place in trip.stops
-                    if (stop := stop_at(place)) in left and able[left[stop]]
+                    if (stop := stop_at(place)) in left and able[kinds[left[stop]]]
                 ]
         unserved = list(left.values())
-        for first in range(0, len(codes), slots):
+        is_linked = self.problem.pairs or self.problem.precedence
+        for first in range(0, len(codes) if is_linked else 0, slots):
             route = codes[first : first + slots]
             if strays := self._links.out_of_order([[c >> 1 for c in own] for own in route]):
                 codes[first : first + slots] = (
@@ -206,7 +210,7 @@ class Model:
         """Return the row of each agent's depot."""
         return np.array([self._row_of_end[agent.depot] for agent in self.problem.agents])
 
-    def _find_neighbours(self, pool: Executor) -> Array:
+    def _find_neighbours(self, each: Map) -> Array:
         count = len(self.places)
         near = np.zeros((count, max(min(_NEIGHBOURS, self.stop_count - 1), 1)), np.uint32)
 
@@ -217,11 +221,11 @@ class Model:
             costs = into = self._matrices.apart_in_time(self.problem, self.places)
 
         def fill(first: int) -> None:
-            rows = np.empty((3, self.stop_count), np.int32)
+            work = work_space(self.stop_count, count, near)
             end = min(first + _ROWS_AT_ONCE, count)
-            find_neighbours(costs, into, self._ways, near, rows, first, end)
+            find_neighbours(costs, into, self._ways, near, work, first, end)
 
-        list(pool.map(fill, range(0, count, _ROWS_AT_ONCE)))
+        list(each(fill, range(0, count, _ROWS_AT_ONCE)))
         return near
 
     def _trips_and_nodes(self) -> tuple[Array, Array]:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from operator import attrgetter
 
 import numpy as np
 
@@ -32,43 +33,64 @@ class Needs:
         self._problem, self._stops, self._slots = problem, stops, slots
         scale, self._time_scale, worth = scales
         agents, count = problem.agents, len(stops)
-        self._given = given = [problem.need_at(stop) for stop in stops] if problem.needs else []
+        self._given = given = [problem.needs.get(s, _NOTHING) for s in stops if problem.needs]
         self.breaks = [pause for agent in agents for pause in agent.breaks]
         self.node_count = count + 2 * slots * len(agents)
         self.records = records = np.zeros(self.node_count + len(self.breaks), NEED)
         records["close"], records["owner"], records["partner"] = math.inf, NOBODY, NOBODY
         records["door"], records["rank"][:count] = -1 - np.arange(len(records)), 1.0
-        row_of = {stop: row for row, stop in enumerate(stops)}
-        for stop in problem.owners.keys() & row_of.keys():
-            records["owner"][row_of[stop]] = problem.owners[stop]
         own = records[:count]
+        if problem.owners:
+            own["owner"] = [problem.owners.get(stop, NOBODY) for stop in stops]
         if given:
-            own["demand"] = [problem.goods_at(stop)[0][0] for stop in stops]
-            own["beyond"] = [round(need.beyond * scale) for need in given]
-            own["open"] = [need.opens * self._time_scale for need in given]
-            own["close"] = [need.deadline * self._time_scale for need in given]
-            own["release"] = [need.release * self._time_scale for need in given]
-            own["late_rate"] = [(n.late_cost or 0) * worth / self._time_scale for n in given]
-            own["is_optional"] = optional = [problem.is_optional(stop) for stop in stops]
-            own["prize"] = np.rint([(need.prize or 0) * worth for need in given]) * optional
-            own["rank"] = _ranks([need.priority for need in given]) * ~own["is_optional"]
+            self._set_amounts(scale)
+            self._set_prices(worth)
+            own["rank"] = _ranks(self._column("priority", object).tolist()) * ~own["is_optional"]
             self._set_doors()
         self._set_ends()
         self._set_kinds(links)
         self._set_order(links)
         self.windows = self._windows()
         self.cargo = self._cargo()
-        self._types = {agent.type: agent for agent in agents} if any(n.stays for n in given) else {}
+        self._types = {agent.type: agent for agent in agents} if self._any("stays") else {}
         self.records = np.concatenate([self._for(a) for a in self._types.values() or agents[:1]])
 
     def first_need(self, agent: ProblemAgent) -> int:
         index = list(self._types).index(agent.type) if self._types else 0
         return index * (self.node_count + len(self.breaks))
 
+    def _column(self, name: str, kind: type = float) -> Array:
+        return np.fromiter(map(attrgetter(name), self._given), kind, len(self._given))
+
+    def _any(self, name: str) -> bool:
+        """Say whether some stop states this. Most fields of most problems can be passed over."""
+        stated = list(map(attrgetter(name), self._given))
+        return stated.count(getattr(_NOTHING, name)) < len(stated)
+
+    def _set_amounts(self, scale: float) -> None:
+        own = self.records[: len(self._stops)]
+        own["demand"] = self._column("demand", np.int64)
+        if deliveries := set(self._problem.pairs.values()):  # Their goods are not from the depot.
+            own["demand"][[stop in deliveries for stop in self._stops]] = 0
+        own["beyond"] = np.rint(self._column("beyond") * scale)
+        for field, name in ("open", "opens"), ("close", "closes"), ("release", "release"):
+            own[field] = self._column(name) * self._time_scale
+
+    def _set_prices(self, worth: float) -> None:
+        own, given = self.records[: len(self._stops)], self._given
+        if self._any("late_cost"):
+            own["close"] = self._column("deadline") * self._time_scale
+            own["late_rate"] = [(n.late_cost or 0) * worth / self._time_scale for n in given]
+        if self._any("prize"):
+            own["is_optional"] = optional = [self._problem.is_optional(s) for s in self._stops]
+            own["prize"] = np.rint([(need.prize or 0) * worth for need in given]) * optional
+
     def _for(self, agent: ProblemAgent) -> Array:
         """Return the records with the stays of one type of agent."""
         records = self.records.copy()
-        stays = np.array([need.stay_of(agent) for need in self._given]).reshape(-1, 2)
+        stays = np.column_stack([self._column("setup"), self._column("service")])
+        if self._types:
+            stays[:] = [need.stay_of(agent) for need in self._given]
         setup, service = np.ceil(stays * self._time_scale).T
         is_shared = records["door"][: len(stays)] >= 0
         records["setup"][: len(stays)] = setup * is_shared
@@ -77,6 +99,8 @@ class Needs:
 
     def _set_doors(self) -> None:
         """A door that no other place has is left out, so that its set-up is plain service."""
+        if not self._any("door"):
+            return
         agents, doors = self._problem.agents, self.records["door"]
         starts = range(len(self._stops), self.node_count, 2)
         named = [(row, need.door) for row, need in enumerate(self._given)]
@@ -104,7 +128,7 @@ class Needs:
         agents, own = self._problem.agents, self.records[: len(self._stops)]
         kinds = {0: 0}
         if self._given:
-            skills = [-1 if n.deadline < n.opens else n.skills for n in self._given]
+            skills = np.where(own["close"] < own["open"], -1, self._column("skills", object))
             for pickup, delivery in links.pairs.items():
                 skills[pickup] = skills[delivery] = skills[pickup] | skills[delivery]
             own["group_kind"] = own["kind"] = [kinds.setdefault(s, len(kinds)) for s in skills]
@@ -136,7 +160,7 @@ class Needs:
 
     def _windows(self) -> Array:
         records, scale, count = self.records, self._time_scale, len(self._stops)
-        if not (self.breaks or any(n.windows or n.late_cost is not None for n in self._given)):
+        if not (self.breaks or self._any("windows") or self._any("late_cost")):
             return np.zeros(0, WINDOW)
         each = [list(need.all_windows) for need in self._given or [_NOTHING] * count]
         each += [[(0.0, close / scale)] for close in records["close"][count : self.node_count]]
@@ -150,7 +174,7 @@ class Needs:
         problem, agents, count = self._problem, self._problem.agents, len(self._stops)
         is_simple = problem.load_units == 1 and not (
             problem.pairs
-            or any(need.pickup for need in self._given)
+            or self._any("pickup")
             or any(agent.carried for agent in agents)
             or any(pause.max_load for pause in self.breaks)
         )

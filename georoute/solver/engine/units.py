@@ -1,11 +1,9 @@
 """A problem's matrices in the engine's whole units, and what one of those units is worth."""
 
-from concurrent.futures import Executor
-
 import numpy as np
 
 from georoute.problem import NO_PATH, Problem, ProblemAgent
-from georoute.solver.engine.matrices import is_symmetric, scaled, transposed
+from georoute.solver.engine.matrices import Map, is_symmetric, scaled, transposed
 from georoute.solver.engine.state import Array
 
 _WAITING_WEIGHT = 0.2
@@ -17,12 +15,12 @@ class Matrices:
     Each scale is the number of its matrix's units in one of the problem's.
     """
 
-    def __init__(self, problem: Problem, places: Array, pool: Executor) -> None:
+    def __init__(self, problem: Problem, places: Array, each: Map) -> None:
         self._size = len(places)
         kinds = {agent.profile: agent for agent in problem.agents}
         self._blocks = {profile: (n + 1) * (len(kinds) > 1) for n, profile in enumerate(kinds)}
         costs, durations, lengths = zip(*map(problem.profile_of, kinds.values()), strict=True)
-        self.costs, self.scale = _stacked(costs, places, pool)
+        self.costs, self.scale = _stacked(costs, places, each)
         self.symmetric = len(kinds) == 1 and is_symmetric(self.costs)
         self.into = self.costs
         if not self.symmetric:
@@ -32,7 +30,7 @@ class Matrices:
             self.into = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
         self.durations, self.time_scale = self.costs, self.scale
         if any(own is not other for own, other in zip(durations, costs, strict=True)):
-            self.durations, self.time_scale = _stacked(durations, places, pool)
+            self.durations, self.time_scale = _stacked(durations, places, each)
             self.durations[self.costs == NO_PATH] = NO_PATH
         self.has_gaps = bool(self.durations.max() == NO_PATH)
         self.lengths, self.length_scale = self.costs, self.scale
@@ -42,7 +40,7 @@ class Matrices:
             for agent in problem.agents
         )
         if self.has_lengths and any(a is not b for a, b in zip(lengths, costs, strict=True)):
-            self.lengths, self.length_scale = _stacked(lengths, places, pool)
+            self.lengths, self.length_scale = _stacked(lengths, places, each)
 
     def first_row(self, agent: ProblemAgent) -> int:
         return self._blocks[agent.profile] * self._size
@@ -74,8 +72,8 @@ class Matrices:
         return cost, time, length
 
 
-def _stacked(matrices: tuple[Array, ...], places: Array, pool: Executor) -> tuple[Array, float]:
-    blocks, scale = scaled([np.asarray(matrix) for matrix in matrices], places, pool)
+def _stacked(matrices: tuple[Array, ...], places: Array, each: Map) -> tuple[Array, float]:
+    blocks, scale = scaled([np.asarray(matrix) for matrix in matrices], places, each)
     if len(blocks) == 1:
         return blocks[0], scale
     return np.concatenate([np.minimum.reduce(blocks), *blocks]), scale

@@ -63,5 +63,5 @@ class Assignment:
                 part_of[number] = lacking.pop(met[0])
                 continue
             apart = np.hypot(*(middles - self._points[self._agents[number].depot]).T)
-            odds = over / (apart + (apart.mean() or 1) / 4)
-            part_of[number] = self._random.choice(count, p=odds / odds.sum())
+            odds = (over / (apart + (apart.mean() or 1) / 4)).cumsum()
+            part_of[number] = odds.searchsorted(self._random.random() * odds[-1])

@@ -27,23 +27,25 @@ def group(
     part, left = np.full(len(sizes), -1), float(sizes.sum())
     # Working inwards from one side leaves no scattered remnants.
     angle = random.uniform(0, 2 * np.pi)
+    number, starts = -1, touching.indptr
     for seed in np.argsort(middles @ [np.cos(angle), np.sin(angle)], kind="stable"):
         if part[seed] >= 0:
             continue
-        number = part.max() + 1
+        number += 1
         room = left / max(count - number, 1)
         apart = np.hypot(*(middles - middles[seed]).T)
         pull = 1e-3 / (1 + 10 * apart / (apart.mean() or 1)) ** 4
         closeness = 1 / (1 + 3 * apart / (apart.mean() or 1))
-        member = seed
+        member, is_free = seed, (part < 0) & (kinds == kinds[seed])
         while True:
-            part[member] = number
+            part[member], is_free[member] = number, False
             room, left = room - sizes[member], left - sizes[member]
-            pull += touching[[member]].toarray()[0] * closeness
-            odds = pull * ((part < 0) & (kinds == kinds[seed]) & (sizes / 2 <= room))
-            if not odds.any():
+            row = slice(starts[member], starts[member + 1])
+            pull[touching.indices[row]] += touching.data[row] * closeness[touching.indices[row]]
+            odds = (pull * (is_free & (sizes <= 2 * room))).cumsum()
+            if not odds[-1]:
                 break
-            member = random.choice(len(odds), p=odds / odds.sum())
+            member = odds.searchsorted(random.random() * odds[-1], "right")
     return part
 
 

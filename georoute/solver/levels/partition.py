@@ -1,14 +1,13 @@
 """Measure the stops a cell at a time: their near neighbours, and a quick tour through them."""
 
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from georoute.costs import Rows
-from georoute.problem import Need, Problem, ProblemAgent, between
+from georoute.problem import NO_PATH, Need, Problem, ProblemAgent
 from georoute.solver import annealing
 from georoute.solver.budget import Budget
 from georoute.solver.engine.model import Model
@@ -82,9 +81,10 @@ def measure(tables: Tables, cell: Cell) -> Measures:
     stops, count = cell.stops, len(cell.stops)
     has_twin = cell.twins != stops
     rows = np.concatenate([stops, cell.rim, cell.twins[has_twin]])
-    costs = between(tables.costs, rows[:, None], rows)
-    known = count + len(cell.rim)
-    trips = costs[:count, :known] + costs[:known, :count].T
+    costs, known = tables.costs[rows[:, None], rows], count + len(cell.rim)
+    gap = np.inf if costs.dtype.kind == "f" else NO_PATH
+    legs = np.where(costs[:known, :known] == gap, np.inf, costs[:known, :known].astype(np.float32))
+    trips = legs[:count] + legs[:, :count].T
     np.fill_diagonal(trips, np.inf)
     most = min(NEIGHBOURS, known)
     nearest = np.argpartition(trips, most - 1, axis=1)[:, :most]
@@ -94,7 +94,9 @@ def measure(tables: Tables, cell: Cell) -> Measures:
     if cell.kinds is None:
         return Measures(near, [])
     # A tour may cross from one island to the next. The clusters are cut there.
-    costs = np.minimum(costs, 4 * costs.max(where=np.isfinite(costs), initial=1))
+    if costs.max() == gap:
+        longest = costs.max(where=costs != gap, initial=1)
+        costs = np.where(costs == gap, 4.0 * longest, costs)
     twins = {stop: known + n for n, stop in enumerate(np.flatnonzero(has_twin).tolist())}
     groups = (np.flatnonzero(cell.kinds == kind) for kind in np.unique(cell.kinds))
     return Measures(near, [rows[_tour(costs, group.tolist(), twins)] for group in groups])
@@ -103,8 +105,7 @@ def measure(tables: Tables, cell: Cell) -> Measures:
 def _tour(costs: Array, stops: list[int], twins: dict[int, int]) -> list[int]:
     if len(stops) < 3:
         return stops
-    with ThreadPoolExecutor(1) as pool:
-        model = Model(Problem(costs, stops[1:], [ProblemAgent(stops[0])], twins=twins), pool)
+    model = Model(Problem(costs, stops[1:], [ProblemAgent(stops[0])], twins=twins))
     found = annealing.construct(
         Worker(model), Budget(_STEPS_PER_STOP * len(stops), in_seconds=False)
     )

@@ -1,6 +1,5 @@
 """What a worker does with one part: add the stops that wait, and anneal for a while."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +33,7 @@ def reoptimise(tables: Tables, part: Part) -> Reoptimised:
     """Return the part's routes at the end of its share of the cooling. They serve no less."""
     budget = Budget(part.amount, part.in_seconds)
     subproblem = Subproblem(tables, part.problem)
-    with ThreadPoolExecutor(1) as pool:
-        model = Model(subproblem.problem, pool)
+    model = Model(subproblem.problem, is_huddled=True)
     trips = subproblem.inward(part.trips)
     served = sum(len(trip.stops) for trip in trips)
     # Where most stops are served, a trip too few is made up for in the next round.

@@ -78,9 +78,11 @@ class Round:
         assignment.assign_agents(label, self._part_of)
         waiting = routes.unserved[label[routes.unserved] >= 0]
         self._guests = by_label(waiting, label[waiting], len(self._segments))
-        self._agents = self._stand_ins(
-            self._intakes(guests, label, newcomers), self._borders(label, near), grain.foresight
-        )
+        intakes = self._intakes(guests, label, newcomers)
+        if problem.objective == "longest":
+            self._agents = self._evening(intakes, self._borders(label, near), grain.foresight)
+        else:
+            self._agents = [agent for own in self._by_route() for agent in self._own(own, intakes)]
         self.members = by_label(np.arange(len(self._part_of)), self._part_of, parts.max() + 1)
         """The segments of each part."""
 
@@ -125,6 +127,8 @@ class Round:
     def _intakes(self, guests: Rows, label: Rows, newcomers: Newcomers | None) -> list[Intake]:
         needs, count = self._routes.needs, len(self._segments)
         waiting = np.concatenate(self._guests)
+        if not len(waiting):
+            return [Intake(0.0, 0.0, 0.0, 0.0)] * count
         is_guest = np.isin(waiting, guests)
         detour = newcomers.detour[waiting] if newcomers else np.zeros(len(waiting))
         walks = [walk for own in self._routes.walks for walk in own]
@@ -145,19 +149,28 @@ class Round:
         agent = np.append([segment.agent for segment in self._segments], -1)[label]
         return contacts(agent, np.flatnonzero(label >= 0), near, len(self._routes.walks))
 
+    def _own(self, numbers: list[int], intakes: Sequence[Intake]) -> list[ProblemAgent]:
+        """Return an agent for each segment of one route."""
+        if len(numbers) == 1:
+            return [self._routes.problem.agents[self._segments[numbers[0]].agent]]
+        return [agent for agent, _, _ in self._stand_ins(numbers, intakes)]
+
     def _stand_ins(
+        self, numbers: list[int], intakes: Sequence[Intake]
+    ) -> list[tuple[ProblemAgent, float, float]]:
+        segments = [self._segments[number] for number in numbers]
+        return stand_ins(self._routes, segments, [intakes[number] for number in numbers])
+
+    def _evening(
         self, intakes: Sequence[Intake], borders: csr_array, foresight: float
     ) -> list[ProblemAgent]:
         """Return an agent for each segment, such that evening them out evens out the routes."""
-        found = [
-            stand_ins(self._routes, [self._segments[n] for n in own], [intakes[n] for n in own])
-            for own in self._by_route()
-        ]
+        found = [self._stand_ins(own, intakes) for own in self._by_route()]
         lengths = np.array([sum(length for _, _, length in own) for own in found])
-        for number, times in self._routes.times.items():
+        for number in self._routes.at_work:
             if len(found[number]) > 1:
-                lengths[number] += times.progress[0]
-        mean = lengths[list(self._routes.times) or slice(None)].mean()
+                lengths[number] += self._routes.times(number).progress[0]
+        mean = lengths[self._routes.at_work or slice(None)].mean()
         excess = pressures(lengths - mean, borders, foresight, _MAX_PRESSURE * mean)
         goals = [
             finish - over * (length / (whole or 1) if len(own) > 1 else 1)
@@ -175,7 +188,8 @@ class Round:
         routes, members = self._routes, self.members[part].tolist()
         trips = [trip for own, n in enumerate(members) for trip in self._trips(n, own)]
         served = routes.needs.stop_at[[stop for trip in trips for stop in trip.stops]]
-        stops = np.concatenate([served, *(self._guests[number] for number in members)]).tolist()
+        stops = np.concatenate([served, *(self._guests[number] for number in members)])
+        stops = stops[np.argsort(routes.needs.huddle[stops])].tolist()
         problem = packed(routes.problem, stops, [self._agents[number] for number in members])
         real = [self._segments[number].agent for number in members]
         if any(self._segments[number].piece for number in members):
@@ -199,11 +213,12 @@ class Round:
 
     def joined(self, results: dict[int, list[Trip]]) -> TimedRoutes:
         """Return the routes with the parts that were mended."""
-        found = {
-            number: [trip for trip in mended if trip.agent == own]
-            for part, mended in results.items()
-            for own, number in enumerate(self.members[part].tolist())
-        }
+        found: dict[int, list[Trip]] = {}
+        for part, mended in results.items():
+            members = self.members[part].tolist()
+            found |= {number: [] for number in members}
+            for trip in mended:
+                found[members[trip.agent]].append(trip)
         trips = []
         for own in self._by_route():
             pieces = [found[n] if n in found else self._trips(n, 0) for n in own]

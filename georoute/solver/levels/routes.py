@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from georoute.costs import Rows
 from georoute.problem import Need, Problem, Trip, between
@@ -18,6 +18,11 @@ class Needs:
     def __init__(self, problem: Problem) -> None:
         self.stop_at = np.arange(len(problem.costs))
         self.stop_at[list(problem.twins.values())] = list(problem.twins)
+        self.is_stop = np.zeros(len(self.stop_at), np.bool_)
+        self.is_stop[list(problem.stops)] = True
+        assert problem.coordinates is not None
+        self.huddle = np.argsort(KDTree(problem.coordinates).indices)
+        """A number for each place, by which those that lie together mostly follow each other."""
         stops, needs, usual = list(problem.needs), problem.needs.values(), Need()
 
         def column(name: str, kind: type) -> Array:
@@ -64,7 +69,9 @@ class TimedRoutes:
         self.walks: list[list[Walk]] = [[] for _ in problem.agents]
         paths = [np.array(trip.places, np.int64) for trip in trips]
         places = np.concatenate([np.empty(0, np.int64), *paths])
-        before = np.concatenate([places[:0], *(np.append(path[0], path[:-1]) for path in paths)])
+        firsts = np.cumsum([0, *map(len, paths)])[:-1]
+        before = np.roll(places, 1)
+        before[firsts] = places[firsts]
         legs = between(problem.costs, before, places)
         timed = problem.costs_are_times
         travel = legs if timed else between(problem.durations, before, places)
@@ -75,11 +82,16 @@ class TimedRoutes:
             self.walks[trip.agent].append(Walk(path, cost, travel[own] / speed))
             first = own.stop
         self.served = needs.stop_at[np.concatenate([places[:0], *(path[1:-1] for path in paths)])]
-        self.unserved = np.setdiff1d(np.array(problem.stops, np.int64), self.served)
+        is_left = needs.is_stop.copy()
+        is_left[self.served] = False
+        self.unserved = np.flatnonzero(is_left)
+        self.at_work = [agent for agent, walks in enumerate(self.walks) if walks]
+        self._timed: dict[int, Times] = {}
 
-    @cached_property
-    def times(self) -> dict[int, Times]:
-        return {agent: self._times(agent) for agent, walks in enumerate(self.walks) if walks}
+    def times(self, agent: int) -> Times:
+        if agent not in self._timed:
+            self._timed[agent] = self._times(agent)
+        return self._timed[agent]
 
     def is_indivisible(self, number: int) -> bool:
         """Say whether a route has a limit that cannot be shared out among parts of it."""
@@ -94,14 +106,14 @@ class TimedRoutes:
             for walk in walks
         ]
 
-    def rank(self) -> tuple[list[int], float, float]:
+    def rank(self) -> tuple[list[tuple[int, int]], float, float]:
         """Order routes by the stops left out, highest priority first, and then by cost."""
-        longest = max((float(times.progress[-1]) for times in self.times.values()), default=0.0)
-        total = math.fsum(walk.legs.sum() for walks in self.walks for walk in walks)
-        left_out = sorted(self.needs.priority[self.unserved].tolist(), reverse=True)
+        priorities, counts = np.unique(self.needs.priority[self.unserved], return_counts=True)
+        left_out = list(zip(priorities[::-1].tolist(), counts[::-1].tolist(), strict=True))
+        objective = total = math.fsum(walk.legs.sum() for walks in self.walks for walk in walks)
         if self.problem.objective == "longest":
-            return left_out, longest, total
-        return left_out, total, longest
+            objective = max((float(self.times(n).progress[-1]) for n in self.at_work), default=0.0)
+        return left_out, objective, total
 
     def _times(self, number: int) -> Times:
         problem, agent, walks = self.problem, self.problem.agents[number], self.walks[number]

@@ -6,6 +6,7 @@ to spare, so that whatever is done to the segments, the route keeps its own.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
@@ -19,6 +20,8 @@ from georoute.solver.engine.state import Array
 from georoute.solver.levels.routes import TimedRoutes, Times, Walk
 
 _ROOM_TO_GROW = 0.1
+_SPARE_SHARE = 0.25
+"""Of the agents at work: so many idle ones of each kind take part in a round."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,8 @@ def cut(
     `weights` counts for each place its stop, and those that will join it.
     """
     segments: list[RouteSegment] = []
-    for agent, walks in enumerate(routes.walks):
+    for agent in _wanted(routes):
+        walks = routes.walks[agent]
         sizes = [weights[walk.places[1:-1]].sum() for walk in walks]
         if sum(sizes) <= whole or routes.is_indivisible(agent):
             segments.append(RouteSegment(agent, range(len(walks))))
@@ -74,17 +78,31 @@ def cut(
     return segments
 
 
+def _wanted(routes: TimedRoutes) -> Sequence[int]:
+    """Return the agents at work, and as many of the idle ones as a round may find a use for."""
+    problem = routes.problem
+    if len(routes.unserved) or problem.objective == "longest" or problem.use_all or problem.owners:
+        return range(len(problem.agents))
+    most, taken, wanted = math.ceil(_SPARE_SHARE * len(routes.at_work)), Counter[ProblemAgent](), []
+    for number, agent in enumerate(problem.agents):
+        if not routes.walks[number]:
+            taken[agent] += 1
+        if routes.walks[number] or taken[agent] <= most:
+            wanted.append(number)
+    return wanted
+
+
 def with_spare_trips(routes: TimedRoutes, whole: int) -> TimedRoutes:
     """Add an empty trip to each route that may reload, where pieces of its trips could not."""
     problem, spares = routes.problem, []
     if problem.limits.turnaround is None:
         return routes
-    for number, times in routes.times.items():
+    for number in routes.at_work:
         agent, longest = problem.agents[number], max(len(w.places) for w in routes.walks[number])
         if (
             longest > whole / 2
             and agent.start is None
-            and times.slack[0] > problem.limits.turnaround
+            and routes.times(number).slack[0] > problem.limits.turnaround
         ):
             spares.append(Trip(number, (agent.depot, agent.depot), 0.0))
     return TimedRoutes(problem, routes.needs, [*spares, *routes.trips]) if spares else routes
@@ -117,7 +135,7 @@ def stand_ins(
     agent, walks = routes.problem.agents[number], routes.walks[number]
     if not walks:
         return [(agent, agent.release, agent.release)]
-    times = routes.times[number]
+    times = routes.times(number)
     if len(segments) == 1:
         finish = times.progress[-1] + intakes[0].progress
         return [(agent, finish, finish)]

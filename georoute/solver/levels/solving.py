@@ -150,7 +150,7 @@ class _Run:
         share = min(_MAX_TOP_SHARE, 0.6 * math.sqrt(len(problem.stops) / len(self._problem.stops)))
         amount = share * self.budget.amount * (1 - self.budget.progress)
         budget = replace(self.budget, amount=amount, began=time.monotonic())
-        search = Search(seed=self._search.seed, threads=self._search.threads)
+        search = Search(seed=self._search.seed, threads=self._search.threads, wants_bound=False)
         search = replace(search, on_progress=lambda *_: self._show())
         found = whole.solve_whole(subproblem.problem, search, budget=budget)
         self.budget.steps += amount

@@ -28,7 +28,7 @@ def lawful(problem: Problem, given: Sequence[Trip]) -> TimedRoutes:
                     own[-1].append(place)
     while True:
         routes = TimedRoutes(problem, needs, _trips(problem, visits))
-        faults = {agent: _faults(routes, agent) for agent in routes.times}
+        faults = {agent: _faults(routes, agent) for agent in routes.at_work}
         if not any(fault.any() for own in faults.values() for fault in own):
             return routes
         for agent, own_faults in faults.items():
@@ -51,7 +51,7 @@ def _faults(routes: TimedRoutes, number: int) -> list[Array]:
     """Mark for each trip of a route the stops to take out next."""
     problem, needs = routes.problem, routes.needs
     agent = problem.agents[number]
-    arrivals, first, faults = routes.times[number].arrival, 0, []
+    arrivals, first, faults = routes.times(number).arrival, 0, []
     most_load, most_stops, most_time = (
         math.inf if limit is None else limit
         for limit in (agent.capacity, *problem.trip_limits(agent))

@@ -43,22 +43,26 @@ class Subproblem:
 
     def __init__(self, tables: Tables, part: Problem) -> None:
         ends = [p for a in part.agents for p in (a.depot, a.start, a.end) if p is not None]
-        self.rows: Rows = np.unique(np.array([*part.stops, *part.twins.values(), *ends], np.int64))
-        own: dict[int | None, int] = {row: index for index, row in enumerate(self.rows.tolist())}
+        twins = [part.twins[stop] for stop in part.stops if stop in part.twins]
+        # In the engine's own order, which saves it a shuffle of the matrix.
+        rows = dict.fromkeys([*part.stops, *twins, *sorted(ends)])
+        self.rows: Rows = np.array(list(rows), np.int64)
+        own: dict[int | None, int] = {row: index for index, row in enumerate(rows)}
         self._own = own
         square = self.rows[:, None], self.rows
         costs = tables.costs[square]
         durations = None
         if tables.durations is not None:
             durations = costs if tables.durations is tables.costs else tables.durations[square]
+        agents = {
+            a: replace(a, depot=own[a.depot], start=own.get(a.start), end=own.get(a.end))
+            for a in set(part.agents)
+        }
         self.problem = replace(
             part,
             costs=costs,
             stops=[own[stop] for stop in part.stops],
-            agents=[
-                replace(a, depot=own[a.depot], start=own.get(a.start), end=own.get(a.end))
-                for a in part.agents
-            ],
+            agents=[agents[agent] for agent in part.agents],
             limits=replace(part.limits, durations=durations),
             owners={own[stop]: agent for stop, agent in part.owners.items()},
             needs={own[stop]: need for stop, need in part.needs.items()},
@@ -68,10 +72,7 @@ class Subproblem:
     def inward(self, trips: Sequence[Trip]) -> list[Trip]:
         """Return trips in the subproblem's numbers, less the places that it lacks."""
         own = self._own
-        return [
-            replace(trip, places=tuple(own.get(place, -1) for place in trip.places))
-            for trip in trips
-        ]
+        return [Trip(t.agent, tuple([own.get(p, -1) for p in t.places]), t.cost) for t in trips]
 
     def outward(self, trips: Sequence[Trip]) -> list[Trip]:
-        return [replace(t, places=tuple(self.rows[list(t.places)].tolist())) for t in trips]
+        return [Trip(t.agent, tuple(self.rows[list(t.places)].tolist()), t.cost) for t in trips]
