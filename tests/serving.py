@@ -1,6 +1,5 @@
 """A server on loopback, in a thread of the tests' own process, and a client for it."""
 
-import runpy
 import socket
 import threading
 from contextlib import closing, contextmanager
@@ -15,11 +14,6 @@ from georoute.server.settings import Settings
 
 EN_CSV = Path(__file__).parent / "inputs/cases/en.csv"
 DEPOT, BAKERY, OFFICE = [24.9445, 60.1699], [24.942, 60.1675], [24.95, 60.1662]
-
-
-def benchmark(name):
-    """The names in one of the server's benchmarks."""
-    return runpy.run_path(str(Path(__file__).parents[1] / "benchmarks/server" / f"{name}.py"))
 
 
 class Client:

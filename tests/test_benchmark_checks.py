@@ -1,13 +1,13 @@
 """The benchmark's judge of loads and hours refuses routes that break them."""
 
-import runpy
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-Delivery = runpy.run_path(Path(__file__).parents[1] / "benchmarks/solver/deliveries.py")["Delivery"]
+from benchmarks.cases.deliveries import Delivery
+from benchmarks.cases.variants import Node, Variant, Vehicle
+
 LINE = np.abs(np.arange(3.0)[:, None] - np.arange(3))
 NEEDS = np.array([[0, 1, 1], [0, 2, 2], [0, 5, 0], [99, 99, 8]])
 CASE = Delivery("line", ["0", "1", "2"], LINE, *NEEDS, capacity=2, vehicles=1)
@@ -34,11 +34,9 @@ def test_a_broken_rule_is_named(changes, routes, rule):
         replace(CASE, **changes).figures(routes)
 
 
-VARIANTS = runpy.run_path(Path(__file__).parents[1] / "benchmarks/solver/variants.py")
-Node, Vehicle = VARIANTS["Node"], VARIANTS["Vehicle"]
 NODES = [Node(), Node(demand=2, opens=5, closes=6), Node(pickup=3, service=1, prize=7)]
 VAN = Vehicle(3, fixed_cost=10, unit_cost=2)
-MIXED = VARIANTS["Variant"]("line", ["1", "2", "3"], LINE, NODES, [VAN], max_duration=5)
+MIXED = Variant("line", ["1", "2", "3"], LINE, NODES, [VAN], max_duration=5)
 
 
 def test_a_variant_costs_its_vehicles_and_the_prizes_forgone():

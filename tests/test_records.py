@@ -1,13 +1,13 @@
 """Every record is a valid solution, costs what it says, and beats the best known value."""
 
 import json
-import runpy
 from pathlib import Path
 
 import pytest
 
+from benchmarks.cases.tours import cases
+
 BENCHMARKS = Path(__file__).parents[1] / "benchmarks"
-cases = runpy.run_path(BENCHMARKS / "solver" / "cases.py")["cases"]
 
 
 @pytest.mark.parametrize("path", sorted(BENCHMARKS.glob("records/*.json")), ids=lambda p: p.stem)

@@ -1,19 +1,17 @@
 """Li and Lim's files, PyVRP's dialect and two-echelon files, from the file to `check`."""
 
 import math
-import runpy
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from instance_samples import DIALECT, ECHELONS, LI_AND_LIM, saved, scattered
 
 import georoute
+from benchmarks.cases.variants import SETS, listed
 from georoute import GeorouteWarning, InputError
 from georoute.inputs.instances import read_instance
 from georoute.plans.checks.limits import broken_limits
 
-VARIANTS = runpy.run_path(Path(__file__).parents[2] / "benchmarks/solver/variants.py")
 BRIEF = {"iterations": 500, "threads": 1}
 
 
@@ -142,9 +140,9 @@ def test_refusals(tmp_path, text, message):
         read_instance(saved(tmp_path, text))
 
 
-@pytest.mark.parametrize("name", VARIANTS["SETS"])
+@pytest.mark.parametrize("name", SETS)
 def test_a_published_file_is_solved_by_its_own_conventions(shared_data, name):
-    entry = next(VARIANTS["listed"](shared_data, name))
+    entry = next(listed(shared_data, name))
     case, plan = entry.read(), georoute.solve(entry.file, iterations=3000, threads=1)
     rows = [(trip.agent - 1, [*map(case.ids.index, trip.stops)]) for trip in plan.trips]
     assert case.cost(rows) == pytest.approx(plan.value, abs=1e-4)

@@ -5,9 +5,11 @@ import zipfile
 
 import psutil
 import pytest
-from serving import Client, benchmark
+from serving import Client
 
 import georoute
+from benchmarks.server.fuzzing import fuzz
+from benchmarks.server.launching import launched
 from georoute.server.history import Versions
 
 
@@ -76,7 +78,7 @@ def test_a_search_stops_early_with_its_best_or_is_given_up(server, folder):
 
 
 def test_requests_made_from_the_description_meet_no_fault(server):
-    seen = benchmark("fuzzing")["fuzz"](server.url, rounds=2)
+    seen = fuzz(server.url, rounds=2)
     assert seen["200"] and seen["400"] and seen["job done"]
 
 
@@ -84,7 +86,7 @@ def test_a_search_ends_at_the_limit_and_a_kill_loses_no_saved_plan(server, folde
     options = {"agents": 3, "iterations": 200}
     server.until(server.start(name="kept", stops="random:30", options=options))
     plan = "/api/plans/kept"
-    with benchmark("launching")["launched"](folder, "--max-search", 0) as (url, process):
+    with launched(folder, "--max-search", 0) as (url, process):
         other, change = Client(url), {"options": {"remove": "1", "iterations": 10**14}}
         job = other.until(other("POST", f"{plan}/replan", change, 202).json())
         assert any("limit of 0 s" in warning for warning in job["warnings"])

@@ -6,9 +6,10 @@ import json
 import openrouteservice
 import pytest
 from openrouteservice.optimization import Job, Vehicle
-from serving import BAKERY, DEPOT, OFFICE, benchmark
+from serving import BAKERY, DEPOT, OFFICE
 
 import georoute
+from benchmarks.server.crowd import crowd
 
 VANS = [{"id": id, "start": DEPOT, "end": DEPOT} for id in (7, 8)]
 JOBS = [
@@ -83,5 +84,5 @@ def test_a_bad_problem_is_refused_in_the_form_of_vroom(server, body, words):
 
 
 def test_each_of_many_clients_gets_its_own_answer_or_a_refusal(server):
-    seen = benchmark("crowd")["crowd"](server.url, clients=8, each=5)
+    seen = crowd(server.url, clients=8, each=5)
     assert seen.total() == 40 and seen["on_streets"] + seen["on_a_matrix"]
