@@ -32,6 +32,7 @@ from georoute.options.table import DataFrame, File, Network, Shapes, Table
 from georoute.pipeline.running import require_ready, run
 from georoute.plans import Plan, load_plan
 from georoute.scenario import Scenario
+from georoute.solver.warming import compiling_ahead
 
 if TYPE_CHECKING:
     import networkx
@@ -45,8 +46,16 @@ def _planned(command: type, given: Mapping[str, Any], read: Callable[[Options], 
     options = completed(command, given)
     with report.transcript() as notes:
         require_ready(options)
-        result = run(read(options))
+        with compiling_ahead(_seems_plain(command, options), options["threads"]):
+            result = run(read(options))
     return replace(result, notes=notes)
+
+
+def _seems_plain(command: type, options: Options) -> bool:
+    """Guess whether a job has no limits, before its tables are read."""
+    flies = command in (FlyOptions, SurveyOptions)
+    limits = ("capacity", "max_stops", "max_duration", "max_km", "reload", "fleet", "windows")
+    return not flies and all(given is None or given is False for given in map(options.get, limits))
 
 
 @documented(PlanOptions)

@@ -1,20 +1,21 @@
 import sys
 from unittest.mock import ANY
 
-import numba
 import pytest
 
 from georoute import report
 from georoute.cli.terminal import Terminal
+from georoute.compiled import compiled
 
 
-def test_compiling_is_announced_once_and_only_when_it_happens(capsys):
+def test_compiling_is_announced_once_and_only_when_it_happens(capsys, monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     with report.listening(Terminal()):
         with report.stage("Adding"):
             report.progress(1, "[done]")
         assert capsys.readouterr().err.split() == ["Adding", ANY, "s", "[done]"]
         with report.stage("Adding"):
-            assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
+            assert compiled(lambda: 1)() + compiled(lambda x: x)(2) == 3
     assert capsys.readouterr().err.count("Compiling") == 1
 
 

@@ -77,6 +77,8 @@ class Terminal(Listener):
     def _watching_compiler(self) -> Iterator[None]:
         from numba.core import event
 
+        from georoute.compiled.entries import EVENT
+
         say = self._say_compiling
 
         class Watcher(event.Listener):  # type: ignore[misc]
@@ -86,7 +88,7 @@ class Terminal(Listener):
             def on_end(self, _: object) -> None:
                 pass
 
-        with event.install_listener("numba:compile", Watcher()):
+        with event.install_listener(EVENT, Watcher()):
             yield
 
     def _say_compiling(self) -> None:

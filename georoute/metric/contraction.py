@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from georoute.compiled import compiled, inlined
+from georoute.compiled import in_place, inlined
 
 Int32s = NDArray[np.int32]
 
@@ -85,7 +85,7 @@ def expanded(groups: Hierarchy, group: Int32s) -> Hierarchy:
     return nodes
 
 
-@compiled
+@in_place
 def _list_upper(groups: Hierarchy, lowest: NDArray[np.int64], upper: Int32s) -> None:
     slot = 0
     for group in range(len(groups.rank)):
@@ -99,7 +99,7 @@ def _list_upper(groups: Hierarchy, lowest: NDArray[np.int64], upper: Int32s) -> 
                     slot += 1
 
 
-@compiled
+@in_place
 def _remove(
     graph: _Remainder, pool: Int32s, rank: Int32s, candidates: NDArray[np.int64], next_rank: int
 ) -> bool:

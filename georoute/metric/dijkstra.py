@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.compiled import compiled, inlined
+from georoute.compiled import compiled, in_place, inlined
 from georoute.metric.weights import (
     CLOSED,
     Arcs,
@@ -102,7 +102,7 @@ def arrival(terminals: Terminals, labels: Labels, origin: int, goal: int) -> tup
     return best, used
 
 
-@compiled
+@in_place
 def search(
     arcs: Arcs, terminals: Terminals, labels: Labels, table: MatrixPair, origin: int, goal: int
 ) -> tuple[int, int]:

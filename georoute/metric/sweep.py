@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.compiled import compiled, inlined
+from georoute.compiled import compiled, in_place, inlined
 from georoute.costs import Rows
 from georoute.metric.contraction import Hierarchy, Int32s
 from georoute.metric.reweighing import Below, Weighed, below_of, reweighed
@@ -108,7 +108,7 @@ def new_labels(sweep: Sweep, *, with_other: bool) -> Lanes:
     return np.empty((len(sweep.up.first), BATCH), np.int64 if with_other else np.int32)
 
 
-@compiled
+@in_place
 def _mark_above(hierarchy: Hierarchy, needed: NDArray[np.bool_]) -> None:
     """The lowest of a node's upper neighbours has all the others as its own."""
     _, first, upper = hierarchy
@@ -158,7 +158,7 @@ def _offer(best: Weights, upper: Int32s, weights: Weights, start: int, end: int,
             best[high] += min(base + weights[slot] - best[high], 0)
 
 
-@compiled
+@in_place
 def _shorten(hierarchy: Hierarchy, up: Weights, down: Weights, needed: NDArray[np.bool_]) -> None:
     """Lower each shortcut's weight to that of the best path, by way of higher ranks too."""
     _, first, upper = hierarchy
@@ -192,7 +192,7 @@ def _is_reached(labels: Lanes, node: int, closed: int) -> bool:
     return bool(least < closed)
 
 
-@compiled
+@in_place
 def fill_rows(
     sweep: Sweep,
     labels: Lanes,
@@ -224,11 +224,10 @@ def fill_rows(
         for slot in range(down.first[node], down.first[node + 1]):
             _relax(labels, node, down.upper[slot], down.weight[slot] >> shift)
 
-    pieces = terminals.piece[batch]
     for column, other in enumerate(columns):
         for lane, place in enumerate(batch):
             labels[spare, lane] = closed
-            if pieces[lane] == terminals.piece[other]:
+            if terminals.piece[np.uint64(place)] == terminals.piece[other]:
                 origin, goal = (other, place) if backwards else (place, other)
                 labels[spare, lane] = direct_weight(terminals, origin, goal) >> shift
         for link in range(entries.first[other], entries.first[other + 1]):

@@ -1,13 +1,14 @@
 """What the search sees of the streets between stops: true costs, or straight lines."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from georoute import report
 from georoute.costs import Costs, Matrix
-from georoute.errors import InputError
+from georoute.errors import InfeasibleError, InputError
 from georoute.inputs.limits import MAX_IN_A_MATRIX, require_within
 from georoute.metric.driving import cut_off_rows, stop_rows
 from georoute.metric.lines import LineCosts, planar
@@ -67,6 +68,8 @@ def street_metric(
         depots = [row for row, stop in enumerate(snapped.stops) if stop.role == "depot"]
         lines = LineCosts(streets.places, cut_off_rows(streets, depots)) if by_line else None
         costs, durations = _measured(streets, lines, is_whole, with_durations or with_distances)
+        with suppress(InfeasibleError):
+            streets.legs([(0, 0)])  # A first run then compiles this beside the engine, not after.
         distances = None
         if with_distances:  # The lengths come first.
             assert durations is not None

@@ -2,11 +2,11 @@
 
 import signal
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from georoute import clock
 from georoute.problem import Search
 
 STEPS_PER_SECOND = 300_000
@@ -27,7 +27,7 @@ class Budget:
     cancelled: threading.Event = field(default_factory=threading.Event)
     deadline: float = float("inf")
     steps: float = 0.0
-    began: float = field(default_factory=time.monotonic)
+    began: float = field(default_factory=clock.now)
 
     @classmethod
     def of(cls, search: Search, stop_count: int) -> "Budget":
@@ -39,7 +39,7 @@ class Budget:
     @property
     def progress(self) -> float:
         """The share spent, which is 1 once the search is cancelled or past its deadline."""
-        now = time.monotonic()
+        now = clock.now()
         if self.amount <= 0 or self.cancelled.is_set() or now >= self.deadline:
             return 1.0
         return min((now - self.began if self.in_seconds else self.steps) / self.amount, 1.0)

@@ -1,23 +1,23 @@
 """Search a whole problem at once, on its matrix."""
 
-import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
 from georoute.cores import cores
-from georoute.problem import Problem, ProblemAgent, Search, Solution, Trip
+from georoute.problem import Problem, Search, Solution, Trip
 from georoute.solver import annealing, colocated
 from georoute.solver.bounds import lower_bound, rounding_slack
 from georoute.solver.budget import Budget
 from georoute.solver.engine.agents import is_plain
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.state import Array
-from georoute.solver.engine.worker import Member, Worker
+from georoute.solver.engine.worker import Member
 from georoute.solver.population import evolve
 from georoute.solver.thread_pool import Task, ThreadPool
+from georoute.solver.warming import warm_up
 
 _POLISHING_SHARE = 0.04
 # The lower bound gets about 2% of the time.
@@ -32,12 +32,11 @@ def solve_whole(
 ) -> Solution:
     """Return the best solution found. A `budget` takes the place of the search's own."""
     threads = search.threads or cores()
-    _warm_up(is_plain(problem))
+    warm_up(is_plain(problem), threads)
     with ThreadPoolExecutor(threads) as pool:
         budget = budget or Budget.of(search, len(problem.stops))
-        model, began = Model(problem, pool), time.monotonic()
-        _warm_up(not model.is_limited)  # A leg with no path is a limit too.
-        budget.began += time.monotonic() - began
+        model = Model(problem, pool)
+        warm_up(not model.is_limited, threads)  # A leg with no path is a limit too.
         annealing.make_room(model, start or ())
 
         def report(best: Member) -> None:
@@ -99,22 +98,3 @@ def _search(
         )
     [best] = thread_pool.run([(thread_pool.best, colocated.gather)], 0)
     return best, bound(model.served(best.routes.order)) if bound_on_all is None else bound_on_all
-
-
-def warm_up(_: object = None) -> None:
-    """Compile the engine, or load it, before the clock starts."""
-    _warm_up(True)
-    _warm_up(False)
-
-
-@cache
-def _warm_up(plain: bool) -> None:
-    with ThreadPoolExecutor(1) as pool:
-        model = Model(
-            Problem(np.ones((3, 3)), [1, 2], [ProblemAgent(0, capacity=None if plain else 1)]), pool
-        )
-    worker = Worker(model)
-    worker.serve(worker.unserved())
-    worker.descend()
-    worker.cross(worker.best())
-    lower_bound(model, np.arange(2), 2.0**40, 0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from georoute.compiled import compiled, inlined, kernel
+from georoute.compiled import in_place, inlined, kernel
 from georoute.solver.engine.state import Array
 
 _FAR = np.iinfo(np.int32).max
@@ -40,7 +40,7 @@ def work_space(stop_count: int, place_count: int, near: Array) -> tuple[Array, A
     return np.empty((2, stop_count), np.int32), np.empty(place_count, np.int32), keys
 
 
-@compiled
+@in_place
 def find_neighbours(
     costs: Array,
     into: Array,

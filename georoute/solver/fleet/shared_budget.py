@@ -1,27 +1,24 @@
 """Spend one search budget on several solves."""
 
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
 
+from georoute import clock
 from georoute.cores import cores
 from georoute.problem import Search
 from georoute.solver.budget import STEPS_PER_SECOND, usual_seconds
-from georoute.solver.whole import warm_up
 
 
 class SharedBudget:
     """Hands out shares of a budget, and shows their progress as that of the whole."""
 
     def __init__(self, search: Search, stop_count: int) -> None:
-        if search.iterations is None:
-            warm_up()
         self._search = search
         usual = max(min(2 + stop_count / 40, 90), usual_seconds(stop_count))
         self._seconds = usual if search.time_limit is None else search.time_limit
-        self._began = time.monotonic()
+        self._began = clock.now()
         self._handed_out = 0.0
         self._best = math.inf
         self.random = np.random.default_rng(search.seed)
@@ -38,7 +35,7 @@ class SharedBudget:
         """The share that is not yet spent."""
         if self._search.iterations is not None:
             return max(1 - self._handed_out, 0.0)
-        return max(1 - (time.monotonic() - self._began) / max(self._seconds, 1e-9), 0.0)
+        return max(1 - (clock.now() - self._began) / max(self._seconds, 1e-9), 0.0)
 
     @property
     def is_late(self) -> bool:

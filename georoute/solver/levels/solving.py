@@ -1,7 +1,6 @@
 """Route the coarsest level whole, add each finer one part by part, and cool the parts in rounds."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -10,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from georoute import clock
 from georoute.cores import cores
 from georoute.costs import Rows
 from georoute.problem import PartExecutor, Problem, Search, Solution, Trip
 from georoute.solver import whole
 from georoute.solver.annealing import Cooling
 from georoute.solver.budget import Budget
+from georoute.solver.engine.agents import is_plain
 from georoute.solver.levels import partition
 from georoute.solver.levels.coarsening import Level, cluster
 from georoute.solver.levels.reoptimisation import Part, reoptimise
@@ -25,6 +26,7 @@ from georoute.solver.levels.starting import lawful
 from georoute.solver.levels.subproblem import Subproblem, Tables, packed
 from georoute.solver.levels.support import require_supported
 from georoute.solver.levels.tasks import Threads, run_all
+from georoute.solver.warming import warm_up, warm_up_both
 
 TOP = 1500
 """About how many stops the coarsest level has. Half as many are searched whole."""
@@ -83,8 +85,9 @@ def _running(problem: Problem, search: Search) -> Iterator["_Run"]:
     threads = search.threads or cores()
     with ThreadPoolExecutor(threads) as pool:
         executor = search.crew or Threads(pool, threads)
-        whole.warm_up()
-        executor.enlist(Tables.of(problem), whole.warm_up)
+        warm_up(True, threads)  # The cells' quick tours have no limits.
+        warm_up(is_plain(problem), threads)
+        executor.enlist(Tables.of(problem), warm_up_both if search.crew else lambda _: None)
         run = _Run(problem, search, executor)
         with run.budget.cancelled_by_ctrl_c():
             yield run
@@ -149,7 +152,7 @@ class _Run:
         subproblem = Subproblem(Tables.of(problem), packed(problem, problem.stops, problem.agents))
         share = min(_MAX_TOP_SHARE, 0.6 * math.sqrt(len(problem.stops) / len(self._problem.stops)))
         amount = share * self.budget.amount * (1 - self.budget.progress)
-        budget = replace(self.budget, amount=amount, began=time.monotonic())
+        budget = replace(self.budget, amount=amount, began=clock.now())
         search = Search(seed=self._search.seed, threads=self._search.threads, wants_bound=False)
         search = replace(search, on_progress=lambda *_: self._show())
         found = whole.solve_whole(subproblem.problem, search, budget=budget)

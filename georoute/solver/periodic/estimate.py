@@ -1,13 +1,13 @@
 """Choose the days on an estimate of each day's work: one tour of its stops, and their stays."""
 
 import math
-import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from georoute import clock
 from georoute.problem import Problem, Search, between
 from georoute.solver.periodic.tours import Job, Tours, improve
 
@@ -53,14 +53,14 @@ class Estimate:
 
     def choose(self, power: float, search: Search) -> Choice:
         """Anneal towards the least sum of each day's work to a power."""
-        began, steps, done = time.monotonic(), 200, 0.0
+        began, steps, done = clock.now(), 200, 0.0
         most = None if search.iterations is None else search.iterations / _STEP_COST
         self._improve(power, 0, 0.0)
         # The tours have shown what an even day really takes.
         self._job.weights[:] /= float(np.mean(self._job.weights * self._tours.totals[:, 0])) or 1
         while True:
             if most is None:
-                spent = (time.monotonic() - began) / max(search.time_limit or 0, 1e-9)
+                spent = (clock.now() - began) / max(search.time_limit or 0, 1e-9)
             else:
                 spent, steps = done / max(most, 1), math.ceil(most / _BATCHES)
             if spent >= 1 or not steps:

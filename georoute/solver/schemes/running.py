@@ -1,14 +1,13 @@
 """Follow a recipe from the problem to the refined routes, within one budget."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from georoute import report
+from georoute import clock, report
 from georoute.cores import cores
 from georoute.errors import InputError
 from georoute.evaluate import keeps_limits
@@ -58,9 +57,7 @@ def run(recipe: Recipe, problem: Problem, search: Search) -> Outcome:
     if not recipe.refine:
         return first
     if search.iterations is None:
-        search = replace(
-            search, time_limit=max(seconds - time.monotonic() + run_budget.budget.began, 0)
-        )
+        search = replace(search, time_limit=max(seconds - clock.now() + run_budget.budget.began, 0))
     return _refined(recipe, problem, search, first)
 
 
@@ -124,7 +121,7 @@ def _builders(
 def _budget(recipe: Recipe, search: Search, seconds: float) -> Budget:
     """Return the budget of the first tours. In steps, it is the same with and without refining."""
     patience = _SECONDS_TO_PROVE if search.time_limit is None else search.time_limit
-    deadline = time.monotonic() + patience
+    deadline = clock.now() + patience
     if search.iterations is not None:
         deadline = deadline if _has_exact_strategy(recipe) else math.inf
         return Budget(search.iterations, in_seconds=False, deadline=deadline)

@@ -1,7 +1,6 @@
 """What a strategy may spend."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from georoute import clock
 from georoute.solver.budget import Budget
 
 Array = NDArray[Any]
@@ -32,7 +32,7 @@ class RunBudget:
     @property
     def seconds_left(self) -> float:
         """Until the deadline of the whole search. An exact strategy may overrun its own share."""
-        return 0.0 if self.budget.cancelled.is_set() else self.budget.deadline - time.monotonic()
+        return 0.0 if self.budget.cancelled.is_set() else self.budget.deadline - clock.now()
 
     def rounds(self, steps: float) -> Iterator[float]:
         """Yield the share spent before each round of so many steps, until all is spent."""
