@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from benchmarks import first_run
 from benchmarks.harness.commands import planned, served
 from benchmarks.harness.model import CORES, Benchmark, Cell, Row, Rows, Run
 from benchmarks.harness.tables import grid, limits
@@ -41,8 +42,6 @@ def _headline(rows: Rows) -> str:
 
 
 def _first_run(_: Cell) -> Row:
-    from benchmarks import first_run
-
     return first_run.measure()
 
 
