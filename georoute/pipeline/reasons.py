@@ -7,6 +7,7 @@ from itertools import product
 from typing import get_args
 
 from georoute import report
+from georoute.costs import Costs
 from georoute.errors import InfeasibleError
 from georoute.evaluate import Constraint, History, Violation, timetable, violations
 from georoute.export.tables import clock
@@ -40,6 +41,7 @@ def reasons(
     missing = {scenario.stops[row].id for row in unserved}
     served = set(problem.stops) - set(unserved)
     top = max((problem.need_at(row).priority for row in served), default=-math.inf)
+    in_levels = isinstance(problem.costs, Costs)
     unordered = replace(problem, precedence=())
 
     def attempts(rows: Sequence[int]) -> Iterator[Violation | None]:
@@ -64,7 +66,7 @@ def reasons(
             if fault is None and problem.is_optional(row):
                 return _does_not_pay([scenario.stops[each] for each in rows])
             if fault is None:
-                return _no_room(scenario, stop, problem.need_at(row).priority < top)
+                return _no_room(scenario, stop, problem.need_at(row).priority < top, in_levels)
             faults.append(fault)
         nearest = max(faults, key=lambda f: (_ORDER.index(f.constraint), f.limit - f.value))
         at = scenario.stop_at(nearest.place) if nearest.constraint in _AT_A_STOP else stop
@@ -86,8 +88,10 @@ def _does_not_pay(stops: Sequence[Stop]) -> str:
     return f"it does not pay: to fit it in would cost more than {whose} prize of {prize:,.12g}"
 
 
-def _no_room(scenario: Scenario, stop: Stop, is_outranked: bool) -> str:
+def _no_room(scenario: Scenario, stop: Stop, is_outranked: bool, in_levels: bool) -> str:
     after = " after the stops of higher priority" if is_outranked else ""
+    if in_levels:  # The clock may end the search before each stop is tried on each route.
+        after += ", as far as the search went"
     if stop.agent:
         return f"the limits of agent {stop.agent}, to which it is pinned, leave no room{after}"
     if stop.after:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from brute_force import judge
+from brute_force import judge, run_route
 from on_demand import OnDemand, shrink_levels
 
 from georoute.errors import InputError
@@ -84,6 +84,26 @@ def on_demand(problem):
     return replace(problem, costs=OnDemand(problem.costs), limits=limits)
 
 
+def fits(problem, solution, stop):
+    """Say whether a stop could go on some route as it stands, less its stops of lower priority."""
+    least, reloads = problem.need_at(stop).priority, problem.limits.turnaround is not None
+    for agent in range(len(problem.agents)):
+        own = (trip.stops for trip in solution.trips if trip.agent == agent)
+        trips = [[p for p in stops if problem.need_at(p).priority >= least] for stops in own]
+        trips = [stops for stops in trips if stops]
+        for place in {stop, problem.twins.get(stop, stop)}:
+            routes = [
+                [*trips[:n], [*stops[:at], place, *stops[at:]], *trips[n + 1 :]]
+                for n, stops in enumerate(trips)
+                for at in range(len(stops) + 1)
+            ]
+            if reloads or not trips:
+                routes += [[*trips[:n], [place], *trips[n:]] for n in range(len(trips) + 1)]
+            if any(run_route(problem, agent, route) for route in routes):
+                return True
+    return False
+
+
 @pytest.mark.parametrize("seed", range(14))
 def test_limits_mixed_at_random(seed):
     problem = random_problem(np.random.default_rng(seed), ("longest", "total")[seed % 2])
@@ -93,6 +113,20 @@ def test_limits_mixed_at_random(seed):
     # One route that is too long for a part cannot be put in the order of its windows.
     is_torn = len(problem.agents) == 1 and any(need.opens for need in problem.needs.values())
     assert is_torn or sum(left) <= sum(at_once) + STOPS // 10
+
+
+@pytest.mark.parametrize("seed", [3, 6, 14, 16, 21, 29, 30, 32])
+def test_no_stop_is_left_out_that_fits_or_outranks(seed):
+    """All these fleets are too small, or are one agent that needs more trips than it is given."""
+    random = np.random.default_rng(seed)
+    problem = random_problem(random, ("longest", "total")[seed % 2])
+    shares = np.array_split(random.permutation(STOPS), len(problem.agents))
+    start = [Trip(n, (DEPOT, *stops.tolist(), END), 0) for n, stops in enumerate(shares)]
+    search = Search(iterations=3000, threads=1)
+    solution = solve(on_demand(problem), search, None if seed % 3 else start)
+    judge(problem, solution)
+    left = sorted(solution.unserved, key=lambda stop: problem.need_at(stop).priority)
+    assert not any(fits(problem, solution, stop) for stop in {*left[:1], *left[-1:]})
 
 
 @pytest.mark.parametrize("seed", range(10))

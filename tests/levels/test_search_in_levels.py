@@ -8,7 +8,7 @@ import pytest
 from brute_force import judge
 from on_demand import OnDemand, shrink_levels
 
-from georoute.problem import NO_PATH, Agent, Need, Problem, Search
+from georoute.problem import NO_PATH, Agent, Need, Problem, Search, Trip
 from georoute.solver import solve
 
 
@@ -68,11 +68,51 @@ def test_ctrl_c_still_serves_every_stop():
     assert not found.unserved
 
 
-def test_a_fleet_too_small_serves_the_higher_priority_first():
-    needs = {stop: Need(1, priority=int(stop % 5 == 0)) for stop in range(1, 900)}
-    found = in_levels(scattered(900, [Agent(0, capacity=40)] * 6, needs=needs), 300_000)
-    assert len(found.unserved) == 899 - 240
-    assert not any(needs[stop].priority for stop in found.unserved)
+def two_towns(agent, need):
+    """The far town has a third of the stops, and nearly all of those that are urgent."""
+    random = np.random.default_rng(0)
+    points = random.normal(0, 700, (450, 2))
+    points[300:] += (6000, 0)
+    priorities = [2 * (stop >= 300 or stop % 50 == 0) + stop % 2 for stop in range(450)]
+    needs = {stop: replace(need(random), priority=priorities[stop]) for stop in range(1, 450)}
+    return on_points(points, [agent] * 6, needs=needs, objective="total")
+
+
+def in_the_near_town():
+    return [Trip(agent, (0, *range(1 + 40 * agent, 41 + 40 * agent), 0), 0) for agent in range(6)]
+
+
+@pytest.mark.parametrize("start", [None, in_the_near_town()])
+@pytest.mark.parametrize("capacity", [10, 20, 40])
+def test_a_fleet_too_small_is_filled_from_the_highest_priority_down(capacity, start):
+    problem = two_towns(Agent(0, capacity=capacity), lambda _: Need(1))
+    priorities = sorted((need.priority for need in problem.needs.values()), reverse=True)
+    assert problem.shortfall(in_levels(problem, 0, start)) == priorities[6 * capacity :]
+
+
+@pytest.mark.parametrize("start", [None, in_the_near_town()])
+@pytest.mark.parametrize("width", [8000, 30_000])
+def test_agents_move_to_the_urgent_stops_as_they_do_on_a_matrix(width, start):
+    def need(random):
+        opens = random.uniform(0, 30_000 - width) + 7000
+        return Need(service=400, opens=opens, closes=opens + width)
+
+    problem = two_towns(Agent(0, shift=(0, 45_000)), need)
+    at_once = problem.shortfall(solve(problem, Search(iterations=0)))
+    found = problem.shortfall(in_levels(problem, 10_000, start))
+    assert found[0] <= at_once[0]
+    assert found.count(at_once[0]) <= at_once.count(at_once[0]) + 10
+
+
+def test_the_number_of_threads_changes_nothing_in_a_fleet_too_small():
+    problem = two_towns(Agent(0, capacity=60), lambda random: Need(int(random.integers(1, 6))))
+    assert in_levels(problem, 5000, threads=1) == in_levels(problem, 5000, threads=3)
+
+
+def test_with_no_time_all_the_room_is_still_used():
+    problem = scattered(700, [Agent(0, capacity=40)] * 6, needs=dict.fromkeys(range(700), Need(1)))
+    found = solve(replace(problem, costs=OnDemand(problem.costs)), Search(time_limit=0))
+    assert len(found.unserved) == 699 - 240
 
 
 def test_tight_loads_are_all_carried():

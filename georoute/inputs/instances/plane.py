@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.compiled import compiled
+from georoute.compiled import in_place
 
 
-@compiled
+@in_place
 def fill_distances(
     table: NDArray[np.int32],
     origins: NDArray[np.float64],

@@ -40,7 +40,10 @@ class Assignment:
             few = random.choice(able, math.ceil(len(able) ** random.uniform(0.5, 1)), replace=False)
             apart[own], nearest = KDTree(self._points[few]).query(self._points[waiting[own]])
             host[own] = label[few[nearest]]
-        order = np.lexsort((apart * random.random(len(apart)), -needs.priority[waiting]))
+        if not len(waiting):
+            return
+        keys = apart * random.random(len(apart)), -needs.priority[waiting]
+        order = np.lexsort((*keys, needs.is_hopeless[waiting]))
         for own in by_label(order, part_of[host[order]], part_of.max() + 1):
             label[waiting[own[:most]]] = host[own[:most]]
 

@@ -19,6 +19,7 @@ NEIGHBOURS = 6
 _CELL = 500
 _MAX_KINDS = 12
 _WINDOW_BANDS = 4
+_PRIORITY_BANDS = 6
 _STEPS_PER_STOP = 4
 
 
@@ -72,7 +73,9 @@ def _kinds(problem: Problem) -> Array:
     middles = opens + np.where(np.isfinite(closes), closes, opens)
     edges = np.quantile(middles, np.linspace(0, 1, _WINDOW_BANDS + 1)[1:-1])
     bands = np.searchsorted(np.unique([0, *edges]), middles).tolist()
-    keys = [(need.skills, need.priority, band) for need, band in zip(needs, bands, strict=True)]
+    priorities, ranks = np.unique([need.priority for need in needs], return_inverse=True)
+    ranks = (ranks * _PRIORITY_BANDS // len(priorities)).tolist()
+    keys = list(zip((need.skills for need in needs), ranks, bands, strict=True))
     common = {key: n for n, (key, _) in enumerate(Counter(keys).most_common(_MAX_KINDS))}
     return np.array([common.get(key, _MAX_KINDS) for key in keys])
 

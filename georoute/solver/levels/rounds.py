@@ -131,8 +131,7 @@ class Round:
             return [Intake(0.0, 0.0, 0.0, 0.0)] * count
         is_guest = np.isin(waiting, guests)
         detour = newcomers.detour[waiting] if newcomers else np.zeros(len(waiting))
-        walks = [walk for own in self._routes.walks for walk in own]
-        usual = sum(walk.travel.sum() for walk in walks) / max(len(self._routes.served), 1)
+        usual = self._routes.usual_leg()
         travel = np.where(is_guest, detour * (newcomers.pace if newcomers else 1), usual)
         time = needs.service[waiting] + travel
         timed = self._routes.problem.costs_are_times

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +12,16 @@ from georoute.costs import Rows
 from georoute.problem import Need, Problem, Trip, between
 from georoute.solver.engine.state import Array
 
+_ENDS_AT_ONCE = 16
+
 
 class Needs:
     """A problem's needs as arrays over its places. A twin has those of its stop."""
 
     def __init__(self, problem: Problem) -> None:
-        self.stop_at = np.arange(len(problem.costs))
+        self._problem = problem
+        self.stop_at, self.twin_of = np.arange(len(problem.costs)), np.arange(len(problem.costs))
+        self.twin_of[list(problem.twins)] = list(problem.twins.values())
         self.stop_at[list(problem.twins.values())] = list(problem.twins)
         self.is_stop = np.zeros(len(self.stop_at), np.bool_)
         self.is_stop[list(problem.stops)] = True
@@ -39,6 +44,28 @@ class Needs:
         self.have_openings = bool(self.opens.any())
         self.have_hours = bool(np.isfinite(self.closes).any())
 
+    @cached_property
+    def is_hopeless(self) -> Array:
+        """Marks the stops that even an agent with the best of every limit could not serve alone."""
+        problem, agents = self._problem, self._problem.agents
+        places, speed = np.arange(len(self.stop_at)), max(agent.speed for agent in agents)
+        ends = {p for a in agents for p in (a.depot, a.start, a.end) if p is not None}
+        there, back = np.full((2, len(places)), math.inf)
+        for some in np.array_split(sorted(ends), math.ceil(len(ends) / _ENDS_AT_ONCE)):
+            there = np.minimum(there, between(problem.durations, some[:, None], places).min(axis=0))
+            back = np.minimum(back, between(problem.durations, places[:, None], some).min(axis=1))
+        there, back = (np.minimum(own, own[self.twin_of]) / speed for own in (there, back))
+        begins = np.maximum(min(map(problem.first_time, agents)) + there, self.opens)
+        takes = there + self.service + back
+        limits = [problem.trip_limits(agent)[1] for agent in agents]
+        is_hopeless: Array = (
+            np.isinf(takes)
+            | (begins > self.closes)
+            | (begins + self.service + back > max(agent.shift[1] for agent in agents))
+            | (takes > max(math.inf if limit is None else limit for limit in limits))
+        )
+        return is_hopeless
+
 
 class Walk(NamedTuple):
     """One trip. Each array has an entry for each of its places, both ends too."""
@@ -59,6 +86,10 @@ class Times(NamedTuple):
     """How much later it might arrive, and still keep every later limit."""
     progress: Array
     """What `longest` measures, on arrival."""
+    bare: Array
+    """When it would arrive if it never waited."""
+    service: Array
+    """At the end of a trip, the time to reload."""
 
 
 class TimedRoutes:
@@ -92,6 +123,25 @@ class TimedRoutes:
         if agent not in self._timed:
             self._timed[agent] = self._times(agent)
         return self._timed[agent]
+
+    def stops_of(self, agent: int) -> Rows:
+        places = [walk.places[1:-1] for walk in self.walks[agent]]
+        return self.needs.stop_at.take(np.concatenate([self.served[:0], *places]))
+
+    def waiting(self) -> Rows:
+        """Return the unserved stops for which there is hope."""
+        stops = self.unserved
+        return stops[~self.needs.is_hopeless[stops]] if len(stops) else stops
+
+    def is_unfair(self) -> bool:
+        """Say whether a stop waits while one of lower priority is served."""
+        waiting, served = self.needs.priority[self.waiting()], self.needs.priority[self.served]
+        return bool(len(waiting) and len(served) and waiting.max() > served.min())
+
+    def usual_leg(self) -> float:
+        """Return the travel time for each stop that is served."""
+        travel = sum(walk.travel.sum() for walks in self.walks for walk in walks)
+        return float(travel / max(len(self.served), 1))
 
     def is_indivisible(self, number: int) -> bool:
         """Say whether a route has a limit that cannot be shared out among parts of it."""
@@ -133,4 +183,16 @@ class TimedRoutes:
         latest = bare + np.minimum.accumulate((closes - bare)[::-1])[::-1]
         progress = arrival if timed else agent.release + np.cumsum(legs)
         progress = progress + np.cumsum(needs.beyond[places] * is_stop)
-        return Times(arrival, bare + waited + service, np.maximum(latest - arrival, 0), progress)
+        slack = np.maximum(latest - arrival, 0)
+        return Times(arrival, bare + waited + service, slack, progress, bare, service)
+
+
+def route_of(problem: Problem, number: int, visits: Sequence[Sequence[int]]) -> list[Trip]:
+    """Return an agent's trips to these places, with no costs. It makes no needless empty one."""
+    agent, trips = problem.agents[number], []
+    made = [stops for stops in visits if stops] or [[]] * (agent.start is not None)
+    for index, stops in enumerate(made):
+        start = agent.depot if index or agent.start is None else agent.start
+        end = agent.depot if index < len(made) - 1 or agent.end is None else agent.end
+        trips.append(Trip(number, (start, *stops, end), 0.0))
+    return trips

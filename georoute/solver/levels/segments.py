@@ -58,23 +58,32 @@ def cut(
 
     `weights` counts for each place its stop, and those that will join it.
     """
-    segments: list[RouteSegment] = []
-    for agent in _wanted(routes):
-        walks = routes.walks[agent]
-        sizes = [weights[walk.places[1:-1]].sum() for walk in walks]
-        if sum(sizes) <= whole or routes.is_indivisible(agent):
-            segments.append(RouteSegment(agent, range(len(walks))))
-            continue
-        bands = (np.cumsum(sizes) + random.integers(piece)) // piece
-        keys = [-1 - trip if size > whole else bands[trip] for trip, size in enumerate(sizes)]
-        for key, alike in groupby(range(len(walks)), keys.__getitem__):
-            trips = list(alike)
-            span = range(trips[0], trips[-1] + 1)
-            if key >= 0:
-                segments.append(RouteSegment(agent, span))
-            else:
-                ends = _anchors(walks[trips[0]], weights, piece, random)
-                segments += [RouteSegment(agent, span, pair) for pair in pairwise(ends)]
+    routes_cut = (cut_route(routes, n, weights, whole, piece, random) for n in _wanted(routes))
+    return [segment for own in routes_cut for segment in own]
+
+
+def cut_route(
+    routes: TimedRoutes,
+    agent: int,
+    weights: Array,
+    whole: int,
+    piece: int,
+    random: np.random.Generator,
+) -> list[RouteSegment]:
+    walks, segments = routes.walks[agent], []
+    sizes = [weights[walk.places[1:-1]].sum() for walk in walks]
+    if sum(sizes) <= whole or routes.is_indivisible(agent):
+        return [RouteSegment(agent, range(len(walks)))]
+    bands = (np.cumsum(sizes) + random.integers(piece)) // piece
+    keys = [-1 - trip if size > whole else bands[trip] for trip, size in enumerate(sizes)]
+    for key, alike in groupby(range(len(walks)), keys.__getitem__):
+        trips = list(alike)
+        span = range(trips[0], trips[-1] + 1)
+        if key >= 0:
+            segments.append(RouteSegment(agent, span))
+        else:
+            ends = _anchors(walks[trips[0]], weights, piece, random)
+            segments += [RouteSegment(agent, span, pair) for pair in pairwise(ends)]
     return segments
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from georoute.solver.budget import Budget
 from georoute.solver.engine.agents import is_plain
 from georoute.solver.levels import partition
 from georoute.solver.levels.coarsening import Level, cluster
+from georoute.solver.levels.filling import Filler
 from georoute.solver.levels.reoptimisation import Part, reoptimise
 from georoute.solver.levels.rounds import Grain, Newcomers, Round
 from georoute.solver.levels.routes import Needs, TimedRoutes
@@ -43,6 +45,9 @@ _ENOUGH_ROUNDS = 50
 _HEAT = 0.8
 _FORESIGHT = 3
 _LAST_FORESIGHT = 0.85
+_FILLED_ROUNDS = (4, 8, 16, 32)
+# Shares of the time limit: for a filling on the way, and for the one after the last round.
+_FILLING_SHARE, _OVERTIME_SHARE, _LEAST_FILLING_S = 0.03, 0.06, 1.0
 
 
 class _Tier(NamedTuple):
@@ -93,6 +98,12 @@ def _running(problem: Problem, search: Search) -> Iterator["_Run"]:
             yield run
 
 
+def _whole_route(routes: TimedRoutes, grain: Grain) -> Grain:
+    """With hours, cut only the longest routes: in pieces, a stop seldom finds another hour."""
+    has_hours = routes.needs.have_openings or routes.needs.have_hours
+    return grain._replace(whole=2 * BROAD.part) if has_hours else grain
+
+
 class _Run:
     """One search. Under a budget in steps, the executor changes nothing but its speed."""
 
@@ -101,6 +112,8 @@ class _Run:
         self.budget = Budget.of(search, len(problem.stops))
         self._random = np.random.default_rng(search.seed)
         self._weights = np.ones(len(problem.agents))
+        solve = partial(run_all, executor, reoptimise, meanwhile=self._show)
+        self._filler = Filler(solve, self._random)
         self._best: TimedRoutes | None = None
         self._objective: float | None = None
 
@@ -163,6 +176,11 @@ class _Run:
         self, routes: TimedRoutes, near: Rows, newcomers: Newcomers | None, share: float
     ) -> TimedRoutes:
         """Spend a share of what is left on one level. Each round is a stage of one cooling."""
+        is_finest = routes.problem is self._problem
+        if is_finest and routes.is_unfair():
+            # Settle first which stops are served, so that the time goes to their routes.
+            routes = self._round(routes, near, newcomers, FINE, Cooling(_HEAT, 0, 0), 0)
+            routes, newcomers = self._filled(routes, _FILLING_SHARE), None
         budget, first = self.budget, self.budget.progress
         span = share * (1 - first)
         steps_a_stop = span * budget.steps_in(self._workers) / len(routes.problem.stops)
@@ -180,11 +198,24 @@ class _Run:
             grain = BROAD if is_broad else FINE
             grain = grain._replace(foresight=_FORESIGHT * (cooling.until < _LAST_FORESIGHT))
             routes = self._round(routes, near, None if index else newcomers, grain, cooling, until)
-        # A round assigns only so many of the unserved, and none may be left out untried.
-        while routes.problem is self._problem and len(routes.unserved):
-            before, routes = routes, self._round(routes, near, None, BROAD, Cooling(0, 1, 1), 0)
-            if len(routes.unserved) >= 0.97 * len(before.unserved):
-                break
+            if is_finest and index + 1 in _FILLED_ROUNDS and index + 1 < count:
+                routes = self._filled(routes, _FILLING_SHARE)
+        if is_finest:
+            assert self._best is not None
+            routes = self._filled(self._best, _OVERTIME_SHARE)
+        return routes
+
+    def _filled(self, routes: TimedRoutes, share: float) -> TimedRoutes:
+        """Add the stops that fit anywhere, for up to a share of the time limit."""
+        budget = self.budget
+
+        def is_late(began: float) -> bool:
+            most = share * budget.amount if budget.in_seconds else math.inf
+            most = 0 if budget.cancelled.is_set() else most
+            return clock.now() > began + max(most, _LEAST_FILLING_S)
+
+        routes = self._filler.filled(routes, _whole_route(routes, BROAD), is_late)
+        self._keep_if_best(routes)
         return routes
 
     def _round(
@@ -198,9 +229,7 @@ class _Run:
     ) -> TimedRoutes:
         """Mend every part, by the time that a share of the whole budget is spent."""
         budget, workers = self.budget, self._workers
-        if routes.needs.have_openings or routes.needs.have_hours:
-            # Between pieces, a stop could seldom move to another time of day.
-            grain = grain._replace(whole=2 * BROAD.part)
+        grain = _whole_route(routes, grain)
         division = Round(routes, near, joining, workers, grain, self._random)
         parts = [division.part(number) for number in range(len(division.members))]
         sizes = [len(problem.stops) for problem, _, _ in parts]
@@ -215,7 +244,7 @@ class _Run:
                 if budget.in_seconds:
                     waves = math.ceil(len(order) / workers) - index // workers
                     amount = max(until - budget.progress, 0) * budget.amount / waves
-                if amount or division.has_guests(number):
+                if amount or (not cooling.since and division.has_guests(number)):
                     given = self._weights[real], cooling, amount, budget.in_seconds, seeds[number]
                     yield number, Part(problem, trips, *given)
 

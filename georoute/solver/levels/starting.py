@@ -8,7 +8,7 @@ import numpy as np
 from georoute.evaluate import keeps_limits
 from georoute.problem import Problem, Trip
 from georoute.solver.engine.state import Array
-from georoute.solver.levels.routes import Needs, TimedRoutes
+from georoute.solver.levels.routes import Needs, TimedRoutes, route_of
 
 _TRIMMED = 0.05
 
@@ -27,31 +27,21 @@ def lawful(problem: Problem, given: Sequence[Trip]) -> TimedRoutes:
                     left.remove(problem.stop_at(place))
                     own[-1].append(place)
     while True:
-        routes = TimedRoutes(problem, needs, _trips(problem, visits))
-        faults = {agent: _faults(routes, agent) for agent in routes.at_work}
-        if not any(fault.any() for own in faults.values() for fault in own):
+        trips = [trip for n, own in enumerate(visits) for trip in route_of(problem, n, own)]
+        routes = TimedRoutes(problem, needs, trips)
+        found = {agent: faults(routes, agent) for agent in routes.at_work}
+        if not any(fault.any() for own in found.values() for fault in own):
             return routes
-        for agent, own_faults in faults.items():
+        for agent, own_faults in found.items():
             pairs = zip(routes.walks[agent], own_faults, strict=True)
             visits[agent] = [walk.places[1:-1][~fault].tolist() for walk, fault in pairs]
 
 
-def _trips(problem: Problem, visits: list[list[list[int]]]) -> list[Trip]:
-    trips = []
-    for number, (agent, own) in enumerate(zip(problem.agents, visits, strict=True)):
-        made = [stops for stops in own if stops] or [[]] * (agent.start is not None)
-        for index, stops in enumerate(made):
-            start = agent.depot if index or agent.start is None else agent.start
-            end = agent.depot if index < len(made) - 1 or agent.end is None else agent.end
-            trips.append(Trip(number, (start, *stops, end), 0.0))
-    return trips
-
-
-def _faults(routes: TimedRoutes, number: int) -> list[Array]:
+def faults(routes: TimedRoutes, number: int) -> list[Array]:
     """Mark for each trip of a route the stops to take out next."""
     problem, needs = routes.problem, routes.needs
     agent = problem.agents[number]
-    arrivals, first, faults = routes.times(number).arrival, 0, []
+    arrivals, first, found = routes.times(number).arrival, 0, []
     most_load, most_stops, most_time = (
         math.inf if limit is None else limit
         for limit in (agent.capacity, *problem.trip_limits(agent))
@@ -71,9 +61,9 @@ def _faults(routes: TimedRoutes, number: int) -> list[Array]:
         is_late = taken[-1] > most_time or arrival[-1] > agent.shift[1] or math.isinf(taken[-1])
         if is_late and not fault.any():
             fault[int(len(stops) * (1 - _TRIMMED)) :] = True
-        faults.append(fault)
-    if routes.is_indivisible(number) and not any(fault.any() for fault in faults):
+        found.append(fault)
+    if routes.is_indivisible(number) and not any(fault.any() for fault in found):
         trips = [Trip(number, tuple(walk.places.tolist()), 0.0) for walk in routes.walks[number]]
         if not keeps_limits(problem, trips):
-            faults[-1][-1:] = True
-    return faults
+            found[-1][-1:] = True
+    return found
