@@ -1,7 +1,9 @@
 """Costs that are worked out when they are asked for, in place of a matrix too large to hold."""
 
+import math
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,16 @@ from numpy.typing import NDArray
 Rows = NDArray[np.int64]
 
 _CELLS_AT_ONCE = 2**16
+
+
+class Neighbours(NamedTuple):
+    """For each of a run of places, a row of those nearest to it, by their index in the list.
+
+    A row may hold its own place. No other that it lacks costs less than any path in it.
+    """
+
+    indices: NDArray[np.integer]
+    costs: NDArray[Any]
 
 
 class Costs(ABC):
@@ -30,6 +42,18 @@ class Costs(ABC):
     @abstractmethod
     def pairs(self, origins: Rows, goals: Rows) -> NDArray[Any]:
         """Return the cost from each origin to the goal at the same index."""
+
+    @property
+    def shortcut(self) -> float:
+        """The most that a way saves by passing one more stop: 0 on a metric, `inf` if unknown."""
+        return math.inf
+
+    def nearest(self, places: Rows, count: int, *, backwards: bool) -> Iterator[Neighbours] | None:
+        """Find which of the places are cheapest to go to from each; or `backwards`, to come from.
+
+        Return None if that takes a look at every pair.
+        """
+        return None
 
     def matrix(self) -> NDArray[Any]:
         """Return all the costs at once."""
@@ -56,6 +80,18 @@ class Formula(Costs):
             table[first : first + step] = self.pairs(origins[first : first + step, None], goals)
         return table
 
+    def _nearest_points(
+        self, points: NDArray[np.float64], places: Rows, count: int, norm: float = 2
+    ) -> Iterator[Neighbours]:
+        """Serve as `nearest`, where costs never fall as the places' points get further apart."""
+        from scipy.spatial import KDTree
+
+        tree, step = KDTree(points[places]), max(_CELLS_AT_ONCE // count, 1)
+        for first in range(0, len(places), step):
+            own = places[first : first + step]
+            _, indices = tree.query(points[own], range(1, count + 1), p=norm)
+            yield Neighbours(indices, self.pairs(own[:, None], places[indices]))
+
 
 class _WithFreePlace(Costs):
     def __init__(self, costs: Costs) -> None:
@@ -73,6 +109,14 @@ class _WithFreePlace(Costs):
     def pairs(self, origins: Rows, goals: Rows) -> NDArray[Any]:
         is_real = np.maximum(origins, goals) < len(self._costs)
         return self._costs.pairs(origins * is_real, goals * is_real)
+
+    @property
+    def shortcut(self) -> float:
+        return self._costs.shortcut
+
+    def nearest(self, places: Rows, count: int, *, backwards: bool) -> Iterator[Neighbours] | None:
+        """The free place is never a stop, so it is not asked for."""
+        return self._costs.nearest(places, count, backwards=backwards)
 
 
 Matrix = NDArray[Any] | Costs

@@ -145,6 +145,8 @@ class Metric:
     """The stops whose two rows cost the search the same, so that it is shown only the first."""
     street_costs: Callable[[Rows, Rows], NDArray[Any]] | None = None
     """Gives what pairs of rows truly cost, to choose between twins after the search."""
+    least_costs: Callable[[], Matrix] | None = None
+    """Gives costs that no agent beats, visits included, where `costs` err on the safe side."""
     traffic: "Traffic | None" = None
     """Times each leg for its hour. The matrices are then an estimate."""
     distances: Matrix | None = None

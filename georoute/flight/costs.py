@@ -1,10 +1,13 @@
 """What the matrices of sites and of lines share: a limit on range, and a mixed fleet."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from georoute.flight.drone import Drone
+from georoute.metric.air import AirMetric
 from georoute.metric.airspace import Points
 
 _NEIGHBOURS = 8
@@ -25,6 +28,13 @@ def keep_in_range(
     leaves[:, others] = False
     seconds[leaves] = np.inf
     seconds[~stays.diagonal(), home] = np.inf
+
+
+def spare_seconds(metric: AirMetric, drone: Drone) -> Points:
+    """Return how much longer each way takes than a straight line with the wind behind it."""
+    x, y = metric.points.T
+    quickest = np.hypot(x[:, None] - x, y[:, None] - y) / (drone.speed + math.hypot(*drone.wind))
+    return np.where(np.isinf(metric.seconds), 0, metric.seconds - quickest)
 
 
 def shared_matrix(matrices: Sequence[Points]) -> tuple[Points, list[float]]:

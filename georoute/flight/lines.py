@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.flight.costs import keep_in_range
+from georoute.flight.costs import keep_in_range, spare_seconds
 from georoute.flight.missions import FORMATS
 from georoute.flight.motion import time_turns
 from georoute.flight.sky import Sky
@@ -77,6 +77,14 @@ class LineLegs:
             for home in range(self._homes):
                 keep_in_range(seconds, home, range(self._homes), self._stays(home))
         return seconds
+
+    def least_seconds(self) -> Points:
+        """Return times to the end of each row that no flight beats, as it need not halt."""
+        pairs = np.ix_(self._finishes, self._starts)
+        spare = spare_seconds(self._metric, self.sky.drone)[pairs]
+        spare += self._halting[:, 1:] + self._halting[:, 0]
+        is_exact = self._metric.is_straight[pairs] & (self.sky.terrain is None)
+        return np.asarray(self.seconds() + self.along - np.where(is_exact, 0, spare))
 
     def _turns(self, before: Points, after: Points) -> Points:
         return time_turns(before, after, self.sky.drone.handling)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from georoute.flight.costs import keep_in_range
+from georoute.flight.costs import keep_in_range, spare_seconds
 from georoute.flight.drone import Drone
 from georoute.flight.missions import FORMATS
 from georoute.flight.sky import HighSite, Sky
@@ -73,6 +73,12 @@ class SiteLegs:
                 keep_in_range(seconds, home, homes, stays[np.ix_(points, points)])
         np.fill_diagonal(seconds, 0)
         return seconds
+
+    def least_seconds(self) -> Points:
+        """Return times that no flight beats. Round a zone, it can be quicker than `seconds`."""
+        points = list(self.points.values())
+        spare = np.where(self.metric.is_straight, 0, spare_seconds(self.metric, self.sky.drone))
+        return np.asarray(self.seconds() - spare[np.ix_(points, points)])
 
     def legs(self, ids: Sequence[str], visits: Sequence[str]) -> list[FlightLeg] | None:
         """Return the legs past some places, with the ids of the visits; None if there is no way."""

@@ -1,12 +1,12 @@
 """The straight-line metric, for agents that will use the streets all the same."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 from pyproj import Proj, Transformer
 
-from georoute.costs import Formula, Rows
+from georoute.costs import Formula, Neighbours, Rows
 from georoute.metric.streets import UNITS
 from georoute.network.snapping import Places
 from georoute.problem import NO_PATH
@@ -32,6 +32,13 @@ class LineCosts(Formula):
         lengths = np.sqrt(sum((axis[origins] - axis[goals]) ** 2 for axis in self._axes))
         is_linked = self._island[origins] == self._island[goals]
         return np.where(is_linked, lengths, NO_PATH).astype(np.int32)
+
+    @property
+    def shortcut(self) -> float:
+        return 1.0  # Lengths are rounded down.
+
+    def nearest(self, places: Rows, count: int, *, backwards: bool) -> Iterator[Neighbours]:
+        return self._nearest_points(self._axes.T, places, count)
 
 
 def planar(lonlat: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -1,15 +1,17 @@
 """Street costs for any few places, from a hierarchy that was weighed once for them all."""
 
 import threading
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from georoute.compiled import compiled, inlined
-from georoute.costs import Costs, Rows
+from georoute.costs import Costs, Neighbours, Rows
 from georoute.metric import dijkstra, sweep
 from georoute.metric.dijkstra import Labels
+from georoute.metric.nearest import nearest
 from georoute.metric.sweep import Shortcuts, Sweep
 from georoute.metric.weights import (
     CLOSED,
@@ -61,6 +63,9 @@ class Paths:
         found: NDArray[np.int32] = table[other][0]
         return found
 
+    def nearest(self, places: Rows, count: int, *, backwards: bool) -> Iterator[Neighbours]:
+        yield from nearest(_above_only(self._above, places), count, backwards=backwards)
+
     def _swept(self, origins: Rows, goals: Rows) -> MatrixPair:
         """A sweep serves a batch of places at one end, so it starts from the end with fewer."""
         backwards = len(goals) < len(origins)
@@ -93,6 +98,13 @@ class StreetCosts(Costs):
 
     def pairs(self, origins: Rows, goals: Rows) -> NDArray[np.int32]:
         return self._paths.pairs(origins, goals, other=self._other)
+
+    @property
+    def shortcut(self) -> float:
+        return np.inf if self._other else 0.0
+
+    def nearest(self, places: Rows, count: int, *, backwards: bool) -> Iterator[Neighbours] | None:
+        return None if self._other else self._paths.nearest(places, count, backwards=backwards)
 
 
 def _above_only(whole: Sweep, places: Rows) -> Sweep:

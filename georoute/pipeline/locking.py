@@ -14,6 +14,9 @@ from georoute.metric.driving import best_sides
 from georoute.pipeline.starts import Move, Start
 from georoute.problem import Problem, Search, Solution, Trip, between
 from georoute.scenario import Scenario
+from georoute.solver import solve
+from georoute.solver.bounds import Prover
+from georoute.solver.budget import Budget
 from georoute.solver.fleet import FleetSolution
 
 Solver = Callable[[Problem, Search, Sequence[Trip]], Solution]
@@ -44,7 +47,7 @@ def around_locks(
             replace(agent, max_route_stops=0) if number in locked else agent
             for number, agent in enumerate(rest.agents)
         ]
-        return solver(replace(rest, agents=agents), search, earlier)
+        return solver(replace(rest, agents=agents), replace(search, wants_bound=False), earlier)
 
     free = replace(problem, stops=[row for row in problem.stops if row not in held])
     found = revise(free, emptied, solve_the_rest)
@@ -52,7 +55,17 @@ def around_locks(
     trips = [trip for trip in found.solution.trips if trip.agent not in locked]
     trips += _LockedRoutes(scenario, whole, start).trips()
     solution = whole.solution(trips, interrupted=found.solution.interrupted)
-    return replace(found, problem=whole, solution=solution, lower_bound=0.0)
+    value = whole.value(solution)
+
+    def bound_only(ahead: Problem, search: Search, _: Sequence[Trip]) -> Solution:
+        with Prover(ahead, search, Budget.of(search, len(ahead.stops))) as prover:
+            bound = prover.finish(solution.unserved, value, interrupted=solution.interrupted)
+        return replace(solve(replace(ahead, stops=[]), search), lower_bound=bound)
+
+    # The bound is for a plan with no locks. One that breaks a limit by hand can beat it.
+    bound = revise(problem, start.trips, bound_only).lower_bound
+    found = replace(found, problem=whole, solution=solution)
+    return replace(found, lower_bound=bound if bound <= found.objective else 0.0)
 
 
 class _LockedRoutes:

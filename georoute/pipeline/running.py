@@ -44,6 +44,7 @@ from georoute.scenario import Scenario
 from georoute.solver import solve
 from georoute.solver.budget import usual_seconds
 from georoute.solver.fleet import FleetSolution, Method, solve_fleet
+from georoute.solver.fleet.floors import bounded_afterwards
 from georoute.solver.fleet.resuming import Earlier
 from georoute.solver.fleet.revising import revise
 from georoute.solver.fleet.sizing import most_useful_first
@@ -104,6 +105,8 @@ def run(
         with report.withheld() as release:
             plan, rows = _plan(scenario, formulation, searched, start or Start((), ()))
             plan = scenario.finish(scheme.finish(plan) if scheme else plan, rows)
+        if not (start and start.is_binding):
+            plan = _with_least_bound(plan, scenario, formulation, searched)
         is_last = retries == scenario.max_retries or searched.solution.interrupted
         if is_last or not (harder := scenario.retry(scenario, plan)):
             break
@@ -197,11 +200,33 @@ def _search(
                 if territories
                 else freely(search)
             )
+            if not found.lower_bound:
+                found = bounded_afterwards(found, problem, fleet, search)
         # The solution's figure leaves out how long the done stops held their agents.
         show(1, math.inf if start and start.history.holds else found.objective)
     if found.solution.interrupted:
         report.note("The search was stopped early. This is the best plan found by then.")
     return found
+
+
+def _with_least_bound(
+    plan: Plan, scenario: Scenario, formulation: Formulation, found: FleetSolution
+) -> Plan:
+    """Bound a plan whose mode has found the search's bound not to hold for it."""
+    options, least_costs = scenario.options, scenario.metric.least_costs
+    if plan.lower_bound or not least_costs or options["days"]:
+        return plan
+    # A mode may give the stops new ids, so they are known by where they are.
+    served = {plan.place[id].point for id in plan.served}
+    unserved = tuple(row for row in found.problem.stops if scenario.stops[row].point not in served)
+    if len(found.problem.stops) - len(unserved) != len(plan.served):
+        return plan
+    found = replace(found, solution=replace(found.solution, unserved=unserved))
+    problem = replace(formulation.stated, costs=least_costs())
+    search = Search(options["time_limit"], options["iterations"], threads=1)
+    bound = bounded_afterwards(found, problem, formulation.fleet, search).lower_bound
+    bound /= scenario.objective_units
+    return replace(plan, lower_bound=bound if bound <= plan.value else 0.0)
 
 
 def _revised(

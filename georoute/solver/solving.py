@@ -1,6 +1,7 @@
 """The solver's entry: from a problem and a budget to a solution."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from georoute.costs import Costs
 from georoute.problem import Problem, Search, Solution, Trip
@@ -15,7 +16,8 @@ def solve(problem: Problem, search: Search, start: Sequence[Trip] | None = None)
     """
     if not len(problem.stops):
         under_way = [n for n, agent in enumerate(problem.agents) if agent.start is not None]
-        return problem.solution([problem.trip(number, []) for number in under_way])
+        only = problem.solution([problem.trip(number, []) for number in under_way])
+        return replace(only, lower_bound=problem.value(only))
     if isinstance(problem.costs, Costs):
         from georoute.solver.levels.solving import solve_in_levels
 

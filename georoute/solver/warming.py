@@ -12,7 +12,7 @@ from georoute.compiled.ahead import Precompiler
 from georoute.compiled.disk import folder_for
 from georoute.cores import cores
 from georoute.problem import Problem, ProblemAgent
-from georoute.solver.bounds import lower_bound
+from georoute.solver import bounds
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.worker import Worker
 
@@ -31,7 +31,7 @@ def warm_up(plain: bool, threads: int | None = None) -> None:
         try:
             precompiler.start(_processes(threads))
             model = _model(plain)
-            lower_bound(model, np.arange(2), 2.0**40, 0)
+            bounds.warm_up()
             precompiler.wait()
         finally:
             precompiler.stop()

@@ -1,27 +1,23 @@
 """Search a whole problem at once, on its matrix."""
 
+import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-import numpy as np
-
 from georoute.cores import cores
 from georoute.problem import Problem, Search, Solution, Trip
 from georoute.solver import annealing, colocated
-from georoute.solver.bounds import lower_bound, rounding_slack
+from georoute.solver.bounds import ROUNDING, Prover
 from georoute.solver.budget import Budget
 from georoute.solver.engine.agents import is_plain
 from georoute.solver.engine.model import Model
-from georoute.solver.engine.state import Array
 from georoute.solver.engine.worker import Member
 from georoute.solver.population import evolve
 from georoute.solver.thread_pool import Task, ThreadPool
 from georoute.solver.warming import warm_up
 
 _POLISHING_SHARE = 0.04
-# The lower bound gets about 2% of the time.
-_BOUND_READS_PER_STEP = 35
 
 
 def solve_whole(
@@ -38,8 +34,10 @@ def solve_whole(
         model = Model(problem, pool)
         warm_up(not model.is_limited, threads)  # A leg with no path is a limit too.
         annealing.make_room(model, start or ())
+        prover = Prover(problem, search, budget)
 
         def report(best: Member) -> None:
+            prover.expect(is_short=bool(best.rank()[0]))
             if search.on_progress:
                 search.on_progress(budget.progress, best.rank()[2] / model.prices.scale)
             if search.on_best:
@@ -50,37 +48,31 @@ def solve_whole(
         if start is not None:
             construct = partial(annealing.resume, order=model.order(start))
         patient = search.time_limit is not None or search.iterations is not None
-        with budget.cancelled_by_ctrl_c():
-            best, bound = _search(
-                thread_pool, construct, patient=patient, bounds=search.wants_bound
-            )
-    return problem.solution(
-        model.trips(best.routes.order),
-        lower_bound=bound / model.prices.scale,
-        interrupted=budget.cancelled.is_set(),
-    )
+        with budget.cancelled_by_ctrl_c(), prover:
+            best = _search(thread_pool, construct, prover, patient=patient)
+            return prover.bounded(problem.solution(model.trips(best.routes.order)))
 
 
-def _search(
-    thread_pool: ThreadPool, construct: Task, *, patient: bool, bounds: bool
-) -> tuple[Member, float]:
+def _search(thread_pool: ThreadPool, construct: Task, prover: Prover, *, patient: bool) -> Member:
     """Evolve ever larger populations, until one is proved optimal or they find nothing new."""
     model, stops, whole = thread_pool.model, thread_pool.model.stop_count, thread_pool.steps_left()
     reserve = _POLISHING_SHARE * whole if model.is_balanced else 0.0
-    reads = max(whole * _BOUND_READS_PER_STEP, 1e7)
 
-    def bound(served: Array) -> float:
-        assert thread_pool.best is not None
-        return lower_bound(model, served, thread_pool.best.rank()[2], reads) if bounds else 0.0
+    def prove(bound: float) -> None:
+        # Unless all is whole, the engine rounds each leg, stay and prize up, and the bound down.
+        is_whole = model.is_exact and bound.is_integer()
+        scaled = bound * model.prices.scale
+        thread_pool.proof = scaled if is_whole else scaled * (1 + 2 * ROUNDING) + 4 * stops
 
     thread_pool.run(
         [(None, construct)] * thread_pool.workers,
         min(100 * stops, whole / 50 / thread_pool.workers),
     )
     assert thread_pool.best is not None
-    bound_on_all = None if thread_pool.best.rank()[0] else bound(np.arange(stops))
-    if bound_on_all is not None:
-        thread_pool.proof = bound_on_all + 2 * rounding_slack(model)
+    shortfall, _, objective, _ = thread_pool.best.rank()
+    prover.begin(math.inf if shortfall else objective / model.prices.scale, prove)
+    if not thread_pool.budget.in_seconds:
+        prover.wait()  # Or else the moment of a proof would change the plan.
     steps, stalled = 200.0 * stops * min(stops, 20), 0
     while not thread_pool.is_done and stalled < (5 if patient else 2):
         before, last = thread_pool.best, steps > whole / 8
@@ -97,4 +89,4 @@ def _search(
             steps / thread_pool.workers,
         )
     [best] = thread_pool.run([(thread_pool.best, colocated.gather)], 0)
-    return best, bound(model.served(best.routes.order)) if bound_on_all is None else bound_on_all
+    return best

@@ -97,4 +97,4 @@ def test_exact_strategies_refuse_a_large_tour(name):
 def test_an_exact_strategy_says_when_time_ran_out():
     with pytest.warns(georoute.GeorouteWarning, match="proved"):
         plan = georoute.solve(matrix(30, 0, True), strategy="ilp", time_limit=0, refine=False)
-    assert len(plan.served) == 29 and plan.lower_bound == 0
+    assert len(plan.served) == 29 and plan.lower_bound < plan.total

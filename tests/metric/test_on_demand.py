@@ -12,6 +12,7 @@ from georoute.costs import with_free_place
 from georoute.metric.directed import EITHER, DirectedMetric, passing_sides
 from georoute.metric.streets import StreetMetric
 from georoute.network.snapping import sample_points, snap
+from georoute.problem import NO_PATH
 
 
 def assert_reads_like(costs, matrix, random):
@@ -44,6 +45,20 @@ def assert_same_costs(metric, random):
     assert np.array_equal(durations.block(every, every), times)
     assert_reads_like(durations, times, random)
     assert_reads_like(with_free_place(costs), with_free_place(chosen), random)
+    assert_nearest(costs, chosen, random)
+
+
+def assert_nearest(costs, matrix, random):
+    places = random.permutation(len(matrix))[: len(matrix) * 3 // 4]
+    own = matrix[np.ix_(places, places)].astype(np.int64)
+    np.fill_diagonal(own, NO_PATH)
+    for backwards, legs in ((False, own), (True, own.T)):
+        [found] = costs.nearest(places, 5, backwards=backwards)
+        listed = np.where(
+            found.costs < NO_PATH, np.take_along_axis(legs, found.indices, 1), NO_PATH
+        )
+        assert np.array_equal(np.sort(listed)[:, :4], np.sort(legs)[:, :4])
+        assert np.array_equal(listed[listed < NO_PATH], found.costs[listed < NO_PATH])
 
 
 @pytest.mark.parametrize("cost", ["time", "distance"])
@@ -63,7 +78,10 @@ def test_driving_rules(cost):
         sides = [random.choice([EITHER, *own]) for own in allowed]
         sides = np.where(places.served, sides, EITHER).tolist()
         rule = ("minor", "dead-ends", "allow")[seed % 3]
-        assert_same_costs(DirectedMetric(town, places, sides, cost, u_turns=rule), random)
+        metric = DirectedMetric(town, places, sides, cost, u_turns=rule)
+        assert_same_costs(metric, random)
+        legs, stops = metric.matrix().astype(np.int64), np.not_equal(sides, EITHER)
+        assert (legs[:, None] <= legs[:, stops, None] + legs[stops]).all()  # There is no shortcut.
 
 
 def test_a_real_city_from_several_threads():

@@ -1,6 +1,6 @@
 """Distances between nodes: by one of TSPLIB's rules from coordinates, or from a table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.costs import Formula, Rows
+from georoute.costs import Formula, Neighbours, Rows
 from georoute.errors import InputError
 from georoute.problem import NO_PATH
 
@@ -57,6 +57,11 @@ def _geographical(a: Floats, b: Floats) -> Any:
     return np.floor(_EARTH_RADIUS * np.arccos(cosine.clip(-1, 1)) + 1)
 
 
+def _on_sphere(coordinates: Floats) -> Floats:
+    lat, lon = (_PI * _degrees(coordinates) / 180).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
 RULES: dict[str, Callable[[Floats, Floats], Any]] = {
     **dict.fromkeys(("EUC_2D", "EUC_3D", "CEIL_2D"), _euclidean),
     **dict.fromkeys(("MAN_2D", "MAN_3D"), lambda a, b: np.abs(a - b).sum(axis=-1)),
@@ -67,6 +72,7 @@ RULES: dict[str, Callable[[Floats, Floats], Any]] = {
 # That of DIMACS keeps a tenth that binary fractions hold a hair too low.
 _NUDGES = {"tsplib": 0.5, "thousandths": 0.5, "dimacs": 1e-9}
 _ALWAYS_WHOLE = ("ATT", "GEO")
+_NORMS = {"MAN": 1, "MAX": np.inf}
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +129,20 @@ class Distances(Formula):
         )
         fill_distances(table, starts, ends, self.units, _NUDGES[self.rounding])
         return table
+
+    @property
+    def shortcut(self) -> float:
+        """Every rule gives a metric, and so does rounding up. Other rounding gains up to a unit."""
+        if self.rule == "EXPLICIT":
+            return np.inf
+        is_rounded_up = self.rule in _ALWAYS_WHOLE or (self.rule, self.units) == ("CEIL_2D", 1)
+        return 0.0 if self.rounding == "none" or is_rounded_up else 1.0
+
+    def nearest(self, places: Rows, count: int, *, backwards: bool) -> Iterator[Neighbours] | None:
+        if self.rule == "EXPLICIT":
+            return None
+        points = _on_sphere(self.values) if self.rule == "GEO" else self.values
+        return self._nearest_points(points, places, count, _NORMS.get(self.rule[:3], 2))
 
     def matrix(self) -> NDArray[Any]:
         require_room(len(self))

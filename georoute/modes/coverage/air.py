@@ -126,7 +126,7 @@ def _scenario(
 
     fleet = as_drones(fleet, options, drones, factors)
     fleet = with_max_stops(fleet, min(own.max_lines() for own in ways.values()))
-    metric = air_metric(in_units(seconds).astype(np.int32), seconds)
+    metric = air_metric(seconds, ways.values(), factors)
     scenario = rows.scenario("air coverage", metric, in_units(along), fleet, options, finish)
     return replace(
         scenario, explain=why_not_flown(options), retry=with_more_buffer, method=route_first

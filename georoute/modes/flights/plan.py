@@ -69,7 +69,8 @@ def with_flights(
     cautions.tell(found.items())
     plan = replace(
         plan,
-        # Unlike aircraft share a matrix, which is exact for none of them.
+        # Unlike aircraft share a matrix, which is exact for none of them. A plan that is left
+        # with no bound here gets one on the metric's least costs.
         lower_bound=0.0 if left_out or len(skies) > 1 else _lower_bound(blank, plan),
         files={**plan.files, **files},
         pictures={**plan.pictures, **pictures},

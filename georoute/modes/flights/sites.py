@@ -1,7 +1,8 @@
 """Drone flights to sites."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from georoute.errors import InputError
 from georoute.export.wording import distance
 from georoute.flight.costs import shared_matrix
 from georoute.flight.drone import Drone
+from georoute.flight.lines import LineLegs
 from georoute.flight.sites import SiteLegs, task_at, with_high_sites
 from georoute.flight.sky import Sky
 from georoute.flight.sorties import FlightLeg
@@ -47,6 +49,7 @@ from georoute.scenario import Fleet, Metric, Scenario
 from georoute.wording import free_id, some
 
 MAX_SITES = 5000
+_ROUNDING_UNITS = 2  # A mission file rounds its places and heights.
 
 
 def read(stops: object, options: Options) -> Scenario:
@@ -90,13 +93,20 @@ def in_units(seconds: Points) -> NDArray[np.int64]:
     return np.asarray(np.minimum(np.ceil(seconds * UNITS) + (seconds > 0), NO_PATH), np.int64)
 
 
-def air_metric(costs: NDArray[np.int32], seconds: Points) -> Metric:
+def air_metric(
+    seconds: Points, ways: Iterable[SiteLegs | LineLegs], factors: Sequence[float]
+) -> Metric:
     """Its legs have only their times. They get their lines when the sorties are flown."""
 
     def legs(pairs: list[tuple[int, int]]) -> list[Leg]:
         return [Leg(0.0, seconds[pair].item()) for pair in pairs]
 
-    return Metric(cost="time", costs=costs, legs=legs, units=UNITS)
+    def least_costs() -> Points:
+        each = (own.least_seconds() * factor for own, factor in zip(ways, factors, strict=True))
+        return np.maximum(reduce(np.minimum, each) * UNITS - _ROUNDING_UNITS, 0)
+
+    costs = in_units(seconds).astype(np.int32)
+    return Metric(cost="time", costs=costs, legs=legs, units=UNITS, least_costs=least_costs)
 
 
 def _scenario(
@@ -146,7 +156,7 @@ def _scenario(
 
     fleet = as_drones(fleet, options, drones, factors)
     fleet = with_max_stops(fleet, min(own.max_sites() for own in ways.values()))
-    metric = air_metric(in_units(seconds).astype(np.int32), seconds)
+    metric = air_metric(seconds, ways.values(), factors)
     return Scenario(
         mode="flights",
         stops=usable,

@@ -88,7 +88,7 @@ def scenario_of(job: Job, parts: Parts) -> Scenario:
 
     fleet = as_drones(job.fleet, options, job.drones, factors)
     fleet = with_max_stops(fleet, min(own.max_lines() for own in ways.values()))
-    metric = air_metric(in_units(seconds).astype(np.int32), seconds)
+    metric = air_metric(seconds, ways.values(), factors)
     metric = replace(metric, twins={first + n: first + len(pieces) + n for n in range(len(pieces))})
     # A plan keeps the bearing, and so the direction in which each piece is flown.
     bearings = [0] * first + [round(EARTH.inv(*p.line[:2].ravel())[0]) % 360 for p in directed]

@@ -58,6 +58,14 @@ class Assignments:
         )
         """Whether to leave the agents' depots to the engine, which has spare agents at each."""
 
+    @property
+    def limits(self) -> Limits:
+        """The limits on a local trip."""
+        limits = self.problem.limits
+        if self.fleet.radial:
+            return replace(limits, max_stops=1, turnaround=limits.turnaround or 0.0)
+        return limits
+
     def local_problem(self, assignment: DepotAssignment, expected: Loads | None = None) -> Problem:
         """Return the lower level, in which each agent waits for its depot to be supplied."""
         problem, fleet, homes = self.problem, self.fleet, assignment.homes
@@ -87,12 +95,9 @@ class Assignments:
             has_room = number < len(homes) and staff[depot] <= fleet.room_at(depot)
             pattern = fleet.roster[number] if fleet.roster else problem.agents[0]
             agents.append(stationed(pattern, depot, has_room=has_room))
-        limits = problem.limits
-        if fleet.radial:
-            limits = replace(limits, max_stops=1, turnaround=limits.turnaround or 0.0)
         pools = [*problem.pools, *self._pools(assignment, expected or {})]
         most = _least(problem.max_agents, fleet.agents if len(homes) > fleet.agents else None)
-        return replace(problem, agents=agents, limits=limits, pools=pools, max_agents=most)
+        return replace(problem, agents=agents, limits=self.limits, pools=pools, max_agents=most)
 
     def _pools(self, assignment: DepotAssignment, expected: Loads) -> Iterator[Pool]:
         capacity = self.supply.capacity

@@ -9,7 +9,7 @@ from dataclasses import replace
 from georoute.problem import Problem, Search
 from georoute.solver.fleet.assignments import Assignments, DepotAssignment
 from georoute.solver.fleet.exploring import explore
-from georoute.solver.fleet.floors import lower_bound
+from georoute.solver.fleet.floors import bounded, prover_for
 from georoute.solver.fleet.model import FleetProblem, FleetSolution, Method
 from georoute.solver.fleet.racing import race
 from georoute.solver.fleet.routing import (
@@ -47,6 +47,15 @@ def _searched(assignments: Assignments, search: Search, method: Method | None) -
     if assignments.supply.capacity is not None or assignments.engine_chooses:
         split(((0,), (0,)), {0: 1}, 1)  # The flow is compiled before the clock starts.
     budget = SharedBudget(search, len(problem.stops))
+    with prover_for(assignments, search, budget.whole) as prover:
+        prover.begin()
+        return bounded(_best_assignment(assignments, budget, method), fleet, prover)
+
+
+def _best_assignment(
+    assignments: Assignments, budget: SharedBudget, method: Method | None
+) -> FleetSolution:
+    problem = assignments.problem
     if assignments.is_large and len(problem.stops) > _MAX_STOPS_IN_TRIALS:
         return _by_overview(assignments, budget, method)
     trials = Trials(assignments, budget)
@@ -62,7 +71,7 @@ def _searched(assignments: Assignments, search: Search, method: Method | None) -
         if (found := trials.best) is None:
             raise
         best = replace(found, solution=replace(found.solution, interrupted=True))
-    return replace(best, lower_bound=lower_bound(best, fleet))
+    return best
 
 
 def _few(assignments: Assignments) -> list[DepotAssignment] | None:
@@ -87,5 +96,6 @@ def _by_overview(
     explore(trials)
     if (best := trials.best) is None:
         raise no_supply(fleet)
-    found = solve_assignment(assignments, assignments.of(best), budget.take(1), method=method)
+    rest = replace(budget.take(1), wants_bound=False)
+    found = solve_assignment(assignments, assignments.of(best), rest, method=method)
     return with_cheaper_supply(assignments, found, budget.random)

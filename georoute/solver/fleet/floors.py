@@ -1,15 +1,16 @@
 """Objectives that cannot be beaten: under one depot assignment, or under all at once."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from georoute.costs import Costs
-from georoute.problem import Limits, Problem, ProblemAgent, Search, between
+from georoute.problem import Problem, Search, between
+from georoute.solver.bounds import Prover
+from georoute.solver.budget import Budget
 from georoute.solver.fleet.assignments import Assignments, DepotAssignment
 from georoute.solver.fleet.model import FleetProblem, FleetSolution
 from georoute.solver.fleet.prices import fixed_price, leg_prices
-from georoute.solver.solving import solve
 
 
 def floor(assignments: Assignments, assignment: DepotAssignment) -> float:
@@ -42,43 +43,38 @@ def _has_round_trips(problem: Problem) -> bool:
     return not problem.twins and all(agent.end is None for agent in problem.agents)
 
 
-def lower_bound(found: FleetSolution, fleet: FleetProblem) -> float:
-    """Bound every assignment at once, by one depot that is as near to each stop as its nearest."""
-    problem = found.problem
-    unserved = set(found.solution.unserved)
-    served = [stop for stop in problem.stops if stop not in unserved]
-    is_one_matrix = not (isinstance(problem.costs, Costs) or problem.profiles)
-    if not (is_one_matrix and served and _has_round_trips(problem)):
-        return 0.0
-    depots, places = np.array(fleet.depots), np.array([*served, served[0]])
-    costs = problem.matrix[np.ix_(places, places)]
-    costs[-1] = problem.matrix[np.ix_(depots, places)].min(axis=0)
-    costs[:, -1] = problem.matrix[np.ix_(places, depots)].min(axis=1)
-    costs[-1, np.isin(places, depots)] = costs[np.isin(places, depots), -1] = 0
-    release = 0.0 if fleet.centre is None else between(problem.costs, fleet.centre, depots).min()
-    speed = max(1, *(agent.speed for agent in problem.agents))
-    agent = ProblemAgent(len(served), release=float(release), speed=speed)
-    limits = Limits(problem.limits.max_stops, turnaround=problem.limits.turnaround and 0.0)
-    objective = problem.objective if problem.objective == "longest" else "total"
-    relaxed = Problem(
-        costs, range(len(served)), [agent] * len(problem.agents), objective, False, limits
-    )
-    eased = solve(relaxed, Search(iterations=0))
-    if eased.unserved or objective == "longest":
-        return 0.0 if eased.unserved else eased.lower_bound
-    local = eased.lower_bound
-    if problem.objective == "money":
-        fixed = min(own.tariff.fixed for own in problem.agents)
-        local = fixed + local * speed * min(_rate(problem, own) for own in problem.agents)
-    return local + _least_supply(found, fleet)
+def prover_for(assignments: Assignments, search: Search, budget: Budget) -> Prover:
+    """Return what bounds the local routes of every assignment at once.
+
+    Each agent may be based at any depot, which is supplied as early as the nearest could be.
+    """
+    problem, fleet = assignments.problem, assignments.fleet
+    depots, release = list(fleet.depots), 0.0
+    if fleet.centre is not None:
+        release = float(between(problem.costs, np.array([fleet.centre]), depots).min())
+    agents = [replace(agent, release=release) for agent in fleet.roster or problem.agents[:1]]
+    agents *= 1 if fleet.roster else assignments.agent_count
+    relaxed = replace(problem, agents=agents, limits=assignments.limits)
+    return Prover(relaxed, search, budget, () if fleet.roster else depots)
 
 
-def _rate(problem: Problem, agent: ProblemAgent) -> float:
-    """Return the money that surely goes with each unit of the costs."""
-    tariff = agent.tariff
-    by_time = tariff.per_travel / agent.speed if problem.costs_are_times else 0.0
-    by_length = tariff.per_distance if problem.limits.distances is None else 0.0
-    return tariff.per_cost + by_time + by_length
+def bounded(found: FleetSolution, fleet: FleetProblem, prover: Prover) -> FleetSolution:
+    """Return a solution with the bound on both levels."""
+    problem, local = found.problem, found.solution
+    bound = prover.finish(local.unserved, problem.value(local), interrupted=local.interrupted)
+    if problem.objective != "longest" and found.supply:
+        bound += _least_supply(found, fleet)
+    return replace(found, lower_bound=bound)
+
+
+def bounded_afterwards(
+    found: FleetSolution, problem: Problem, fleet: FleetProblem, search: Search
+) -> FleetSolution:
+    """Give a bound to a solution whose search had none, or one for other stops."""
+    fleet = fleet.of_size(fleet.agents or len(found.problem.agents))
+    budget = Budget.of(search, len(problem.stops))
+    with prover_for(Assignments(problem, fleet), search, budget) as prover:
+        return bounded(found, fleet, prover)
 
 
 def _least_supply(found: FleetSolution, fleet: FleetProblem) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from georoute import clock
 from georoute.cores import cores
 from georoute.problem import Search
-from georoute.solver.budget import STEPS_PER_SECOND, usual_seconds
+from georoute.solver.budget import STEPS_PER_SECOND, Budget, usual_seconds
 
 
 class SharedBudget:
@@ -29,6 +29,13 @@ class SharedBudget:
         if self._search.iterations is not None:
             return self._search.iterations
         return self._seconds * STEPS_PER_SECOND * (self._search.threads or cores())
+
+    @property
+    def whole(self) -> Budget:
+        """The whole allowance, for work that goes on beside the solves."""
+        if self._search.iterations is not None:
+            return Budget(self._search.iterations, in_seconds=False)
+        return Budget(self._seconds, in_seconds=True, began=self._began)
 
     @property
     def left(self) -> float:

@@ -14,7 +14,7 @@ from georoute import clock
 from georoute.cores import cores
 from georoute.costs import Rows
 from georoute.problem import PartExecutor, Problem, Search, Solution, Trip
-from georoute.solver import whole
+from georoute.solver import bounds, whole
 from georoute.solver.annealing import Cooling
 from georoute.solver.budget import Budget
 from georoute.solver.engine.agents import is_plain
@@ -63,9 +63,10 @@ def solve_in_levels(problem: Problem, search: Search, start: Sequence[Trip] | No
     require_supported(problem)
     if len(problem.stops) <= TOP // 2:
         return _solve_subproblem(problem, search, start)
-    with _running(problem, search) as run:
+    with _running(problem, search) as run, run.prover:
+        run.prover.begin()
         routes = run.from_trips(start) if start else run.from_scratch()
-    return problem.solution(routes.costed(), interrupted=run.budget.cancelled.is_set())
+        return run.prover.bounded(problem.solution(routes.costed()))
 
 
 def overview(problem: Problem, search: Search, agents: int) -> Problem:
@@ -110,6 +111,7 @@ class _Run:
     def __init__(self, problem: Problem, search: Search, executor: PartExecutor) -> None:
         self._problem, self._search, self._executor = problem, search, executor
         self.budget = Budget.of(search, len(problem.stops))
+        self.prover = bounds.Prover(problem, search, self.budget)
         self._random = np.random.default_rng(search.seed)
         self._weights = np.ones(len(problem.agents))
         solve = partial(run_all, executor, reoptimise, meanwhile=self._show)
@@ -261,6 +263,7 @@ class _Run:
             return
         if self._best is None or routes.rank() < self._best.rank():
             self._best, self._objective = routes, routes.rank()[1]
+        self.prover.expect(is_short=len(self._best.unserved) > 0)
         if self._search.on_best:
             self._search.on_best(self._best.costed)
 
