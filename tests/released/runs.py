@@ -1,11 +1,13 @@
 """Seeded runs of every mode, and what a release made of them.
 
-To pin a release, put its source on the path and run this file: `python runs.py FOLDER`.
+To pin a release, put its source on the path and run this file: `python runs.py FOLDER RUN...`.
+Name the runs that are new, and one of each kind of plan whose files have changed.
 """
 
 import inspect
 import json
 import os
+import shlex
 import shutil
 import sys
 import tarfile
@@ -44,23 +46,28 @@ RUNS = {
     "instance-replan": "replan instance --remove 4 --agents 4",
     "flights": "fly plain.csv --depot 60.1699,24.9445 --agents 2 --no-fly zone.geojson "
     "--endurance 10",
-    "coverage": f"{_COVER} --cost distance",
+    "coverage": f"{_COVER} --cost distance --iterations 30000",
     "coverage-by-time": f"{_COVER} --profile foot --max-duration 200",
     "air-coverage": f"{_COVER} --fly --highway residential",
+    "money": f"{_ORDERS} --agents 3 --objective money --fixed-cost 5 --km-cost 1 --late-cost 1 "
+    "--break '10 min 09:00-11:00'",
+    "days": f"{_PLAIN} --agents 2 --days 2",
+    "territories": f"{_PLAIN} --agents 2 --territories",
+    "survey": "survey area.geojson --depot 60.1699,24.9445 --spacing 60",
 }
 COMMANDS = ("demo", "plan", "replan", "solve", "fly", "cover", "matrix", "check", "cities")
-COMMANDS += ("compare", "export", "generate")
+COMMANDS += ("compare", "export", "generate", "survey", "calibrate", "serve")
 
 
 def run(name):
     """Make one plan in the current folder, which holds the inputs, and return its plan.json."""
-    command, source, *rest = RUNS[name].split()
+    command, source, *rest = shlex.split(RUNS[name])
     if command == "replan" and not Path(source).exists():
         run(source)
     if name == "resume":
         run("streets")
         shutil.copytree("streets", name)
-    assert main([command, source, *rest, "--iterations", "4000", "--out", name]) == 0
+    assert main([command, source, "--iterations", "4000", *rest, "--out", name]) == 0
     return json.loads(Path(name, "plan.json").read_text("utf-8"))
 
 
@@ -92,7 +99,7 @@ def keywords():
     }
 
 
-def _pin(target):
+def _pin(target, names):
     target.mkdir(exist_ok=True)
     interface = {"names": sorted(georoute.__all__), "flags": flags(), "keywords": keywords()}
     (target / "interface.json").write_text(json.dumps(interface) + "\n")
@@ -100,13 +107,13 @@ def _pin(target):
         shutil.copytree(HERE / "inputs", folder, dirs_exist_ok=True)
         os.chdir(folder)
         with tarfile.open(target / "plans.tar.xz", "w:xz") as archive:
-            for name in RUNS:
+            for name in names:
                 run(name)
-            for name in RUNS:
+            for name in names:
                 document = Path(name, "plan.json")
                 document.write_text(document.read_text("utf-8").replace(f"{folder}/", ""), "utf-8")
                 archive.add(name)
 
 
 if __name__ == "__main__":
-    _pin(Path(sys.argv[1]).resolve())
+    _pin(Path(sys.argv[1]).resolve(), sys.argv[2:])

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tarfile
+from collections import defaultdict
 from importlib import import_module
 from pathlib import Path
 
@@ -27,14 +28,18 @@ IMPORTS = {
 }
 
 
-@pytest.fixture(scope="module", params=RELEASES, ids=lambda path: path.name)
-def release(request, tmp_path_factory):
-    """The interface of a release, and a folder with the inputs and the plans that it made."""
-    folder = tmp_path_factory.mktemp("released")
-    shutil.copytree(runs.HERE / "inputs", folder, dirs_exist_ok=True)
-    with tarfile.open(request.param / "plans.tar.xz") as archive:
-        archive.extractall(folder / "saved", filter="data")
-    return json.loads((request.param / "interface.json").read_text()), folder
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    """For each run, the folder of its plan from each release that made it, below the inputs."""
+    root, folders = tmp_path_factory.mktemp("released"), defaultdict(list)
+    shutil.copytree(runs.HERE / "inputs", root, dirs_exist_ok=True)
+    for release in RELEASES:
+        with tarfile.open(release / "plans.tar.xz") as archive:
+            archive.extractall(root / release.name, filter="data")
+        for folder in (root / release.name).iterdir():
+            folders[folder.name].append(folder)
+    assert folders.keys() == runs.RUNS.keys()
+    return folders
 
 
 def keys(value, path=""):
@@ -50,8 +55,10 @@ def keys(value, path=""):
     }
 
 
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_names_flags_and_keywords(release):
-    interface, flags, keywords = release[0], runs.flags(), runs.keywords()
+    interface = json.loads((release / "interface.json").read_text())
+    flags, keywords = runs.flags(), runs.keywords()
     assert set(interface["names"]) <= set(georoute.__all__)
     for command, earlier in interface["flags"].items():
         assert set(earlier) <= set(flags[command]), command
@@ -69,44 +76,40 @@ def test_imports(module):
 
 
 @pytest.mark.parametrize("name", runs.RUNS)
-def test_a_command_gives_as_good_a_plan_with_the_same_keys(release, name, monkeypatch, tmp_path):
+def test_a_command_gives_as_good_a_plan_with_the_same_keys(saved, name, monkeypatch, tmp_path):
     shutil.copytree(runs.HERE / "inputs", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    earlier, now = (
-        json.loads((release[1] / "saved" / name / "plan.json").read_text("utf-8")),
-        runs.run(name),
-    )
-    # A visit has these only where they are not empty.
-    assert keys(earlier) - {".routes.visits.waiting_s"} <= keys(now)
-    assert {Path(file).suffix for file in earlier["files"]} <= {
-        Path(f).suffix for f in now["files"]
-    }
-    assert len(now["unserved"]) <= len(earlier["unserved"])
-    # Times rest on models of driving and flying, which may be corrected. Distances do not.
-    if earlier["summary"]["cost"] == "distance":
-        figure = earlier["summary"]["objective"]
-        assert now["summary"][figure] <= 1.05 * earlier["summary"][figure]
+    now = runs.run(name)
     assert georoute.check(name).faults == []
+    for folder in saved[name]:
+        earlier = json.loads((folder / "plan.json").read_text("utf-8"))
+        # A visit has these only where they are not empty.
+        assert keys(earlier) - {".routes.visits.waiting_s"} <= keys(now)
+        assert {Path(f).suffix for f in earlier["files"]} <= {Path(f).suffix for f in now["files"]}
+        assert len(now["unserved"]) <= len(earlier["unserved"])
+        # Times rest on models of driving and flying, which may be corrected. Distances do not.
+        if earlier["summary"]["cost"] == "distance":
+            figure = earlier["summary"]["objective"]
+            assert now["summary"][figure] <= 1.05 * earlier["summary"][figure]
 
 
 @pytest.mark.filterwarnings("ignore::georoute.GeorouteWarning")
 @pytest.mark.parametrize("name", runs.RUNS)
-def test_a_saved_plan_opens_whole_and_is_planned_again(release, name, monkeypatch, tmp_path):
-    monkeypatch.chdir(release[1])
-    folder = Path("saved", name)
-    plan, document = (
-        georoute.load_plan(folder),
-        json.loads((folder / "plan.json").read_text("utf-8")),
-    )
-    assert plan.kind == {"fly": "flights", "cover": "coverage"}.get(
+def test_a_saved_plan_opens_whole_and_is_planned_again(saved, name, monkeypatch, tmp_path):
+    kind = {"fly": "flights", "survey": "survey", "cover": "coverage"}.get(
         runs.RUNS[name].split()[0], "instance" if "instance" in name else "streets"
     )
-    assert [trip.stops for trip in plan.trips] == [route["stops"] for route in document["routes"]]
-    assert plan.summary == document["summary"]
-    assert georoute.check(folder).faults == []
-    again = georoute.replan(folder, done=next(iter(plan.served)), iterations=500)
-    assert again.served.keys() >= plan.served.keys()
-    assert georoute.check(again.save(tmp_path)).faults == []
+    for folder in saved[name]:
+        monkeypatch.chdir(folder.parents[1])
+        plan = georoute.load_plan(folder)
+        document = json.loads((folder / "plan.json").read_text("utf-8"))
+        assert plan.kind == kind
+        assert [trip.stops for trip in plan.trips] == [own["stops"] for own in document["routes"]]
+        assert plan.summary == document["summary"]
+        assert georoute.check(folder).faults == []
+        again = georoute.replan(folder, done=next(iter(plan.served)), iterations=500)
+        assert again.served.keys() >= plan.served.keys()
+        assert georoute.check(again.save(tmp_path / folder.parent.name)).faults == []
 
 
 SCRIPT = """\
@@ -127,7 +130,12 @@ georoute.fly(stops, use_all="no")
 def test_mypy_finds_the_faults_in_a_users_script(tmp_path):
     pytest.importorskip("mypy")
     (tmp_path / "script.py").write_text(SCRIPT)
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", str(tmp_path / "script.py")]
+    # With the project's own options, mypy's cache serves.
+    command = [sys.executable, "-m", "mypy", str(tmp_path / "script.py")]
     found = subprocess.run(command, capture_output=True, text=True, cwd=runs.HERE.parents[1]).stdout
-    lines = {int(line.split(":")[1]) for line in found.splitlines() if ": error:" in line}
+    lines = {
+        int(line.split(":")[1])
+        for line in found.splitlines()
+        if "script.py:" in line and ": error:" in line
+    }
     assert lines == {7, 8, 9, 10, 11}, found
