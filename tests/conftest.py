@@ -43,6 +43,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def pytest_collection_finish():
     gc.freeze()  # Or each full collection would walk through every module and test again.
+    gc.set_threshold(100_000)  # As the command does.
 
 
 @pytest.fixture(autouse=True)

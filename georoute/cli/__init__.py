@@ -1,7 +1,7 @@
 """Arguments in, one library call, messages out.
 
 A module here that defines `command` is the command of its name, and the function's docstring is its
-help. All are imported at each start, so they import the library inside that function.
+help. All are imported for `--help`, so they import the library inside that function.
 """
 
 from georoute.cli.app import main

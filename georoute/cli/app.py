@@ -29,8 +29,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")  # A stop's name may not fit the code page.
     terminal = Terminal()
     try:
+        words = sys.argv[1:] if arguments is None else arguments
         with report.listening(terminal):
-            _app()(arguments, prog_name="georoute")
+            _app(words[0] if words else "")(arguments, prog_name="georoute")
     except SystemExit as end:
         return int(end.code or 0)
     except GeorouteError as error:
@@ -45,10 +46,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _app() -> typer.Typer:
+def _app(asked: str = "") -> typer.Typer:
+    """Return the command that is asked for, or else all: typer is slow to prepare each."""
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback(help=georoute.__doc__)(_common_options)
     found = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
+    if asked in found and hasattr(import_module(f"{__package__}.{asked}"), "command"):
+        found = [asked]
     for name in sorted(found, key=lambda name: (*_LISTED_FIRST, name).index(name)):
         module = import_module(f"{__package__}.{name}")
         if hasattr(module, "command"):

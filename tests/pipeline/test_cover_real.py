@@ -24,7 +24,7 @@ def read(path):
     """Return the public steps (way, tail, head), the nodes' positions, barriers and turn rules."""
     steps, where, blocked, rules = [], {}, set(), defaultdict(list)
     for item in osmium.FileProcessor(str(path)):
-        tags = dict(item.tags)
+        tags = dict(item.tags) if len(item.tags) else {}  # Even an empty list is slow to read.
         is_public = access(tags) in ("yes", "permissive", "designated")
         if item.is_node():
             where[item.id] = round(item.lon, 7), round(item.lat, 7)
