@@ -12,6 +12,7 @@ import pytest
 from filelock import FileLock, Timeout
 
 from georoute import clock
+from georoute.cli.terminal import Terminal
 from georoute.compiled import compiled, disk, in_place
 from georoute.compiled.ahead import Precompiler
 from georoute.problem import Search
@@ -20,6 +21,7 @@ from georoute.solver.budget import Budget
 
 TOY = """
 import time
+from georoute.cli.terminal import Terminal
 from georoute.compiled import compiled
 
 @compiled
@@ -86,11 +88,13 @@ def precompiler_of(toy, rehearsal):
     return Precompiler(rehearsal, ["double", "square"], disk.folder_for(Path(toy.__file__).parent))
 
 
-def test_other_processes_compile_once_and_for_all(toy):
+def test_other_processes_compile_once_and_for_all(toy, capsys):
     precompiler = precompiler_of(toy, toy.rehearse)
     assert not precompiler.start(1)
     assert precompiler.start(8)
-    precompiler.wait()
+    with Terminal().stage("Waiting"):
+        precompiler.wait()
+    assert capsys.readouterr().err.count("Compiling") == 1
     precompiler.stop()
     assert toy.rehearse() == (6, 9)
     assert not toy.double.stats.cache_misses and not toy.square.stats.cache_misses
@@ -108,6 +112,7 @@ def test_they_end_with_their_parent(toy):
     assert first.wait(50) == 1
     precompiler.stop()
     assert second.poll() is not None
+    assert toy.rehearse() == (6, 9)
 
 
 @pytest.mark.parametrize(

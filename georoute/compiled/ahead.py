@@ -50,9 +50,8 @@ class Precompiler:
             if not (os.access(self._done.parent, os.W_OK) and _is_python(sys.executable)):
                 return False
             ends = [len(self._shares) * n // count for n in range(count + 1)]
-            with event.trigger_event(EVENT):
-                for first, end in pairwise(ends):
-                    self._children.append(self._spawn(" ".join(self._shares[first:end])))
+            for first, end in pairwise(ends):
+                self._children.append(self._spawn(" ".join(self._shares[first:end])))
             return True
         return False
 
@@ -70,8 +69,8 @@ class Precompiler:
         )
 
     def wait(self) -> None:
-        with suppress(subprocess.TimeoutExpired):
-            for child in self._children:
+        for child in self._children:
+            with event.trigger_event(EVENT), suppress(subprocess.TimeoutExpired):
                 child.wait(PATIENCE_S)
 
     def stop(self) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.compiled import compiled, in_place, inlined
+from georoute.compiled import in_place, inlined
 from georoute.costs import Rows
 from georoute.metric.contraction import Hierarchy, Int32s
 from georoute.metric.reweighing import Below, Weighed, below_of, reweighed
@@ -92,7 +92,8 @@ def weights_of(hierarchy: Hierarchy, arcs: Arcs) -> Weights:
         weights = reweighed(hierarchy, *kept, arcs)
     if weights is None:
         weights = np.full((2, len(hierarchy.upper)), CLOSED)
-        _customise(hierarchy, arcs, weights[0], weights[1])
+        work = np.full((5, len(hierarchy.rank)), -1)
+        _customise(hierarchy, arcs, weights[0], weights[1], work)
     if keeps_graphs():
         if not kept:
             weakref.finalize(hierarchy.upper, _last_weighed.pop, key)
@@ -117,9 +118,9 @@ def _mark_above(hierarchy: Hierarchy, needed: NDArray[np.bool_]) -> None:
             needed[upper[first[low]]] = True
 
 
-@compiled
-def _customise(hierarchy: Hierarchy, arcs: Arcs, up: Weights, down: Weights) -> None:
-    """Give each shortcut its best weight by way of lower ranks."""
+@in_place
+def _customise(hierarchy: Hierarchy, arcs: Arcs, up: Weights, down: Weights, work: Weights) -> None:
+    """Give each shortcut its best weight by way of lower ranks. `work` has five rows of -1."""
     rank, first, upper = hierarchy
     for arc in range(len(arcs.target)):
         source, target = rank[arcs.source[arc]], rank[arcs.target[arc]]
@@ -130,9 +131,10 @@ def _customise(hierarchy: Hierarchy, arcs: Arcs, up: Weights, down: Weights) -> 
             weights = up if source < target else down
             weights[slot] = min(weights[slot], arcs.weight[arc])
     # Each node waits in a list of the next one above it that has yet to take its triangles.
-    waiting, behind, cursor = np.full(len(rank), -1), np.empty(len(rank), np.int64), first.copy()
-    best = np.empty(len(rank), np.int64), np.empty(len(rank), np.int64)
+    waiting, behind, cursor = work[0], work[1], work[2]
+    best = work[3], work[4]
     for middle in range(len(rank)):
+        cursor[middle] = first[middle]
         for slot in range(first[middle], first[middle + 1]):
             best[0][upper[slot]], best[1][upper[slot]] = up[slot], down[slot]
         low = waiting[middle]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from georoute.compiled import compiled
+from georoute.compiled import in_place
 
 _ZERO, _NINE, _MINUS, _POINT, _WAY, _X, _Y = b"09-.Nxy"
 
@@ -22,7 +22,7 @@ def parse_nodes(
     return ids, points, sizes
 
 
-@compiled
+@in_place
 def _scan(
     text: NDArray[np.uint8],
     ids: NDArray[np.int64],
