@@ -21,7 +21,7 @@ _MARGINS = 0.15, 0.003
 _MOMENTUM = 0.85
 # More rounds than these gain next to nothing.
 _ROUNDS_A_STOP, _MAX_ROUNDS = 6, 800
-_ARCS_IN_ALL_ROUNDS, _MIN_ROUNDS = 1e8, 40
+_ARCS_IN_ALL_ROUNDS, _MIN_ROUNDS = 6e7, 30
 _ROUNDS_A_CHECK = 8
 # What the work takes, in steps of the search.
 _ROUND_STEPS, _ARC_STEPS, _CELL_STEPS = 75, 0.012, 0.001
