@@ -22,6 +22,7 @@ def test_each_drone_of_a_mixed_fleet_has_its_own_files_speed_and_battery(field):
     plan = field.fly([*sites, (5000, 0)], fleet=fleet, endurance=8, speed=8, iterations=2000)
     small, large = (audit.sorties(plan.files, suffix) for suffix in (".plan", ".kmz"))
     assert not plan.unserved
+    assert 0 < plan.lower_bound < plan.longest
     assert {name[:7] for name in small} == {"drone-1"}
     assert {name[:7] for name in large} == {"drone-2"}
     assert 0.7 * 384 < max(audit.seconds(points) for points in small.values()) <= 384
@@ -41,6 +42,7 @@ def test_a_mixed_fleet_covers_lines(field):
     }
     assert plan.summary["covered_share"] == 1
     assert speeds == {6}
+    assert 0 < plan.lower_bound < plan.longest
     assert field.faults(plan) == []
 
 
