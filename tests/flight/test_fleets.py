@@ -46,6 +46,11 @@ def test_a_mixed_fleet_covers_lines(field):
     assert field.faults(plan) == []
 
 
+def test_the_bound_on_the_total_leaves_out_the_time_at_the_sites(field):
+    plan = field.fly([(300, 0), (600, 0)], objective="total", iterations=100)
+    assert 0.99 * plan.total < plan.lower_bound <= plan.total
+
+
 def test_an_unknown_aircraft_names_its_row(field):
     with pytest.raises(InputError, match=r"fleet\.csv, row 3: the aircraft is 'kite'"):
         field.fly([(100, 0)], fleet=field.write("fleet.csv", "name,aircraft\nA,px4\nB,kite\n"))
