@@ -28,7 +28,7 @@ from georoute.solver.levels.subproblem import packed
 
 _MAX_PASSES = 60
 _LARGE_GAIN = 0.03
-_STEPS_PER_GUEST = 20
+_STEPS_PER_GUEST = 8
 _COOLING = Cooling(0.8, 0.8, 1.0)
 
 SolveParts = Callable[[Iterable[tuple[int, Part]]], dict[int, Reoptimised]]

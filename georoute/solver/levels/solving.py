@@ -47,7 +47,7 @@ _FORESIGHT = 3
 _LAST_FORESIGHT = 0.85
 _FILLED_ROUNDS = (4, 8, 16, 32)
 # Shares of the time limit: for a filling on the way, and for the one after the last round.
-_FILLING_SHARE, _OVERTIME_SHARE, _LEAST_FILLING_S = 0.03, 0.06, 1.0
+_FILLING_SHARE, _OVERTIME_SHARE, _LEAST_FILLING_S = 0.03, 0.08, 1.5
 
 
 class _Tier(NamedTuple):
