@@ -29,7 +29,8 @@ def scattered(count, agents, **more):
 
 def in_levels(problem, steps, start=None, **search):
     costs = OnDemand(problem.costs)
-    solution = solve(replace(problem, costs=costs), Search(iterations=steps, **search), start)
+    budget = Search(iterations=steps, wants_bound=False, **search)
+    solution = solve(replace(problem, costs=costs), budget, start)
     judge(problem, solution)
     assert costs.most_cells < problem.costs.size / 3
     return solution
