@@ -3,8 +3,9 @@
 import numpy as np
 
 from georoute.costs import Costs
+from georoute.solver.bounds import methods, ways
 from georoute.solver.fleet import echelons
-from georoute.solver.levels import partition, rounds, solving
+from georoute.solver.levels import partition, rounds, schedule, solving
 
 
 class OnDemand(Costs):
@@ -28,7 +29,10 @@ def shrink_levels(monkeypatch, part=60):
     """Make a few hundred stops take several levels, parts and pieces of a route."""
     monkeypatch.setattr(solving, "TOP", part // 3)
     monkeypatch.setattr(solving, "_RATIO", 4)
-    monkeypatch.setattr(solving, "FINE", rounds.Grain(part * 2 // 3, part // 4, part // 8))
-    monkeypatch.setattr(solving, "BROAD", rounds.Grain(part, part // 2, part // 6))
+    monkeypatch.setattr(schedule, "FINE", rounds.Grain(part * 2 // 3, part // 4, part // 8))
+    monkeypatch.setattr(schedule, "BROAD", rounds.Grain(part, part // 2, part // 6))
+    monkeypatch.setattr(schedule, "UNCUT", schedule.UNCUT._replace(part=part))
+    monkeypatch.setattr(methods, "TABLE_PLACES", (part, part))
+    monkeypatch.setattr(ways, "_CELLS_AT_ONCE", 8 * part**2)
     monkeypatch.setattr(partition, "_CELL", part)
     monkeypatch.setattr(echelons, "_MAX_STOPS_IN_TRIALS", part // 6)

@@ -65,7 +65,7 @@ class SiteLegs:
         np.fill_diagonal(cruise, np.inf)
         for a, b in zip(*np.nonzero(cruise == 0), strict=True):
             seconds[a, b] = _upright_s(drone, altitudes[a], altitudes[b], True)
-        seconds += self._settling()
+        seconds += [task.service_s - task.hover_s if task else 0 for task in tasks]
         homes = [row for row, task in enumerate(tasks) if task is None]
         if self.sky.max_range:
             for home in homes:
@@ -78,12 +78,7 @@ class SiteLegs:
         """Return times that no flight beats. Round a zone, it can be quicker than `seconds`."""
         points = list(self.points.values())
         spare = np.where(self.metric.is_straight, 0, spare_seconds(self.metric, self.sky.drone))
-        return np.asarray(self.seconds() - spare[np.ix_(points, points)] - self._settling())
-
-    def _settling(self) -> list[float]:
-        """Return the time at each place beyond its stated stay."""
-        tasks = map(self.tasks.get, self.points)
-        return [task.service_s - task.hover_s if task else 0 for task in tasks]
+        return np.asarray(self.seconds() - spare[np.ix_(points, points)])
 
     def legs(self, ids: Sequence[str], visits: Sequence[str]) -> list[FlightLeg] | None:
         """Return the legs past some places, with the ids of the visits; None if there is no way."""

@@ -216,12 +216,10 @@ def _with_least_bound(
     options, least_costs = scenario.options, scenario.metric.least_costs
     if plan.lower_bound or not least_costs or options["days"]:
         return plan
-    stops, unserved = found.problem.stops, found.solution.unserved
-    if len(stops) - len(unserved) > len(plan.served):
-        # The mode has left more out. It may renumber stops, so they are known by where they are.
-        served = {plan.place[id].point for id in plan.served}
-        unserved = tuple(row for row in stops if scenario.stops[row].point not in served)
-    if len(stops) - len(unserved) != len(plan.served):
+    # A mode may give the stops new ids, so they are known by where they are.
+    served = {plan.place[id].point for id in plan.served}
+    unserved = tuple(row for row in found.problem.stops if scenario.stops[row].point not in served)
+    if len(found.problem.stops) - len(unserved) != len(plan.served):
         return plan
     found = replace(found, solution=replace(found.solution, unserved=unserved))
     problem = replace(formulation.stated, costs=least_costs())

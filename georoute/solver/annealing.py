@@ -21,9 +21,9 @@ _HOT, _WARM, _COLD = 3.0, 0.3, 0.08
 _LOOSE, _FIRM = 0.5, 0.1
 # At the very end, routes with time to spare must stop straying above the longest one.
 _QUENCH_SHARE, _QUENCH_DEPTH = 0.12, 0.003
-_SLICES = 60
+_SLICES, _LEAST_SLICES = 60, 8
 _BOLDNESS = 30.0
-_STEPS_FOR_AN_EXCHANGE_SEARCH = 25
+_MANY_STOPS = 200
 
 
 class Scale(NamedTuple):
@@ -39,6 +39,8 @@ class Cooling(NamedTuple):
     heat: float
     since: float = 0.0
     until: float = 1.0
+    is_lenient: bool = False
+    """Whether a stage may begin and end across the limits. The very last ends within them."""
 
 
 def construct(worker: Worker, budget: Budget) -> Member:
@@ -59,13 +61,14 @@ def resume(worker: Worker, budget: Budget, order: Array) -> Member:
     return worker.best()
 
 
-def carry_on(worker: Worker, budget: Budget, cooling: Cooling) -> Member:
+def carry_on(worker: Worker, budget: Budget, cooling: Cooling) -> None:
     """Take the routes through a stage of cooling. Only the last stage looks back for the best."""
-    if len(worker.unserved()):
+    if len(worker.unserved()) and worker.keeps_limits():
         _serve_the_rest(worker)
         worker.descend()
     _cool(worker, budget, cooling, _FIRM)
-    return worker.best() if cooling.until == 1 else worker.current()
+    if cooling.until == 1:
+        worker.begin(worker.best(), worker.random)
 
 
 def crossover(worker: Worker, budget: Budget, mates: Sequence[Member]) -> Member:
@@ -88,8 +91,8 @@ def polish(worker: Worker, budget: Budget) -> Member:
     leg, agents = _measure(worker).leg, worker.state.agents
     worker.best()
     worker.cap_at(float(agents["finish"][agents["work"] > 0].max(initial=0)))
-    for steps, progress in _slices(worker, budget):
-        worker.anneal(steps, leg * _WARM * 0.02**progress, 0.0)
+    for steps, progress in _slices(budget):
+        worker.search(steps, leg * _WARM * 0.02**progress, 0.0)
     return worker.best()
 
 
@@ -160,18 +163,28 @@ def _make_way(worker: Worker) -> None:
 
 
 def _in_turn(worker: Worker) -> Array:
-    return worker.model.in_turn(worker.random.permutation(worker.unserved()))
+    """Return the unserved stops in the order in which they should go in."""
+    model, random, stops = worker.model, worker.random, worker.unserved()
+    if not model.is_limited or model.stop_count < _MANY_STOPS:
+        return model.in_turn(random.permutation(stops))
+    # In any order, each route would span the map before it was full. By number, they lie together.
+    return model.in_turn(
+        np.roll(stops, random.integers(len(stops) or 1))[:: random.choice([-1, 1])]
+    )
 
 
 def _cool(
     worker: Worker, budget: Budget, cooling: Cooling, slack: float, *, squeezes: bool = False
 ) -> None:
     """Anneal until a budget is spent, from a `slack` in routes. It ends within all limits."""
-    fines = Fines(worker, budget, squeezes=squeezes, is_walled=cooling.until - cooling.since < 1)
+    heat, since, until, is_lenient = cooling
+    fines = Fines(worker, budget, since, until)
+    if is_lenient or until - since == 1:
+        fines.open(squeezes=squeezes)
     # The weights should take about as long to move as the routes take to follow them.
     learning = min(2 * (32 + len(worker.state.trips)) / worker.model.stop_count, 0.1)
-    leg, (heat, since, until) = math.inf, cooling
-    for index, (steps, spent) in enumerate(_slices(worker, budget)):
+    leg = math.inf
+    for index, (steps, spent) in enumerate(_slices(budget, until - since)):
         progress = since + spent * (until - since)
         if index % 8 == 0:  # A poor start has long legs, and would keep the search too hot.
             scale = _measure(worker)
@@ -180,18 +193,17 @@ def _cool(
         quench = _QUENCH_DEPTH ** max(1 - (1 - progress) / _QUENCH_SHARE, 0.0)
         temperature = leg * heat * (_COLD / heat) ** cooled * math.sqrt(quench)
         softness = leg * max(slack * scale.route / leg, 4) ** (1 - cooled**2) * quench
-        worker.anneal(steps, temperature, softness, learning, fines.at(progress))
-    fines.close()
+        warmth = (1 - cooled) * math.log(max(heat / _COLD, 1)) / math.log(_HOT / _COLD)
+        worker.search(steps, temperature, softness, learning, fines.at(progress, warmth, leg))
+    if until == 1:
+        fines.close()
 
 
-def _slices(worker: Worker, budget: Budget) -> Iterator[tuple[int, float]]:
-    """Yield steps to take and the share spent, with a search for exchanges after each slice."""
-    steps = int(min(max(budget.steps_in(1) / _SLICES, 200), 20_000))
+def _slices(budget: Budget, share: float = 1.0) -> Iterator[tuple[int, float]]:
+    """Yield steps to take and how much is spent, of a budget for a share of a cooling."""
+    steps = int(min(max(budget.steps_in(1) / max(_SLICES * share, _LEAST_SLICES), 200), 20_000))
     while (progress := budget.progress) < 1:
         yield steps, progress
-        worker.descend(
-            steps // (_STEPS_FOR_AN_EXCHANGE_SEARCH * (2 if worker.model.is_limited else 1))
-        )
         budget.steps += steps
 
 

@@ -25,6 +25,9 @@ def evolve(
         (0.4, 6) if model.is_free else (0.85, 6000) if model.is_limited else (0.7, 1000)
     )
     wanted = min(share * steps / (steps_a_stop * thread_pool.model.stop_count), _LARGEST_POPULATION)
+    if model.is_limited and wanted < max(thread_pool.workers, 2) - 0.5 and thread_pool.can_divide:
+        thread_pool.run_together(construct, steps)
+        return
     size = _whole_rounds(thread_pool, wanted)
     members = [*thread_pool.run([(None, construct)] * size, share * steps / size), *elders]
     if thread_pool.model.is_free:

@@ -7,10 +7,12 @@ of threads changes nothing but the speed.
 import queue
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, wait
+from functools import partial
 
 import numpy as np
 
 from georoute.solver.budget import Budget
+from georoute.solver.divided import DividedWorker, most_parts
 from georoute.solver.engine.model import Model
 from georoute.solver.engine.worker import Member, Worker
 
@@ -82,6 +84,26 @@ class ThreadPool:
         self.best = min([*([self.best] if self.best else []), *members], key=Member.rank)
         self._report(self.best)
         return members
+
+    @property
+    def can_divide(self) -> bool:
+        """Whether all the threads can work on one solution."""
+        return self.best is not None and most_parts(self.model, self.best) >= self.workers
+
+    def run_together(self, task: Task, steps: float) -> None:
+        """Give one task so many steps, and all the threads."""
+        assert self.best is not None
+        if self.workers == 1:
+            self.run([(None, task)], steps)
+            return
+        is_timed = self.budget.in_seconds
+        report = partial(self._report, self.best)
+        worker = DividedWorker(self.model, self._pool, self.workers, is_timed, report)
+        worker.begin(None, np.random.default_rng(self.random.integers(2**63)))
+        part = self.budget.part(steps / self.threads if is_timed else steps)
+        self.best = min(self.best, task(worker, part), key=Member.rank)
+        self.budget.steps += part.steps
+        self._report(self.best)
 
     def _wait(self, futures: list[Future[None]]) -> None:
         while wait(futures, timeout=0.2).not_done:

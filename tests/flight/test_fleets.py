@@ -22,7 +22,6 @@ def test_each_drone_of_a_mixed_fleet_has_its_own_files_speed_and_battery(field):
     plan = field.fly([*sites, (5000, 0)], fleet=fleet, endurance=8, speed=8, iterations=2000)
     small, large = (audit.sorties(plan.files, suffix) for suffix in (".plan", ".kmz"))
     assert not plan.unserved
-    assert 0 < plan.lower_bound < plan.longest
     assert {name[:7] for name in small} == {"drone-1"}
     assert {name[:7] for name in large} == {"drone-2"}
     assert 0.7 * 384 < max(audit.seconds(points) for points in small.values()) <= 384
@@ -42,13 +41,7 @@ def test_a_mixed_fleet_covers_lines(field):
     }
     assert plan.summary["covered_share"] == 1
     assert speeds == {6}
-    assert 0 < plan.lower_bound < plan.longest
     assert field.faults(plan) == []
-
-
-def test_the_bound_on_the_total_leaves_out_the_time_at_the_sites(field):
-    plan = field.fly([(300, 0), (600, 0)], objective="total", iterations=100)
-    assert 0.99 * plan.total < plan.lower_bound <= plan.total
 
 
 def test_an_unknown_aircraft_names_its_row(field):

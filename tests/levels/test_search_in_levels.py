@@ -29,8 +29,7 @@ def scattered(count, agents, **more):
 
 def in_levels(problem, steps, start=None, **search):
     costs = OnDemand(problem.costs)
-    budget = Search(iterations=steps, wants_bound=False, **search)
-    solution = solve(replace(problem, costs=costs), budget, start)
+    solution = solve(replace(problem, costs=costs), Search(iterations=steps, **search), start)
     judge(problem, solution)
     assert costs.most_cells < problem.costs.size / 3
     return solution

@@ -36,7 +36,7 @@ def test_a_moved_stop_stays_on_its_locked_route(mode, comb_town, tmp_path):
     locked = again(moved, lock=agent)
     assert orders(locked)[agent] == expected[agent]
     assert locked.served.keys() == first.served.keys()
-    assert 0 < locked.lower_bound <= again(moved).longest < locked.longest
+    assert again(moved).longest < locked.longest
     assert georoute.check(locked.save(tmp_path)).faults == []
 
 

@@ -28,7 +28,7 @@ def visits(plan):
     return {id: tuple(day - 1 for day in sorted(days)) for id, days in found.items()}
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, 2, 28])
 def test_tiny_cases_equal_brute_force(seed):
     problem, dues, days = tiny_case(seed, 5)
     assert found_figures(problem, dues, days) == pytest.approx(best_figures(problem, dues, days))

@@ -12,8 +12,6 @@ import numpy as np
 import pytest
 from brute_force import best_value
 from on_demand import OnDemand, shrink_levels
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import minimum_spanning_tree
 from solver.test_against_brute_force import (
     random_costs,
     random_fleet_problem,
@@ -22,10 +20,9 @@ from solver.test_against_brute_force import (
 )
 
 from georoute.inputs.instances.distances import RULES, Distances
-from georoute.problem import Agent, Limits, Need, Problem, Search, Tariff
+from georoute.problem import Agent, Limits, Need, Problem, Search
 from georoute.solver import solve
 from georoute.solver.bounds import methods
-from georoute.solver.bounds.forests import cheapest_forest
 from georoute.solver.bounds.regions import Regions
 from georoute.solver.bounds.relaxation import Relaxation
 from georoute.solver.budget import Budget
@@ -140,7 +137,8 @@ def test_prizes_and_money_count():
     costs = np.hypot(*(points[:, None] - points).T)
     needs = {stop: Need(prize=float(random.integers(5, 30))) for stop in range(1, 60)}
     prized = Problem(costs, range(1, 60), [Agent(0)], "total", needs=needs)
-    agent = Agent(0, max_stops=20, tariff=Tariff(fixed=50, per_distance=2))
+    agent = Agent(0, max_stops=20)
+    agent = replace(agent, tariff=agent.tariff._replace(fixed=50, per_distance=2))
     limits = Limits(distances=3 * costs)
     for problem in (prized, Problem(costs, range(1, 60), [agent] * 4, "money", limits=limits)):
         solution = solve(problem, Search(iterations=30_000, threads=1))
@@ -183,23 +181,3 @@ def test_a_bound_that_is_stopped_ends_at_once_and_holds():
     stopped.set()
     [first] = methods.bounds(Relaxation(problem, problem.stops), Budget(math.inf, False, stopped))
     assert 0 < first < max(bounds(problem, 10_000))
-
-
-def test_a_mixed_fleet_pays_for_room_for_all_the_goods():
-    def van(capacity, fixed):
-        return Agent(0, capacity=capacity, tariff=Tariff(fixed))
-
-    needs = dict.fromkeys(range(1, 5), Need(demand=5))
-    agents = [van(5, 10), van(5, 10), van(20, 100), van(10, 30)]
-    problem = Problem(np.ones((5, 5)), range(1, 5), agents, "money", needs=needs)
-    assert max(bounds(problem)) == best_value(problem)[1] == 50
-
-
-def test_a_forest_on_many_edges_is_the_cheapest():
-    random = np.random.default_rng(0)
-    ones, others = np.divmod(random.choice(3000**2, 40_000, replace=False), 3000)
-    weights = random.random(40_000) + 0.1 + ones % 7
-    chosen = weights[cheapest_forest(ones, others, weights, 5.0, 3000)]
-    graph = coo_array((weights * (weights < 5), (ones, others)), (3000, 3000)).tocsr()
-    graph.eliminate_zeros()
-    assert np.array_equal(chosen, np.sort(minimum_spanning_tree(graph).data))

@@ -89,10 +89,6 @@ def _lower_bound(searched: Plan, flown: Plan) -> float:
     """Return the bound on the search's times, or 0 if the flights have shown it to be too high."""
     rounding = 4 * (len(flown.served) + len(flown.trips)) / UNITS
     bound = searched.lower_bound - rounding
-    if flown.objective == "total":
-        # The search counts the time to settle and aim as travel, and the plan counts it as a stay.
-        stays = [sum(v.service_s for t in own.trips for v in t.visits) for own in (flown, searched)]
-        bound -= max(stays[0] - stays[1], 0)
     return bound if 0 < bound <= flown.value else 0.0
 
 

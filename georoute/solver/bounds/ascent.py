@@ -20,8 +20,8 @@ _STRIDES = 0.2, 0.002
 _MARGINS = 0.15, 0.003
 _MOMENTUM = 0.85
 # More rounds than these gain next to nothing.
-_ROUNDS_A_STOP, _ARCS_IN_ALL_ROUNDS = 6, 6e7
-_MIN_ROUNDS, _MAX_ROUNDS = 32, 800
+_ROUNDS_A_STOP, _MAX_ROUNDS = 6, 800
+_ARCS_IN_ALL_ROUNDS, _MIN_ROUNDS = 1e8, 40
 _ROUNDS_A_CHECK = 8
 # What the work takes, in steps of the search.
 _ROUND_STEPS, _ARC_STEPS, _CELL_STEPS = 75, 0.012, 0.001
@@ -33,8 +33,8 @@ class _Ascent:
     def __init__(self, bound: HeldKarp, arcs: Arcs, budget: Budget, *, has_sides: bool) -> None:
         self._bound, self._budget, self._first, self._rounds = bound, budget, budget.progress, 0
         relaxed = bound.relaxed
-        useful = min(_ROUNDS_A_STOP * relaxed.count, _ARCS_IN_ALL_ROUNDS / max(len(bound), 1))
-        self._most_rounds = min(max(useful, _MIN_ROUNDS), _MAX_ROUNDS)
+        affordable = max(_ARCS_IN_ALL_ROUNDS / max(len(bound), 1), _MIN_ROUNDS)
+        self._most_rounds = min(_ROUNDS_A_STOP * relaxed.count, _MAX_ROUNDS, affordable)
         self.legs = legs = _usual_legs(relaxed, arcs)
         self._scales = Tolls(legs, legs[relaxed.stop_of] / 2 * has_sides, bound.regions.widths)
         self.tolls, self._heading = (Tolls(*map(np.zeros_like, self._scales)) for _ in range(2))

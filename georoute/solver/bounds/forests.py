@@ -1,4 +1,4 @@
-"""Cheapest forests, on some legs and on all. These are the only compiled loops of the bound."""
+"""The two compiled loops of the bound: cheapest forests, on some legs and on all."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,6 @@ import numpy as np
 from georoute.compiled import in_place
 from georoute.costs import Rows
 from georoute.solver.bounds.relaxation import Floats
-
-_MANY_EDGES, _FIRST_EDGES_A_NODE, _SAMPLED = 30_000, 3, 97
 
 
 class Arcs(NamedTuple):
@@ -22,35 +20,12 @@ class Arcs(NamedTuple):
         return Arcs(self.tails[which], self.heads[which], self.weights[which])
 
     @classmethod
-    def none(cls) -> "Arcs":
-        return cls(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
-
-    @classmethod
     def joined(cls, *parts: "Arcs") -> "Arcs":
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def cheapest_forest(ones: Rows, others: Rows, weights: Floats, below: float, nodes: int) -> Rows:
-    """Return the edges of a cheapest forest among those under a weight, the cheapest first."""
-    leader = np.arange(nodes)
-
-    def grown(is_offered: Floats) -> Rows:
-        order = np.flatnonzero(is_offered)
-        order = order[np.argsort(weights[order])]
-        return order[: _kruskal(order, ones, others, leader)]
-
-    if len(weights) < max(_MANY_EDGES, 2 * _FIRST_EDGES_A_NODE * nodes):
-        return grown(weights < below)
-    # The cheapest few join nearly all, and what then lies within one tree need not be sorted.
-    cut = np.quantile(weights[::_SAMPLED], _FIRST_EDGES_A_NODE * nodes / len(weights))
-    first = grown(weights < min(cut, below))
-    while not np.array_equal(higher := leader[leader], leader):
-        leader = higher
-    return np.concatenate([first, grown((weights < below) & (leader[ones] != leader[others]))])
-
-
 @in_place
-def _kruskal(order: Rows, ones: Rows, others: Rows, leader: Rows) -> int:
+def kruskal(order: Rows, ones: Rows, others: Rows, leader: Rows) -> int:
     """Move the edges that close no cycle to the front of `order`, and return how many they are."""
     count = 0
     for edge in order:

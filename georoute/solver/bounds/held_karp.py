@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georoute.costs import Rows
-from georoute.solver.bounds.forests import Arcs, cheapest_forest
+from georoute.solver.bounds.forests import Arcs, kruskal
 from georoute.solver.bounds.regions import Regions
 from georoute.solver.bounds.relaxation import Floats, Relaxation, is_over
 from georoute.solver.bounds.table import Table
@@ -95,9 +95,9 @@ class HeldKarp:
         weights = weights + charges.leave[tails] + charges.reach[heads]
         if len(self.regions) > 1:
             weights += charges.within[self._common]
-        order = cheapest_forest(
-            self._ones, self._others, weights, self._unlisted, self.relaxed.count + 1
-        )
+        order = np.flatnonzero(weights < self._unlisted)
+        order = order[np.argsort(weights[order])]
+        order = order[: kruskal(order, self._ones, self._others, np.arange(self.relaxed.count + 1))]
         return Forest(Arcs(tails[order], heads[order], weights[order]), self._common[order])
 
     def full_forest(self, table: Table, charges: Charges) -> tuple[Forest, Floats]:

@@ -7,10 +7,7 @@ from functools import partial
 import numpy as np
 
 from georoute.solver.bounds import ascent, neighbours
-from georoute.solver.bounds.assignment import assignment_bound
-from georoute.solver.bounds.forests import Arcs
 from georoute.solver.bounds.held_karp import HeldKarp
-from georoute.solver.bounds.regions import Regions
 from georoute.solver.bounds.relaxation import ROUNDING, Relaxation
 from georoute.solver.bounds.round_trip import (
     radial_bound,
@@ -22,22 +19,21 @@ from georoute.solver.bounds.table import Table
 from georoute.solver.bounds.ways import Ways, direct_ways
 from georoute.solver.budget import Budget
 
-TABLE_PLACES = 2000, 7000
+TABLE_PLACES = 2000, 5000
 """A table is made for the first number of places on any budget, and never for over the second."""
 _MAX_EXACT = 2**24  # Single precision holds whole numbers up to here.
 _NEIGHBOURS_IN_TABLE = 5
 _NEIGHBOURS = range(5, 21)
 _MAX_NEIGHBOURS_IN_ALL = 2e6
-_CELLS_ON_ANY_BUDGET = 1e7
-_OVERRUN = 2  # What is of no use half done may take this many times the budget.
+_CELLS_ON_ANY_BUDGET = 3e7
 # What the work takes, in steps of the search.
-_TABLE_CELL_STEPS, _READ_CELL_STEPS, _NEIGHBOUR_STEPS = 0.006, 0.006, 0.5
+_TABLE_CELL_STEPS, _READ_CELL_STEPS, _NEIGHBOUR_STEPS = 0.012, 0.004, 0.5
 
 
 def bounds(relaxed: Relaxation, budget: Budget) -> Iterator[float]:
     """Yield values that no solution can beat, the quick ones first; `inf` if there is none."""
     places, direct = len(relaxed.places), direct_ways(relaxed)
-    is_affordable = _TABLE_CELL_STEPS * places**2 <= _OVERRUN * budget.steps_in(1)
+    is_affordable = _TABLE_CELL_STEPS * places**2 <= budget.steps_in(1) / 2
     if places <= TABLE_PLACES[is_affordable]:
         return _with_table(relaxed, direct, budget)
     return _without_table(relaxed, direct, budget)
@@ -48,25 +44,18 @@ def _with_table(relaxed: Relaxation, direct: Ways, budget: Budget) -> Iterator[f
     shortest = table.shortest(direct)
     least = _by_distance(relaxed, shortest)
     is_whole = table.is_whole and relaxed.is_whole and np.array_equal(direct, np.floor(direct))
-
-    def sure(value: float) -> float:
-        value = max(value, 0) * (1 - ROUNDING)
-        return float(np.ceil(value - 1e-9)) if is_whole else value
-
     yield least if is_whole and least < _MAX_EXACT else least * (1 - ROUNDING)
     if budget.cancelled.is_set() or least == math.inf:
         return
-    shortest, arcs, regions = shortest.least(), Arcs.none(), Regions.single(relaxed.count)
+    shortest = shortest.least()
+    table.close_useless_legs(shortest)
+    search = partial(table.nearest, min(_NEIGHBOURS_IN_TABLE, len(relaxed.places)))
+    arcs = neighbours.short_legs(relaxed, search, budget.cancelled.is_set).arcs
+    bound = HeldKarp(relaxed, table.regions(shortest), direct.least(), arcs, unlisted=math.inf)
     budget.steps += _TABLE_CELL_STEPS * table.away.size
-    if not budget.is_spent:
-        yield sure(assignment_bound(relaxed, table, direct.least()))
-        table.close_useless_legs(shortest)
-        search = partial(table.nearest, min(_NEIGHBOURS_IN_TABLE, len(relaxed.places)))
-        arcs = neighbours.short_legs(relaxed, search, budget.cancelled.is_set).arcs
-        regions = table.regions(shortest)
-        budget.steps += _TABLE_CELL_STEPS * table.away.size / 2
-    bound = HeldKarp(relaxed, regions, direct.least(), arcs, unlisted=math.inf)
-    yield from map(sure, ascent.on_table(bound, table, arcs, shortest, least, budget))
+    for value in ascent.on_table(bound, table, arcs, shortest, least, budget):
+        sure = value - ROUNDING * abs(value) if value < math.inf else value
+        yield float(np.ceil(sure - 1e-9)) if is_whole else sure
 
 
 def _without_table(relaxed: Relaxation, direct: Ways, budget: Budget) -> Iterator[float]:
@@ -81,7 +70,7 @@ def _without_table(relaxed: Relaxation, direct: Ways, budget: Budget) -> Iterato
         for value in ascent.on_short_legs(relaxed, short, direct.least(), budget):
             yield (best := max(best, value * (1 - ROUNDING)))
     if best < trips.max():
-        cells = max(_OVERRUN * budget.steps_in(1) / _READ_CELL_STEPS, _CELLS_ON_ANY_BUDGET)
+        cells = max(budget.steps_in(1) / _READ_CELL_STEPS, _CELLS_ON_ANY_BUDGET)
 
         def may_read(count: int) -> bool:
             nonlocal cells

@@ -27,7 +27,8 @@ def short_legs(
     relaxed: Relaxation, search: NearestSearch, is_stopped: Callable[[], bool]
 ) -> ShortLegs:
     """List what a search finds in both directions. Places that it does not get to have no floor."""
-    floors, parts = np.zeros((2, len(relaxed.places))), [Arcs.none()]
+    floors, none = np.zeros((2, len(relaxed.places))), np.zeros(0, np.int64)
+    parts = [Arcs(none, none, np.zeros(0))]
     for backwards in (False, True):
         first = 0
         for others, weights in search(backwards=backwards) or ():

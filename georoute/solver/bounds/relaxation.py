@@ -99,8 +99,7 @@ class Relaxation:
         work, releases = totals + self.work.sum(), self._releases
         sums = np.append(0, releases.cumsum())
         if not self.is_shared:
-            fixed = sums[np.minimum(trips, 1) if self._reloads else trips]
-            return np.asarray(work + np.maximum(fixed, self._price_of_room))
+            return np.asarray(work + sums[np.minimum(trips, 1) if self._reloads else trips])
         if self.has_prizes:
             return np.asarray(work / len(releases) + releases[0] * (trips > 0))
         used = np.minimum(trips, len(releases))
@@ -217,17 +216,6 @@ class Relaxation:
         hours = agent.shift[1] - problem.first_time(agent)
         return _least(problem.trip_limits(agent)[1], agent.max_route_duration, hours)
 
-    def _cheapest_room(self) -> float:
-        """Return the least fixed costs of room for all deliveries, if agents came in fractions."""
-        rooms = [agent.capacity for agent in self._agents]
-        if None in rooms:
-            return 0.0
-        sizes = np.maximum(np.array(rooms, float), 1)
-        prices = np.array([self.release_of(agent) for agent in self._agents])
-        order = np.argsort(prices / sizes)
-        room, paid = (np.append(0, own[order].cumsum()) for own in (sizes, prices))
-        return float(np.interp(self.shares[0].sum() * sizes.max(), room, paid))
-
     def _set_fleet(self) -> None:
         problem, agents = self.problem, self._agents
         under_way = sum(agent.start is not None for agent in agents)
@@ -236,7 +224,6 @@ class Relaxation:
         self._numbers = np.arange(len(releases) + 1)
         self._turnaround = (problem.limits.turnaround or 0.0) * (self.is_shared and self.is_timed)
         self._worth_using = self._numbers[1:] * releases - releases.cumsum()
-        self._price_of_room = 0.0 if self.is_shared or self._reloads else self._cheapest_room()
         self._trip_limit = max(map(self._longest_trip, agents))
         self.most_trips = self.count if self._reloads else min(len(releases), self.count)
         self.forgone: Floats = self.prizes * (len(releases) if self.is_shared else 1) - self.work

@@ -14,7 +14,8 @@ from georoute.solver.engine.units import Matrices
 
 # Where money is the same, the shorter way is the better one.
 _TIE_BREAK = 1e-3
-_SWAP_SHARE = 0.06
+_SWAP_SHARE = 0.15
+_MAX_ROWS_IN_CACHE = 1100
 _MAX_LABELS = 6
 _STOPS_FOR_EVERY_LABEL = 12
 
@@ -166,10 +167,45 @@ def run_record(
     run["prized"], run["paid"] = stops["is_optional"].any(), problem.objective == "money"
     run["forgone"] = stops["prize"].sum()
     run["limited"] = not is_plain(problem) or matrices.has_gaps
+    run["clocked"] = run["limited"] and (
+        any(run[name] for name in ("windows", "walks", "doors", "lengths", "paid"))
+        or matrices.has_gaps
+        or _has_clock(problem, agents)
+    )
+    if run["limited"] and run["timed"] and not run["clocked"]:
+        # Time is then a plain sum, which is quicker to keep as an offset to the cost.
+        stops["beyond"] += stops["service"]
+        agents["release"] = agents["shift_start"]
+    run["simple"] = run["limited"] and not (
+        any(run[name] for name in ("clocked", "profiled", "linked", "prized"))
+        or problem.owners
+        or problem.pools
+        or problem.max_agents is not None
+        or not needs.able.all()
+        or (agents["max_route_stops"] < UNLIMITED).any()
+    )
+    _set_search(run, agents, len(matrices.costs[0]))
+    return records
+
+
+def _set_search(run: np.void, agents: Array, rows: int) -> None:
+    """Say how widely a step looks. It must look wider where many near spots do not fit."""
+    is_easy = run["simple"] or not run["limited"]
+    # The spots tried for a stop, and how often the legs from and to depots are among them.
+    run["breadth"], run["depot_share"] = (9, 0.15) if is_easy else (12, 0.3)
+    run["legs_mended"], run["sweeps"] = 1 if is_easy else 3, rows > _MAX_ROWS_IN_CACHE
     run["swap_share"] = (
         _SWAP_SHARE if run["limited"] and len(agents) * agents[0]["end_trip"] > 1 else 0
     )
-    return records
+
+
+def _has_clock(problem: Problem, agents: Array) -> bool:
+    """Say whether time is limited, or is more than the sum of a route's costs and stays."""
+    limits = ("shift_end", "max_duration", "max_route_duration", "max_travel")
+    if any(np.isfinite(agents[name]).any() for name in limits):
+        return True
+    is_sum = not (problem.limits.turnaround or problem.pairs or agents["first_need"].any())
+    return problem.costs_are_times and not (is_sum and (agents["pace"] == 1).all())
 
 
 def is_plain(problem: Problem) -> bool:

@@ -47,6 +47,8 @@ def list_spares(state: State, scratch: Scratch, turn: int) -> None:
     run.spares = 0
     for number in range(len(state.agents)):
         agent = state.agents[number]
+        if agent.is_foreign:
+            continue
         if not agent.work:
             if state.agents[agent.kind].mark == stamp:
                 continue

@@ -5,7 +5,7 @@ import math
 from georoute.compiled import inlined
 from georoute.solver.engine.links import link, penalty_at, unlink
 from georoute.solver.engine.order import agent_of_group, bounds
-from georoute.solver.engine.pricing import BLINK, price_spots
+from georoute.solver.engine.pricing import BLINK, cheapest_spot, price_spots
 from georoute.solver.engine.review import review
 from georoute.solver.engine.state import (
     NOBODY,
@@ -34,6 +34,8 @@ def insert(
     The spot `after` a given node is the only one tried, unless that is NOWHERE. If no near spot
     fits, every spot is tried, in a large problem only when `thorough`.
     """
+    if state.run[0].simple:
+        return _insert_with_loads(state, scratch, stop, after, thorough)
     if state.run[0].limited:
         return _insert_with_limits(state, scratch, stop, after, thorough, worth)
     run, node = state.run[0], state.nodes[stop]
@@ -68,6 +70,22 @@ def _plain_price(state: State, place: int, before: int) -> float:
 @inlined
 def _may_look_everywhere(state: State, after: int, thorough: bool) -> bool:
     return after == NOWHERE and (thorough or len(state.nodes) <= _MAX_SPOTS_FOR_A_FULL_LOOK)
+
+
+@for_limits
+def _insert_with_loads(
+    state: State, scratch: Scratch, stop: int, after: int, thorough: bool
+) -> bool:
+    for attempt in range(2):
+        count = _spots(state, scratch, stop, after, attempt)
+        before, place = cheapest_spot(state, scratch, stop, count, not (thorough or attempt))
+        if before != NOWHERE:
+            link(state, stop, before, place)
+            review(state)
+            return True
+        if not _may_look_everywhere(state, after, thorough):
+            break
+    return False
 
 
 @for_limits

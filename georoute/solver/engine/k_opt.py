@@ -9,8 +9,8 @@ from typing import Any
 
 from georoute.compiled import inlined, kernel
 from georoute.solver.engine.layout import Layout, lay_out
-from georoute.solver.engine.links import clear_trip, fill_trip, penalty_at
-from georoute.solver.engine.review import is_allowed, review
+from georoute.solver.engine.links import clear_trip, fill_trip, penalty_at, toll
+from georoute.solver.engine.review import is_allowed, review, trip_fill
 from georoute.solver.engine.spans import extended, know, read
 from georoute.solver.engine.state import HEAD, State, for_limits, start_of
 
@@ -106,8 +106,12 @@ def make_if_better(state: State, layout: Layout, tolerance: float) -> bool:
         path = layout.paths[index]
         trip = state.trips[path.trip]
         agent = state.agents[trip.agent]
-        if run.limited and _is_overloaded(layout, path, trip, agent):
-            return False
+        if run.limited:
+            fill = _fill_of(run, layout, path, agent)
+            if run.walls and fill > trip.overload:
+                return False
+            change += toll(run, trip, fill) - toll(run, trip, _own_fill(run, trip, agent))
+            change += agent.load_price * (max(fill, 0.0) - trip.overload)
         cost = _orient(state, layout, path)
         if run.timed and cost * agent.pace > agent.max_duration and cost > trip.cost:
             return False
@@ -129,13 +133,18 @@ def make_if_better(state: State, layout: Layout, tolerance: float) -> bool:
 
 
 @inlined
-def _is_overloaded(layout: Layout, path: Any, trip: Any, agent: Any) -> bool:
+def _own_fill(run: Any, trip: Any, agent: Any) -> float:
+    return trip_fill(run, agent, trip.load, trip.size - trip.begun)
+
+
+@inlined
+def _fill_of(run: Any, layout: Layout, path: Any, agent: Any) -> float:
     load = stops = 0
     for index in range(path.first_piece, path.end_piece):
         piece = layout.pieces[index]
         load += layout.carried[piece.high] - layout.carried[piece.low - 1]
         stops += piece.high - piece.low + 1
-    return bool(load > max(agent.capacity, trip.load) or stops > max(agent.max_stops, trip.size))
+    return trip_fill(run, agent, load, stops)
 
 
 @for_limits

@@ -32,6 +32,13 @@ def fine(run: Any, price: float, excess: float) -> float:
 
 
 @inlined
+def toll(run: Any, trip: Any, fill: float) -> float:
+    excess = max(fill + trip.margin, 0.0)
+    amount: float = run.toll_stiffness * excess * excess
+    return amount
+
+
+@inlined
 def pool_fine(run: Any, pool: Any, load: int) -> float:
     return fine(run, pool.price, (load - pool.capacity) * run.load_weight)
 
@@ -39,12 +46,12 @@ def pool_fine(run: Any, pool: Any, load: int) -> float:
 @inlined
 def settle(run: Any, agent: Any) -> None:
     """Work out an agent's finish and penalty from its totals."""
-    finish = agent.clock if run.limited and run.timed else agent.release + agent.cost
+    finish = agent.clock if run.clocked and run.timed else agent.release + agent.cost
     finish += agent.beyond
     if agent.work > 0:
         penalty = penalty_at(run, agent, finish)
         if run.limited:
-            sunk = agent.charges + fine(run, agent.load_price, agent.overload)
+            sunk = agent.charges + agent.tolls + fine(run, agent.load_price, agent.overload)
             sunk += fine(run, agent.time_price, agent.overtime)
             penalty += sunk
             agent.sunk = 0.0 if agent.gaps else sunk
@@ -95,6 +102,8 @@ def _add_need(state: State, trip: Any, agent: Any, stop: int, sign: int) -> None
     run, need = state.run[0], state.needs[stop]
     trip.load += sign * need.demand
     agent.beyond += sign * need.beyond
+    if run.simple:
+        return
     run.faults += sign * int(not state.able[need.kind, trip.agent])
     run.forgone -= sign * need.prize
     run.energy -= sign * need.prize
@@ -143,10 +152,11 @@ def _book_limits(state: State, stop: int, sign: int) -> None:
     trip = state.trips[node.trip]
     agent = state.agents[trip.agent]
     _add_need(state, trip, agent, stop, sign)
-    _add_leg(state, trip, agent, node.prev, stop, sign)
-    _add_leg(state, trip, agent, stop, node.next, sign)
-    if min(trip.size, trip.size - sign) > 0:
-        _add_leg(state, trip, agent, node.prev, node.next, -sign)
+    if state.run[0].clocked:
+        _add_leg(state, trip, agent, node.prev, stop, sign)
+        _add_leg(state, trip, agent, stop, node.next, sign)
+        if min(trip.size, trip.size - sign) > 0:
+            _add_leg(state, trip, agent, node.prev, node.next, -sign)
     make_stale(state, node.trip)
 
 
@@ -202,7 +212,8 @@ def clear_trip(state: State, number: int) -> None:
         forget(state, start, start + 1)
         while at != start + 1:
             before, at = at, state.nodes[at].next
-            _add_leg(state, trip, agent, before, at, -1)
+            if run.clocked:
+                _add_leg(state, trip, agent, before, at, -1)
             if at < run.stop_count:
                 _add_need(state, trip, agent, at, -1)
     _add_to_trip(run, trip, agent, -trip.size, -trip.cost)
@@ -224,10 +235,10 @@ def fill_trip(state: State, number: int, codes: Array, first: int, end: int) -> 
         left.next, node.prev, node.trip = after, before, number
         left.leg = state.costs[agent.first_row + left.place, node.place] if size else 0
         cost += left.leg
-        if run.limited and size:
+        if run.clocked and size:
             _add_leg(state, trip, agent, before, after, 1)
-            if index < end:
-                _add_need(state, trip, agent, after, 1)
+        if run.limited and index < end:
+            _add_need(state, trip, agent, after, 1)
         before = after
     _add_to_trip(run, trip, agent, size, cost)
     if run.limited:

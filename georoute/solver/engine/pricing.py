@@ -5,10 +5,10 @@ from typing import Any
 
 from georoute.compiled import inlined, kernel
 from georoute.solver.engine import review
-from georoute.solver.engine.links import fine, leg_totals, penalty_at, pool_fine
+from georoute.solver.engine.links import fine, leg_totals, penalty_at, pool_fine, toll
 from georoute.solver.engine.spans import (
     Span,
-    excess_cargo,
+    cargo_fill,
     extend_haul,
     extended,
     hauled,
@@ -59,6 +59,10 @@ def price_spots(
                 continue
             left = state.nodes[before]
             agent, head = state.agents[state.trips[left.trip].agent], pause(0.0)
+            if run.windows:
+                excess = run.time_weight * _clash(state, agent, before, stop) - agent.overtime
+                if excess > 1 and (run.strict or floor + agent.time_price * excess >= to_beat):
+                    continue
             if run.profiled:
                 know(state, before, left.next)
             if run.windows:
@@ -74,21 +78,51 @@ def price_spots(
 
 
 @inlined
+def cheapest_spot(
+    state: State, scratch: Scratch, stop: int, count: int, blinks: bool
+) -> tuple[int, int]:
+    """Return the best listed spot and the place for a stop, where only cost and load count."""
+    run, node, need = state.run[0], state.nodes[stop], state.needs[stop]
+    least, best, best_place = _NO_PRICE, NOWHERE, node.place + 0
+    for way in range(1 if node.twin == node.place else 2):
+        place = (node.twin if way else node.place) + 0
+        for index in range(count):
+            left = state.nodes[scratch.spots[index]]
+            trip = state.trips[left.trip]
+            agent = state.agents[trip.agent]
+            price = _least(run, agent, _added_cost(state, agent, left, place), need.beyond)
+            if price >= least or agent.is_foreign:
+                continue
+            price += _least_for_load(run, agent, trip, need.demand)
+            if price < least and not (blinks and uniform(run) < BLINK):
+                least, best, best_place = price, scratch.spots[index] + 0, place
+    return best, best_place
+
+
+@inlined
+def _least_for_load(run: Any, agent: Any, trip: Any, demand: int) -> float:
+    fill = review.trip_fill(run, agent, trip.load + demand, trip.size - trip.begun + 1)
+    more: float = max(fill - trip.overload, 0.0) * (_WALL if run.strict else agent.load_price)
+    return more + max(toll(run, trip, fill) - trip.toll, 0.0)
+
+
+@inlined
 def _set_floors(
     state: State, scratch: Scratch, stop: int, place: int, count: int, kind: int
 ) -> int:
     """Bound the price of each spot by its detour and its load. Return the one with the least."""
-    run, demand, likeliest, least = state.run[0], state.needs[stop].demand, 0, math.inf
-    is_choosy = kind > 0 or run.idle <= run.least_idle
+    run, need, likeliest, least = state.run[0], state.needs[stop], 0, math.inf
+    is_choosy = kind > 0 or run.idle <= run.least_idle or run.divided
     for index in range(count):
         left = state.nodes[scratch.spots[index]]
         trip = state.trips[left.trip]
         agent = state.agents[trip.agent]
-        floor = _least(run, agent, _added_cost(state, agent, left, place))
-        more = review.trip_overload(run, agent, trip.load + demand, trip.size - trip.begun + 1)
-        floor += max(more - trip.overload, 0.0) * (_WALL if run.strict else agent.load_price)
+        floor = _least(run, agent, _added_cost(state, agent, left, place), need.beyond)
+        floor += _least_for_load(run, agent, trip, need.demand)
         if is_choosy and (
-            not state.able[kind, trip.agent] or (agent.work <= 0 and run.idle <= run.least_idle)
+            not state.able[kind, trip.agent]
+            or agent.is_foreign
+            or (agent.work <= 0 and run.idle <= run.least_idle)
         ):
             floor = math.inf
         scratch.floors[index] = floor if floor < _NO_PRICE else math.inf
@@ -103,6 +137,15 @@ def _added_cost(state: State, agent: Any, left: Any, place: int) -> int:
         state.into[row, left.place] + state.costs[row, state.nodes[left.next].place] - left.leg
     )
     return cost
+
+
+@inlined
+def _clash(state: State, agent: Any, before: int, stop: int) -> float:
+    """Return by how much a stop's window is at odds with those on either side of a spot."""
+    needs, first = state.needs, agent.first_need
+    left, own, right = needs[first + before], needs[first + stop], needs[state.nodes[before].next]
+    clash: float = max(left.open + left.service - own.close, own.open + own.service - right.close)
+    return clash
 
 
 @inlined
@@ -124,11 +167,11 @@ def _to_beat(run: Any, scratch: Scratch, worth: float) -> float:
 
 
 @inlined
-def _least(run: Any, agent: Any, cost: int) -> float:
+def _least(run: Any, agent: Any, cost: int, beyond: float) -> float:
     """Return the least energy that a detour adds, as long as it brings nothing else down."""
     finish = agent.finish if run.windows else agent.finish + agent.rate * cost
     least: float = run.cost_weight * agent.rate * cost + agent.sunk - agent.penalty
-    return least + penalty_at(run, agent, finish)
+    return least + penalty_at(run, agent, finish + beyond)
 
 
 @inlined
@@ -177,7 +220,7 @@ def _complete(
             if partner != NOBODY:
                 last, at = partner, (nodes[partner].twin if way else nodes[partner].place) + 0
                 whole += _detour(state, agent, origin, at, nodes[right].place)
-                if _least(run, agent, whole) >= _to_beat(run, scratch, worth):
+                if _least(run, agent, whole, 0.0) >= _to_beat(run, scratch, worth):
                     continue
                 if not _may_follow(state, scratch, partner, before if left == stop else left):
                     continue
@@ -195,7 +238,7 @@ def _complete(
             head = extended(state, agent, head, left, origin, right, nodes[right].place)
             # Lateness so far stays, wherever the delivery goes.
             excess = run.time_weight * head[1] - agent.overtime
-            least = _least(run, agent, cost) + agent.time_price * excess
+            least = _least(run, agent, cost, 0.0) + agent.time_price * excess
             if excess > 1 and (run.strict or least >= _to_beat(run, scratch, worth)):
                 return
         extend_haul(state, row, right, row)
@@ -237,15 +280,15 @@ def _price(
     trip = state.trips[number]
     agent, stops = state.agents[trip.agent], 1 if last == stop else 2
     travel, service = agent.travel + extra[0], agent.service + extra[1]
-    overload = review.trip_overload(
-        run, agent, trip.load + need.demand, trip.size - trip.begun + stops
-    )
+    fill = review.trip_fill(run, agent, trip.load + need.demand, trip.size - trip.begun + stops)
+    overload = max(fill, 0.0)
     for unit in range(state.cargo.shape[1]):
         later = state.cargo[right, unit]
         haul = hauled(
             head_haul(state.cargo[hauls, unit]), hauled(own_haul(later), tail_haul(later))
         )
-        overload += excess_cargo(state, number, unit, haul)
+        own = cargo_fill(state, number, unit, haul)
+        fill, overload = max(fill, own), overload + max(own, 0.0)
     overload += agent.trip_overload - trip.overload
     overload += run.leg * max(agent.work - agent.under_way + stops - agent.max_route_stops, 0)
     if run.windows:
@@ -263,9 +306,10 @@ def _price(
     overtime += review.route_overtime(run, agent, route, travel, agent.length + extra[2])
     if run.strict and (overload > agent.overload or overtime > agent.overtime):
         return math.inf
-    finish = route[2] + route[0] if run.timed else agent.release + agent.cost + cost
+    finish = route[2] + route[0] if run.clocked and run.timed else agent.release + agent.cost + cost
     finish = max(finish, agent.clock) if run.walks and run.timed else finish
-    price: float = run.cost_weight * agent.rate * cost + agent.lateness - agent.penalty
+    tolls = agent.tolls + toll(run, trip, fill) - trip.toll
+    price: float = run.cost_weight * agent.rate * cost + agent.lateness + tolls - agent.penalty
     price += penalty_at(run, agent, finish + agent.beyond + need.beyond)
     price += fine(run, agent.load_price, overload) + fine(run, agent.time_price, overtime)
     if run.paid:

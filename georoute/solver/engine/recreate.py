@@ -10,7 +10,7 @@ from georoute.compiled import inlined, kernel
 from georoute.solver.engine.insertion import insert, take_out
 from georoute.solver.engine.order import is_awaited, is_ready
 from georoute.solver.engine.review import review
-from georoute.solver.engine.ruin import ruin, undo
+from georoute.solver.engine.ruin import next_seed, ruin, undo
 from georoute.solver.engine.state import (
     NOBODY,
     NOWHERE,
@@ -36,7 +36,7 @@ _BOLD_SHARE = 0.3
 def ruin_and_recreate(state: State, scratch: Scratch, best: Routes, tolerance: float) -> bool:
     """Take a step, and keep it if it serves more or adds at most `tolerance` to the energy."""
     run = state.run[0]
-    run.energy, seed = 0.0, below(run, run.stop_count)
+    run.energy, seed = 0.0, next_seed(state, scratch)
     is_swapped = False
     if run.swap_share and uniform(run) < run.swap_share:
         is_swapped = swap_tails(state, scratch, seed, tolerance)

@@ -8,11 +8,11 @@ import math
 from typing import Any
 
 from georoute.compiled import inlined
-from georoute.solver.engine.links import settle
+from georoute.solver.engine.links import settle, toll
 from georoute.solver.engine.order import is_in_order
 from georoute.solver.engine.spans import (
     Span,
-    excess_cargo,
+    cargo_fill,
     hauled,
     head_haul,
     joined,
@@ -29,11 +29,11 @@ _LEGS_FOR_A_GAP = 10
 
 
 @inlined
-def trip_overload(run: Any, agent: Any, load: int, stops: int) -> float:
-    excess: float = run.load_weight * max(load - agent.capacity, 0) + run.leg * max(
-        stops - agent.max_stops, 0
+def trip_fill(run: Any, agent: Any, load: int, stops: int) -> float:
+    fill: float = max(
+        run.load_weight * (load - agent.capacity), run.leg * (stops - agent.max_stops)
     )
-    return excess
+    return fill
 
 
 @inlined
@@ -103,7 +103,8 @@ def _measure_trip(state: State, number: int) -> None:
     run, trip = state.run[0], state.trips[number]
     agent = state.agents[trip.agent]
     time = trip.travel * agent.pace + trip.service
-    overload = trip_overload(run, agent, trip.load, trip.size - trip.begun)
+    fill = trip_fill(run, agent, trip.load, trip.size - trip.begun)
+    overload = max(fill, 0.0)
     if run.profiled and trip.size:
         at = trip.first_tail
         know(state, at, at)
@@ -113,10 +114,12 @@ def _measure_trip(state: State, number: int) -> None:
             time = span[0]
         for unit in range(state.cargo.shape[1]):
             cargo = state.cargo[at, unit]
-            overload += excess_cargo(
-                state, number, unit, hauled(head_haul(cargo), tail_haul(cargo))
-            )
-    overtime = trip_overtime(run, agent, time, trip.gaps)
+            own = cargo_fill(state, number, unit, hauled(head_haul(cargo), tail_haul(cargo)))
+            fill, overload = max(fill, own), overload + max(own, 0.0)
+    overtime = trip_overtime(run, agent, time, trip.gaps) if run.clocked else 0.0
+    charged = toll(run, trip, fill) if trip.size > trip.begun else 0.0
+    agent.tolls += charged - trip.toll
+    trip.fill, trip.toll = fill, charged
     if trip.size == trip.begun and (
         not trip.size or (agent.under_way and number == agent.first_trip)
     ):
@@ -132,25 +135,34 @@ def _measure_trip(state: State, number: int) -> None:
 @inlined
 def _measure_route(state: State, trip: int) -> None:
     run, agent = state.run[0], state.agents[state.trips[trip].agent]
+    stops, overload = agent.work - agent.under_way, 0.0
+    if stops > 0:
+        overload = agent.trip_overload + run.leg * max(stops - agent.max_route_stops, 0)
+    overtime = _time_route(state, agent, trip) if run.clocked else 0.0
+    run.broken += int(overload + overtime > 0) - int(agent.overload + agent.overtime > 0)
+    agent.overload, agent.overtime, agent.is_stale = overload, overtime, False
+    settle(run, agent)
+
+
+@inlined
+def _time_route(state: State, agent: Any, trip: int) -> float:
+    """Set an agent's clock and charges, and return its overtime."""
+    run = state.run[0]
     route = plain_route(run, agent, agent.travel, agent.service, agent.used)
     if run.windows:
         whole = _chained(state, agent) if run.chained else read(state.chains[trip, OWN])
         route = whole if agent.used else route
     agent.clock, agent.taken = route[2] + route[0], time_taken(agent, route)
-    agent.walk_excess = agent.lateness = overload = overtime = 0.0
+    agent.walk_excess = agent.lateness = overtime = 0.0
     if agent.work > agent.under_way:
         if run.walks:
             agent.clock, agent.taken, agent.walk_excess, agent.lateness = walk(state, agent)
-        stops = agent.work - agent.under_way
-        overload = agent.trip_overload + run.leg * max(stops - agent.max_route_stops, 0)
         overtime = agent.trip_overtime + run.time_weight * agent.walk_excess
         overtime += route_overtime(run, agent, route, agent.travel, agent.length)
-    run.broken += int(overload + overtime > 0) - int(agent.overload + agent.overtime > 0)
-    agent.overload, agent.overtime, agent.is_stale = overload, overtime, False
     agent.charges = agent.lateness
     if run.paid:
         agent.charges += charges(agent, agent.taken, agent.travel, agent.service, agent.length)
-    settle(run, agent)
+    return overtime
 
 
 @inlined
@@ -174,6 +186,7 @@ def _chained(state: State, agent: Any) -> Span:
 def is_allowed(state: State, trip: int) -> bool:
     """Say whether a refilled trip keeps the rules that no fine can stand for."""
     run = state.run[0]
-    if run.faults or run.idle < run.least_idle:
+    agent = state.trips[trip].agent
+    if run.faults or run.idle < run.least_idle or state.agents[agent].is_foreign:
         return False
-    return not run.linked or is_in_order(state, state.trips[trip].agent)
+    return not run.linked or is_in_order(state, agent)

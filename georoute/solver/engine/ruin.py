@@ -22,8 +22,31 @@ _WHOLE_TRIP_SHARE = 0.02
 # An optional stop that is left out is quick to try, so most do not count towards the size.
 _UNCOUNTED_SHARE = 0.7
 _SPARES_TRIED = 4
-# How often a step on a problem without limits also tries the legs from and to depots.
-_DEPOT_LEG_SHARE = 0.15
+# How often a step begins in a trip that is overloaded, once none may be.
+_ACROSS_SHARE = 0.2
+_SWEEP_WIDTH = 128
+
+
+@inlined
+def next_seed(state: State, scratch: Scratch) -> int:
+    """Return the stop to begin a step at.
+
+    On a large matrix the steps sweep across the map, so that each finds most of its costs in cache.
+    """
+    run = state.run[0]
+    if run.sweeps:
+        run.cursor += 1
+        at = (run.cursor + below(run, _SWEEP_WIDTH)) % run.seeds
+    else:
+        at = below(run, run.seeds)
+    seed: int = scratch.seeds[at]
+    if run.across and uniform(run) < _ACROSS_SHARE:
+        number = scratch.across[below(run, run.across)]
+        at = start_of(state, number)
+        for _ in range(1 + below(run, state.trips[number].size - state.trips[number].begun)):
+            at = state.nodes[at].next + 0
+        seed = at if at < run.stop_count else seed
+    return seed
 
 
 @kernel
@@ -34,12 +57,14 @@ def ruin(state: State, scratch: Scratch, seed: int) -> None:
     run.removed = run.anchors = 0
     quota = 1 + below(run, _RUIN_SIZE)
     longest = 1 + below(run, _LONGEST_STRING)
-    depot_legs = run.limited or uniform(run) < _DEPOT_LEG_SHARE
+    depot_legs = uniform(run) < run.depot_share
     for rank in range(-1, state.near.shape[1]):
         stop = seed if rank < 0 else state.near[seed, rank]
         if nodes[stop].mark == stamp:
             continue
         if nodes[stop].trip == UNSERVED:
+            if scratch.is_foreign[stop]:
+                continue
             _log(state, scratch, stop)
             quota += int(
                 state.needs[stop].is_optional

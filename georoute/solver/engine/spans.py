@@ -153,7 +153,7 @@ def _work_out(state: State, left: int, right: int) -> None:
 
 
 @inlined
-def excess_cargo(state: State, trip: int, unit: int, haul: Haul) -> float:
+def cargo_fill(state: State, trip: int, unit: int, haul: Haul) -> float:
     limit = state.cargo[start_of(state, trip), unit]
-    excess: float = max(haul[2] - limit.room, 0) * limit.weight
-    return excess
+    fill: float = (haul[2] - limit.room) * limit.weight
+    return fill

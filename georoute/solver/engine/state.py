@@ -53,10 +53,11 @@ CARGO = record(
 )
 LABEL = record(f8="clock arrives busy due trip_busy trip_due excess lateness", i8="taken")
 # `begun` is 1 for a trip that is made even with no stops; `size` includes it. `gaps` counts legs
-# with no path. Heads are known up to `last_head`,
-# and tails from `first_tail`.
+# with no path. Heads are known up to `last_head`, and tails from `first_tail`. `fill` is the
+# overload of its fullest limit, and below 0 if there is room. It pays a `toll` for that, from a
+# `margin` below the limit on. `toll_rate` is the toll for a little more, when it is just full.
 TRIP = record(
-    f8="service overload overtime",
+    f8="service overload overtime fill margin toll toll_rate",
     i8="cost travel load",
     u4="agent",
     i4="size begun gaps last_head first_tail next_stale is_stale",
@@ -70,24 +71,28 @@ AGENT = record(
     f8="finish base penalty sunk rate fare guide weight release beyond pace clock taken service "
     "shift_start shift_end max_duration max_route_duration max_travel max_length "
     "fixed per_length per_travel per_service per_time charges lateness walk_excess "
-    "trip_overload trip_overtime overload overtime load_price time_price load_boost time_boost",
+    "trip_overload trip_overtime overload overtime load_price time_price load_boost time_boost "
+    "tolls",
     i8="cost travel length capacity max_stops max_route_stops",
     i4="first_trip end_trip used work kind mark under_way has_begun first_row first_need gaps "
-    "first_break end_break first_pool end_pool broken_trips is_stale",
+    "first_break end_break first_pool end_pool broken_trips is_stale is_foreign",
 )
 POOL = record(f8="price", i8="load capacity")
 # `broken` counts the agents and pools that break a limit, and `faults` the stops with an agent
 # that may not serve them. `profiled` says that heads and tails are kept.
 # Behind `walls`, no step may break one. `windows` says that waiting can occur, `chained` that one
 # trip's hours bear on another's, and `walks` that only a walk along a route gives its true times.
+# Unless `clocked`, no time or length matters. Where it is `simple`, only cost and load do.
+# `divided` says that other threads have some of the stops and agents, which are *foreign* here.
 RUN = record(
     f8="energy shortfall forgone cost_weight stiffness idle_cost move_cost turnaround "
-    "leg load_weight time_weight length_weight load_price time_price swap_share",
+    "leg load_weight time_weight length_weight load_price time_price swap_share toll_stiffness "
+    "depot_share legs_mended",
     u8="random",
     i8="stop_count strays idle least_idle broken faults gaps stale stamp listings removed anchors "
-    "spares offers max_offers max_labels breadth period",
+    "spares offers max_offers max_labels breadth period seeds cursor across",
     b1="balanced limited walls strict windows profiled chained walks spans lengths doors linked "
-    "prized paid timed symmetric",
+    "prized paid timed symmetric clocked simple divided sweeps",
 )
 # A spot for a stop, and for the delivery if it is a pickup.
 OFFER = record(f8="price", i4="before place later_before later_place")
@@ -141,6 +146,12 @@ def for_limits(function: Function) -> Function:
 class Scratch(Bundle):
     """Work space of a ruin-and-recreate step."""
 
+    seeds: Array
+    """The stops that a step may begin at."""
+    is_foreign: Array
+    """For each stop, whether another thread has it."""
+    across: Array
+    """Trips that cross a limit."""
     removals: Array
     queue: Array
     """The removals in their order of insertion."""

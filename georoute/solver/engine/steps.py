@@ -6,7 +6,7 @@ from georoute.compiled import branching
 from georoute.solver.engine.balance import list_spares, rebalance
 from georoute.solver.engine.crossover import Differences, absorb
 from georoute.solver.engine.exchange import Chain, descend
-from georoute.solver.engine.fines import reprice
+from georoute.solver.engine.fines import Tolerance, reprice
 from georoute.solver.engine.insertion import insert
 from georoute.solver.engine.layout import Layout, lay_out
 from georoute.solver.engine.order import is_ready
@@ -35,21 +35,18 @@ def anneal(
     temperature: float,
     softness: float,
     learning: float,
-    allowed: float,
-    haste: float,
+    allowed: Tolerance,
 ) -> None:
-    """Take steps at one temperature. With no `softness` the bases stay, and with no `haste` the
-    fines.
-    """
+    """Take steps at one temperature. With no `softness` the bases stay."""
     run = state.run[0]
     # Whatever looks at all trips or all nodes is done seldom enough to add a constant to a step.
-    period, next_look = run.period, 0
+    period, next_look, run.across = run.period, 0, 0
     for step in range(steps):
         if step % period == 0:
             if steps > 1 and run.chained:
                 spread_trips(state, scratch)
-            if haste:
-                reprice(state, allowed, haste)
+            if allowed.haste:
+                reprice(state, scratch, allowed)
             list_spares(state, scratch, below(run, len(state.trips)))
             if softness:
                 rebalance(state, softness, learning)

@@ -4,6 +4,8 @@ Stop by stop, a route would hardly ever pass to a smaller van or to another depo
 or swap its afternoon with another's.
 """
 
+from typing import Any
+
 from georoute.compiled import inlined, kernel
 from georoute.solver.engine.links import clear_trip, coded, fill_trip
 from georoute.solver.engine.review import is_allowed, review
@@ -20,8 +22,8 @@ from georoute.solver.engine.state import (
 
 _NEIGHBOURS_TRIED = 16
 _WHOLE_SHARE = 0.3
-# A swap that adds more energy than so many legs is seldom mended by one step.
-_LEGS_MENDED, _LEGS_MENDED_WHOLE = 6, 1000
+# A swap that adds more energy than so many legs, or `run.legs_mended`, is seldom mended by a step.
+_LEGS_MENDED_WHOLE = 1000
 # `Scratch.codes` begins with the two trips and their sizes.
 _FIRST = 4
 
@@ -42,8 +44,11 @@ def swap_tails(state: State, scratch: Scratch, seed: int, tolerance: float) -> b
     agent, other = state.agents[state.trips[one].agent], state.agents[state.trips[two].agent]
     if is_whole and agent.kind == other.kind and agent.end_trip - agent.first_trip == 1:
         return False
-    size, head = _spell(state, one, start_of(state, one) if is_whole else seed, codes, _FIRST)
     cut = nodes[beside].prev if is_near and not is_whole else start_of(state, two)
+    most = tolerance + run.leg * (_LEGS_MENDED_WHOLE if is_whole else run.legs_mended)
+    if is_near and not is_whole and agent.rate * _added_cost(state, agent, seed, cut) > most:
+        return False
+    size, head = _spell(state, one, start_of(state, one) if is_whole else seed, codes, _FIRST)
     other_size, other_head = _spell(state, two, cut, codes, _FIRST + size)
     codes[0], codes[1], codes[2], codes[3] = one, two, size, other_size
     middle, end = _FIRST + size, _FIRST + size + other_size
@@ -67,15 +72,22 @@ def swap_tails(state: State, scratch: Scratch, seed: int, tolerance: float) -> b
         _open_at_depot(state, two, codes, split, at)
     _refill(state, codes, end, split, at)
     review(state)
-    is_hopeful = run.energy <= tolerance + run.leg * (
-        _LEGS_MENDED_WHOLE if is_whole else _LEGS_MENDED
-    )
-    if is_hopeful and is_allowed(state, one) and is_allowed(state, two):
+    if run.energy <= most and is_allowed(state, one) and is_allowed(state, two):
         return True
     swap_back(state, scratch)
     review(state)
     run.energy = 0.0
     return False
+
+
+@inlined
+def _added_cost(state: State, agent: Any, one: int, two: int) -> int:
+    """Return what the two new legs cost more than the old, if tails are swapped after two nodes."""
+    nodes, row = state.nodes, agent.first_row
+    first = state.costs[row + nodes[one].place, nodes[nodes[two].next].place]
+    second = state.costs[row + nodes[two].place, nodes[nodes[one].next].place]
+    cost: int = first + second - nodes[one].leg - nodes[two].leg
+    return cost
 
 
 @for_limits

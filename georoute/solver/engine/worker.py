@@ -9,6 +9,7 @@ import numpy as np
 from georoute.solver.engine import steps
 from georoute.solver.engine.crossover import Differences
 from georoute.solver.engine.exchange import LINK, MAX_LINKS, Chain
+from georoute.solver.engine.fines import Tolerance
 from georoute.solver.engine.insertion import MAX_OFFERS
 from georoute.solver.engine.layout import COUNTS, CUT, MAX_CUTS, PATH, PIECE, Layout
 from georoute.solver.engine.model import Model
@@ -19,13 +20,16 @@ from georoute.solver.engine.store import load
 # The share of the energy that is total cost while the longest route is the aim.
 _COST_WEIGHT = 0.001
 _FIRST_PRICE = 5.0
+NO_CROSSING = Tolerance()
+_STEPS_FOR_AN_EXCHANGE_SEARCH = 25
 
 
 class Member(NamedTuple):
-    """A solution in the population, with the prices that keep its routes even."""
+    """A solution in the population, with the prices of its agents' time and its trips' room."""
 
     routes: Routes
     weights: Array
+    toll_rates: Array
 
     def rank(self) -> tuple[float, ...]:
         return tuple(self.routes.score.tolist())
@@ -38,10 +42,9 @@ class Worker:
         self.model = model
         self.state = model.new_state()
         self.run = self.state.run[0]
-        self.run["breadth"] = 16 if self.run["limited"] else 9
         nodes = len(self.state.nodes)
         self.run["period"] = 32 + len(self.state.trips)
-        self._scratch = _new_scratch(nodes, len(self.state.agents))
+        self._scratch = _new_scratch(nodes, len(self.state.trips))
         self._layout = _new_layout(nodes)
         self._chain = Chain(
             np.zeros(MAX_LINKS + 1, LINK), np.zeros(nodes, np.int32), np.zeros(nodes, np.bool_)
@@ -56,19 +59,38 @@ class Worker:
 
     def begin(self, member: Member | None, random: np.random.Generator) -> None:
         """Take up a member, or no routes at all. Nothing done before has any effect after."""
-        self.random = random
-        self.run["random"] = random.integers(1, 2**63)
+        self.reseed(random)
         self.run["cost_weight"], self.run["stiffness"] = (
             _COST_WEIGHT if self.model.is_balanced else 1.0,
             0.0,
         )
         self.state.agents["weight"] = 1.0 if member is None else member.weights
         self.state.agents["base"] = 0.0
-        self.run["walls"] = True
+        self.run["seeds"] = self.model.stop_count
+        self.state.trips["toll_rate"] = 0.0 if member is None else member.toll_rates
+        self.raise_walls()
         self.run["load_price"] = self.run["time_price"] = self.state.pools["price"] = _FIRST_PRICE
         for name in ("load", "time"):
             self.state.agents[f"{name}_price"], self.state.agents[f"{name}_boost"] = _FIRST_PRICE, 1
         self.load(self.model.empty_order() if member is None else member.routes.order)
+        self._forget_best()
+
+    def reseed(self, random: np.random.Generator) -> None:
+        self.random = random
+        self.run["random"] = bits = random.integers(1, 2**63)
+        self.run["cursor"] = bits % self.model.stop_count
+
+    def raise_walls(self) -> None:
+        """Let no step cross a limit from now on. The routes must be loaded again."""
+        self.run["walls"], self.run["toll_stiffness"] = True, 0.0
+        self.state.agents["tolls"] = self.state.trips["toll"] = self.state.trips["margin"] = 0.0
+
+    def confine(self, stops: Array, agents: Array) -> None:
+        """Leave all but these stops and agents to other threads. The rest must not be at work."""
+        self.run["divided"], self.run["seeds"] = True, len(stops)
+        self._scratch.seeds[: len(stops)] = stops
+        self._scratch.is_foreign[: self.model.stop_count] = self.state.agents["is_foreign"] = True
+        self._scratch.is_foreign[stops] = self.state.agents["is_foreign"][agents] = False
         self._forget_best()
 
     def load(self, order: Array) -> None:
@@ -101,7 +123,9 @@ class Worker:
     def best(self) -> Member:
         self.anneal(0, 0.0, 0.0)
         routes = Routes(self._best.order.copy(), self._best.score.copy())
-        return Member(routes, self.state.agents["weight"].copy())
+        return Member(
+            routes, self.state.agents["weight"].copy(), self.state.trips["toll_rate"].copy()
+        )
 
     def current(self) -> Member:
         best = self._best
@@ -147,21 +171,38 @@ class Worker:
         temperature: float,
         softness: float,
         learning: float = 0.0,
-        fines: tuple[float, float] = (0.0, 0.0),
+        allowed: Tolerance = NO_CROSSING,
     ) -> None:
-        """Take steps. `fines` holds how many routes may cross a limit, and the haste."""
+        """Take steps at one temperature."""
         if not self.model.is_balanced:  # Here most of a large fleet may stay home.
             at_work = (len(self.state.agents) - self.run["idle"]) * self.model.slots
             softness, self.run["period"] = 0.0, 32 + at_work + len(self.state.trips) // 16
         steps.anneal(
-            self.state, self._scratch, self._best, count, temperature, softness, learning, *fines
+            self.state, self._scratch, self._best, count, temperature, softness, learning, allowed
         )
+
+    def search(
+        self,
+        count: int,
+        temperature: float,
+        softness: float,
+        learning: float = 0.0,
+        allowed: Tolerance = NO_CROSSING,
+    ) -> None:
+        """Anneal, and then look for exchanges."""
+        self.anneal(count, temperature, softness, learning, allowed)
+        self.descend_after(count)
+
+    def descend_after(self, count: int) -> None:
+        """Spend on exchanges about a tenth of the time that so many steps take."""
+        self.descend(count // (_STEPS_FOR_AN_EXCHANGE_SEARCH * (2 if self.model.is_limited else 1)))
 
     def descend(self, starts: int | None = None) -> None:
         """Make exchanges that gain, from so many random nodes, or from all."""
         if self.model.problem.pairs:  # Nearly every exchange would part a pair.
             return
-        nodes = self.random.permutation(len(self.state.nodes))[:starts]
+        nodes = self.random.permutation(len(self.state.nodes))
+        nodes = nodes[~self._scratch.is_foreign[nodes]][:starts]
         self._chain.pending[: len(nodes)] = nodes
         self._chain.is_pending[:] = False
         self._chain.is_pending[nodes] = True
@@ -178,12 +219,15 @@ class Worker:
         return self.model.symmetric or bool(self.random.random() < 0.5)
 
 
-def _new_scratch(nodes: int, agents: int) -> Scratch:
+def _new_scratch(nodes: int, trips: int) -> Scratch:
     return Scratch(
+        seeds=np.arange(nodes, dtype=np.int32),
+        is_foreign=np.zeros(nodes, np.bool_),
+        across=np.zeros(trips, np.int32),
         removals=np.zeros(MAX_REMOVED, REMOVAL),
         queue=np.zeros(MAX_REMOVED, REMOVAL),
         anchors=np.zeros(4 * MAX_REMOVED, np.uint32),
-        spares=np.zeros(agents, np.int32),
+        spares=np.zeros(trips, np.int32),
         listed=np.zeros(nodes, np.int64),
         spots=np.zeros(nodes + 12 * MAX_REMOVED, np.uint32),
         floors=np.zeros(nodes + 12 * MAX_REMOVED),

@@ -14,7 +14,7 @@ from georoute.problem import Trip
 from georoute.solver.annealing import Cooling
 from georoute.solver.levels.grouping import by_label
 from georoute.solver.levels.offers import Offer, Offers
-from georoute.solver.levels.reoptimisation import Part, Reoptimised
+from georoute.solver.levels.reoptimisation import Part, Reoptimised, first_prices
 from georoute.solver.levels.rounds import Grain
 from georoute.solver.levels.routes import TimedRoutes, route_of
 from georoute.solver.levels.segments import (
@@ -28,7 +28,7 @@ from georoute.solver.levels.subproblem import packed
 
 _MAX_PASSES = 60
 _LARGE_GAIN = 0.03
-_STEPS_PER_GUEST = 8
+_STEPS_PER_GUEST = 20
 _COOLING = Cooling(0.8, 0.8, 1.0)
 
 SolveParts = Callable[[Iterable[tuple[int, Part]]], dict[int, Reoptimised]]
@@ -150,7 +150,7 @@ class _Trial:
             if self._segments[number].piece:
                 problem = replace(problem, limits=replace(problem.limits, turnaround=None))
             steps, seed = _STEPS_PER_GUEST * len(guests), int(self._random.integers(2**63))
-            yield number, Part(problem, trips, np.ones(1), _COOLING, steps, False, seed)
+            yield number, Part(problem, trips, first_prices(1), _COOLING, steps, False, seed)
 
     def better_route(self) -> list[Trip] | None:
         """Return the new route, if it serves more of the highest priority at which it differs."""

@@ -21,13 +21,17 @@ def group(
     sizes: Array,
     kinds: Array,
     count: int,
+    given: Rows,
     random: np.random.Generator,
 ) -> Rows:
-    """Label the segments with about `count` parts of equal size, each of one kind."""
-    part, left = np.full(len(sizes), -1), float(sizes.sum())
+    """Label the segments with about `count` parts of equal size, each of one kind.
+
+    Those for which `given` is not -1 keep that part.
+    """
+    part, left = given.copy(), float(sizes[given < 0].sum())
     # Working inwards from one side leaves no scattered remnants.
     angle = random.uniform(0, 2 * np.pi)
-    number, starts = -1, touching.indptr
+    number, starts = given.max(), touching.indptr
     for seed in np.argsort(middles @ [np.cos(angle), np.sin(angle)], kind="stable"):
         if part[seed] >= 0:
             continue

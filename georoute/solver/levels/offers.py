@@ -14,7 +14,7 @@ from georoute.solver.levels.grouping import by_label
 from georoute.solver.levels.routes import TimedRoutes, route_of
 
 # A pass tries about so many stops against so many legs, but each route this many stops at least.
-_TRIALS, _LEAST_TRIED = 2_000_000, 256
+_TRIALS, _LEAST_TRIED = 5_000_000, 256
 _MAX_MOVED = 1000
 """The most stops that one offer adds to a route, and the most that it takes off."""
 _OVERBOOKING = 1.5

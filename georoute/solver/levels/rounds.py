@@ -15,6 +15,7 @@ from georoute.solver.engine.state import Array
 from georoute.solver.levels.assignment import Assignment
 from georoute.solver.levels.grouping import by_label, contacts, group
 from georoute.solver.levels.pressure import pressures
+from georoute.solver.levels.relief import fills, relief_part
 from georoute.solver.levels.routes import TimedRoutes
 from georoute.solver.levels.segments import (
     Intake,
@@ -39,6 +40,8 @@ class Grain(NamedTuple):
     piece: int
     foresight: float = 0.0
     """How much the routes further away count in evening them out."""
+    relieves: bool = False
+    """Whether the overloaded routes get a part of their own. All routes must then be whole."""
 
 
 class Newcomers(NamedTuple):
@@ -64,7 +67,7 @@ class Round:
         routes = with_spare_trips(routes, grain.whole) if len(routes.unserved) else routes
         self._routes, self._random, problem = routes, random, routes.problem
         assert problem.coordinates is not None
-        self._points, self._size = problem.coordinates, grain.part
+        self._points, self._size, self._relieves = problem.coordinates, grain.part, grain.relieves
         guests, hosts = self._invite(newcomers)
         weights = (1 + np.bincount(hosts, minlength=len(near)))[routes.needs.stop_at]
         segments = cut(routes, weights, grain.whole, grain.piece, random)
@@ -116,7 +119,10 @@ class Round:
         touching = contacts(label, stops, near, count)[busy][:, busy]
         wanted = math.ceil(len(stops) / self._size)
         wanted = min(math.ceil(wanted / workers) * workers, math.ceil(2 * len(stops) / self._size))
-        parts[busy] = group(touching, middles, sizes[busy], kinds, wanted, self._random)
+        given = np.full(len(busy), -1)
+        if self._relieves:
+            given[relief_part(touching, fills(self._routes)[busy], sizes[busy])] = 0
+        parts[busy] = group(touching, middles, sizes[busy], kinds, wanted, given, self._random)
         # What is left of a route that has stops elsewhere goes with the segment before it.
         for number, segment in enumerate(segments):
             if parts[number] < 0 and segment.piece:

@@ -135,11 +135,8 @@ class TimedRoutes:
 
     def is_unfair(self) -> bool:
         """Say whether a stop waits while one of lower priority is served."""
-        priority = self.needs.priority
-        if not len(self.served):
-            return False
-        higher = self.unserved[priority[self.unserved] > priority[self.served].min()]
-        return bool(len(higher)) and not self.needs.is_hopeless[higher].all()
+        waiting, served = self.needs.priority[self.waiting()], self.needs.priority[self.served]
+        return bool(len(waiting) and len(served) and waiting.max() > served.min())
 
     def usual_leg(self) -> float:
         """Return the travel time for each stop that is served."""

@@ -18,10 +18,10 @@ from georoute.solver import bounds, whole
 from georoute.solver.annealing import Cooling
 from georoute.solver.budget import Budget
 from georoute.solver.engine.agents import is_plain
-from georoute.solver.levels import partition
+from georoute.solver.levels import partition, schedule
 from georoute.solver.levels.coarsening import Level, cluster
 from georoute.solver.levels.filling import Filler
-from georoute.solver.levels.reoptimisation import Part, reoptimise
+from georoute.solver.levels.reoptimisation import Part, first_prices, reoptimise
 from georoute.solver.levels.rounds import Grain, Newcomers, Round
 from georoute.solver.levels.routes import Needs, TimedRoutes
 from georoute.solver.levels.starting import lawful
@@ -32,22 +32,15 @@ from georoute.solver.warming import warm_up, warm_up_both
 
 TOP = 1500
 """About how many stops the coarsest level has. Half as many are searched whole."""
-# Small parts of many routes even them out quickly. Whole routes can also swap their ends.
-FINE, BROAD = Grain(1200, 300, 150), Grain(2400, 1200, 300)
 _TOP_STOPS_PER_AGENT = 3
 _RATIO = 10
 _MAX_TOP_SHARE = 0.25
+# Short routes that may be overloaded find a new shape on the finest level too.
+_LENIENT_TOP_SHARE = 0.05
 _MIDDLE_SHARE = 0.1
-_STEPS_PER_ROUND = 70
-_LEAST_ROUNDS_FOR_BOTH = 10
-_MAX_STEPS_PER_ROUND = 600
-_ENOUGH_ROUNDS = 50
-_HEAT = 0.8
-_FORESIGHT = 3
-_LAST_FORESIGHT = 0.85
 _FILLED_ROUNDS = (4, 8, 16, 32)
 # Shares of the time limit: for a filling on the way, and for the one after the last round.
-_FILLING_SHARE, _OVERTIME_SHARE, _LEAST_FILLING_S = 0.03, 0.08, 1.5
+_FILLING_SHARE, _OVERTIME_SHARE, _LEAST_FILLING_S = 0.03, 0.06, 1.0
 
 
 class _Tier(NamedTuple):
@@ -63,6 +56,9 @@ def solve_in_levels(problem: Problem, search: Search, start: Sequence[Trip] | No
     require_supported(problem)
     if len(problem.stops) <= TOP // 2:
         return _solve_subproblem(problem, search, start)
+    # Every round reads each stop's need, which is much quicker where equal ones are one object.
+    alike = {need: need for need in problem.needs.values()}
+    problem = replace(problem, needs={stop: alike[need] for stop, need in problem.needs.items()})
     with _running(problem, search) as run, run.prover:
         run.prover.begin()
         routes = run.from_trips(start) if start else run.from_scratch()
@@ -99,12 +95,6 @@ def _running(problem: Problem, search: Search) -> Iterator["_Run"]:
             yield run
 
 
-def _whole_route(routes: TimedRoutes, grain: Grain) -> Grain:
-    """With hours, cut only the longest routes: in pieces, a stop seldom finds another hour."""
-    has_hours = routes.needs.have_openings or routes.needs.have_hours
-    return grain._replace(whole=2 * BROAD.part) if has_hours else grain
-
-
 class _Run:
     """One search. Under a budget in steps, the executor changes nothing but its speed."""
 
@@ -113,7 +103,7 @@ class _Run:
         self.budget = Budget.of(search, len(problem.stops))
         self.prover = bounds.Prover(problem, search, self.budget)
         self._random = np.random.default_rng(search.seed)
-        self._weights = np.ones(len(problem.agents))
+        self._prices, self._is_lawful = first_prices(len(problem.agents)), True
         solve = partial(run_all, executor, reoptimise, meanwhile=self._show)
         self._filler = Filler(solve, self._random)
         self._best: TimedRoutes | None = None
@@ -166,6 +156,8 @@ class _Run:
     def _route_top(self, problem: Problem) -> Sequence[Trip]:
         subproblem = Subproblem(Tables.of(problem), packed(problem, problem.stops, problem.agents))
         share = min(_MAX_TOP_SHARE, 0.6 * math.sqrt(len(problem.stops) / len(self._problem.stops)))
+        if problem.objective == "total" and schedule.may_be_lenient(self._problem):
+            share = min(share, _LENIENT_TOP_SHARE)
         amount = share * self.budget.amount * (1 - self.budget.progress)
         budget = replace(self.budget, amount=amount, began=clock.now())
         search = Search(seed=self._search.seed, threads=self._search.threads, wants_bound=False)
@@ -181,27 +173,34 @@ class _Run:
         is_finest = routes.problem is self._problem
         if is_finest and routes.is_unfair():
             # Settle first which stops are served, so that the time goes to their routes.
-            routes = self._round(routes, near, newcomers, FINE, Cooling(_HEAT, 0, 0), 0)
+            routes = self._round(
+                routes, near, newcomers, schedule.FINE, Cooling(schedule.HEAT, 0, 0), 0
+            )
             routes, newcomers = self._filled(routes, _FILLING_SHARE), None
         budget, first = self.budget, self.budget.progress
         span = share * (1 - first)
-        steps_a_stop = span * budget.steps_in(self._workers) / len(routes.problem.stops)
-        # Twins make a part's matrix up to four times as large. In a short round, to fill it
-        # would take all the time.
-        least = _STEPS_PER_ROUND * (4 if budget.in_seconds and routes.problem.twins else 1)
-        each = np.clip(steps_a_stop / _ENOUGH_ROUNDS, least, _MAX_STEPS_PER_ROUND)
-        count = max(round(steps_a_stop / each), 1)
-        for index in range(count):
+        # More workers do not buy as many more rounds, since they take turns to set up their parts.
+        steps = span * budget.steps_in(1) * (math.sqrt(self._workers) if budget.in_seconds else 1)
+        steps_a_stop = steps / len(routes.problem.stops)
+        # Twins make a part's matrix up to four times as large.
+        is_slow = budget.in_seconds and bool(routes.problem.twins)
+        plan = schedule.Schedule(
+            steps_a_stop,
+            is_slow=is_slow,
+            may_be_lenient=is_finest and schedule.may_be_lenient(routes.problem),
+        )
+        for index in range(plan.rounds):
             if index and budget.is_spent:
                 break
-            cooling = Cooling(_HEAT, index / count, (index + 1) / count)
+            grain, cooling = plan.stage(index, routes, self._is_lawful)
             until = first + span * cooling.until
-            is_broad = count >= _LEAST_ROUNDS_FOR_BOTH and (count - index) % 2
-            grain = BROAD if is_broad else FINE
-            grain = grain._replace(foresight=_FORESIGHT * (cooling.until < _LAST_FORESIGHT))
             routes = self._round(routes, near, None if index else newcomers, grain, cooling, until)
-            if is_finest and index + 1 in _FILLED_ROUNDS and index + 1 < count:
+            if is_finest and self._is_lawful and index + 1 in _FILLED_ROUNDS and cooling.until < 1:
                 routes = self._filled(routes, _FILLING_SHARE)
+        if not self._is_lawful:
+            routes = self._round(routes, near, None, schedule.UNCUT, Cooling(0, 1, 1), 0)
+        if plan.is_lenient:  # What had to be taken out of overloaded routes may fit others.
+            self._filled(routes, _OVERTIME_SHARE)
         if is_finest:
             assert self._best is not None
             routes = self._filled(self._best, _OVERTIME_SHARE)
@@ -216,7 +215,7 @@ class _Run:
             most = 0 if budget.cancelled.is_set() else most
             return clock.now() > began + max(most, _LEAST_FILLING_S)
 
-        routes = self._filler.filled(routes, _whole_route(routes, BROAD), is_late)
+        routes = self._filler.filled(routes, schedule.for_hours(routes, schedule.BROAD), is_late)
         self._keep_if_best(routes)
         return routes
 
@@ -231,31 +230,41 @@ class _Run:
     ) -> TimedRoutes:
         """Mend every part, by the time that a share of the whole budget is spent."""
         budget, workers = self.budget, self._workers
-        grain = _whole_route(routes, grain)
+        grain = schedule.for_hours(routes, grain)
         division = Round(routes, near, joining, workers, grain, self._random)
         parts = [division.part(number) for number in range(len(division.members))]
         sizes = [len(problem.stops) for problem, _, _ in parts]
         seeds = self._random.integers(2**63, size=len(parts)).tolist()
         order = sorted(np.flatnonzero(sizes).tolist(), key=lambda number: -sizes[number])
         steps = max(until * budget.amount - budget.steps, 0)
+        must_mend = not self._is_lawful and (cooling.until == 1 or not cooling.is_lenient)
 
         def handed_out() -> Iterator[tuple[int, Part]]:
             for index, number in enumerate(order):
                 problem, trips, real = parts[number]
                 amount = 0 if budget.cancelled.is_set() else steps * sizes[number] / sum(sizes)
                 if budget.in_seconds:
-                    waves = math.ceil(len(order) / workers) - index // workers
-                    amount = max(until - budget.progress, 0) * budget.amount / waves
-                if amount or (not cooling.since and division.has_guests(number)):
-                    given = self._weights[real], cooling, amount, budget.in_seconds, seeds[number]
-                    yield number, Part(problem, trips, *given)
+                    # The workers take the parts in waves, each as long as its largest part needs.
+                    waves = [sizes[own] for own in order[index - index % workers :: workers]]
+                    amount = max(until - budget.progress, 0) * budget.amount * waves[0] / sum(waves)
+                    if index < workers and len(waves) > 1:
+                        # Threads that set up their next parts together would wait for each other.
+                        amount *= 0.5 + (index + 0.5) / workers
+                if amount or must_mend or (not cooling.since and division.has_guests(number)):
+                    given = self._prices[real], cooling, amount, budget.in_seconds, seeds[number]
+                    yield number, Part(problem, trips, *given, self._is_lawful)
 
         results = run_all(self._executor, reoptimise, handed_out(), self._show)
         budget.steps += steps
         for number, mended in results.items():
-            self._weights[parts[number][2]] = mended.weights
+            self._prices[parts[number][2]] = mended.prices
         routes = division.joined({number: mended.trips for number, mended in results.items()})
-        self._keep_if_best(routes)
+        is_checked = self._is_lawful or len(results) == len(order)
+        self._is_lawful = is_checked and all(mended.is_lawful for mended in results.values())
+        if self._is_lawful:
+            self._keep_if_best(routes)
+        else:
+            self._objective = routes.rank()[1]
         return routes
 
     def _keep_if_best(self, routes: TimedRoutes) -> None:

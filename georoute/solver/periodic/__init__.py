@@ -27,6 +27,7 @@ _BALANCING, _SAVING = (8.0, 12.0, 12.0, 16.0), (8.0, 2.0, 1.0, 1.0)
 _MAX_CHOICES, _MAX_DAYS_TO_TRY, _MAX_STOPS_TO_TRY = 5000, 260, 14
 _MAX_STOPS_TO_MOVE = 120
 _STEPS_A_STOP = 150
+_LEAST_STEPS = 1500  # With fewer, a search ends before it has cooled.
 
 
 def rank(problem: Problem, days: Sequence[Solution]) -> tuple[Any, ...]:
@@ -138,8 +139,9 @@ class Periodic:
         steps = 0
         for number, day in enumerate(self._days_of(choice)):
             if day not in self._routes:
-                self._route(day, number, self._budget.steps_only(_STEPS_A_STOP * len(day)))
-                steps += _STEPS_A_STOP * len(day)
+                own = max(_STEPS_A_STOP * len(day), _LEAST_STEPS)
+                self._route(day, number, self._budget.steps_only(own))
+                steps += own
         self._offer(choice)
         return steps
 
