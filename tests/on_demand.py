@@ -33,6 +33,6 @@ def shrink_levels(monkeypatch, part=60):
     monkeypatch.setattr(schedule, "BROAD", rounds.Grain(part, part // 2, part // 6))
     monkeypatch.setattr(schedule, "UNCUT", schedule.UNCUT._replace(part=part))
     monkeypatch.setattr(methods, "TABLE_PLACES", (part, part))
-    monkeypatch.setattr(ways, "_CELLS_AT_ONCE", 8 * part**2)
+    monkeypatch.setattr(ways, "_CELLS_AT_ONCE", 30_000)
     monkeypatch.setattr(partition, "_CELL", part)
     monkeypatch.setattr(echelons, "_MAX_STOPS_IN_TRIALS", part // 6)

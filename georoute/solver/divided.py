@@ -14,7 +14,7 @@ from georoute.solver.engine.model import Model
 from georoute.solver.engine.state import Array
 from georoute.solver.engine.worker import NO_CROSSING, Member, Worker
 
-_LEAST_ROUTES_IN_A_PART = 4
+_LEAST_ROUTES_IN_A_PART, _LEAST_STOPS_IN_A_PART = 4, 75
 # Under a time limit, a thread that is ahead takes more of the pieces of a slice.
 _PIECES = 8
 _SWITCHES = ["walls", "cost_weight", "toll_stiffness", "load_price", "time_price"]
@@ -30,7 +30,7 @@ def most_parts(model: Model, example: Member) -> int:
     if model.is_balanced and any(agent.start is not None for agent in problem.agents):
         return 1  # They would seem to other threads to have nothing to do.
     used = {trip.agent for trip in model.trips(example.routes.order)}
-    return max(len(used) // _LEAST_ROUTES_IN_A_PART, 1)
+    return min(len(used) // _LEAST_ROUTES_IN_A_PART, model.stop_count // _LEAST_STOPS_IN_A_PART)
 
 
 class DividedWorker(Worker):

@@ -87,8 +87,8 @@ class ThreadPool:
 
     @property
     def can_divide(self) -> bool:
-        """Whether all the threads can work on one solution."""
-        return self.best is not None and most_parts(self.model, self.best) >= self.workers
+        """Whether the problem is large enough for all the threads to work on one solution."""
+        return self.best is not None and most_parts(self.model, self.best) >= max(self.workers, 2)
 
     def run_together(self, task: Task, steps: float) -> None:
         """Give one task so many steps, and all the threads."""

@@ -82,7 +82,8 @@ def _search(thread_pool: ThreadPool, construct: Task, prover: Prover, *, patient
         if last:
             break
         steps, stalled = 2 * steps, stalled + 1 if thread_pool.best is before else 0
-    if model.is_balanced:
+    # A proof ends the search before the trips are shared out evenly, which costs nothing.
+    if model.is_balanced or (model.slots > 1 and thread_pool.is_optimal):
         steps = min(thread_pool.steps_left(), 1000 * stops * thread_pool.workers)
         thread_pool.run(
             [(thread_pool.best, annealing.polish)] * thread_pool.workers,

@@ -49,14 +49,14 @@ def test_a_shared_cooling_is_the_same_on_any_number_of_threads(monkeypatch, obje
 
 def test_threads_that_share_a_cooling_keep_hours_skills_and_pairs(monkeypatch):
     slices = calls_of(monkeypatch, divided.DividedWorker, "_divide")
-    problem = full_vans(1)
+    problem = full_vans(1, vans=24)
     needs = {
         stop: replace(need, opens=stop * 5, closes=stop * 5 + 3000, skills=int(stop % 9 == 0))
         for stop, need in problem.needs.items()
     }
     needs[2], needs[4] = replace(needs[2], demand=0, pickup=1), replace(needs[4], demand=1)
     needs[7] = replace(needs[7], demand=99)
-    agents = [replace(problem.agents[0], skills=number % 2) for number in range(20)]
+    agents = [replace(problem.agents[0], skills=number % 2) for number in range(28)]
     problem = replace(problem, needs=needs, agents=agents, pairs={2: 4}, precedence=[(10, 20)])
     found = solve(problem, Search(time_limit=0.4, threads=3, wants_bound=False))
     judged_value(problem, found)
@@ -79,7 +79,7 @@ def test_an_overloaded_route_is_searched_with_those_on_the_way_to_room():
     # Six routes lie in a row. The second is overloaded, and the fifth and sixth have room.
     touching = diags_array([np.ones(5), np.ones(5)], offsets=[-1, 1]).tocsr()
     fill = np.array([0, 1, 0, 0, -3, -9])
-    assert relief.relief_part(touching, fill, np.full(6, 10)).tolist() == [1, 2, 3, 4]
+    assert relief.relief_part(touching, fill, np.full(6, 10), 100).tolist() == [1, 2, 3, 4]
 
 
 @pytest.mark.parametrize("seed", range(2))

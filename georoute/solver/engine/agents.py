@@ -15,7 +15,7 @@ from georoute.solver.engine.units import Matrices
 # Where money is the same, the shorter way is the better one.
 _TIE_BREAK = 1e-3
 _SWAP_SHARE = 0.15
-_MAX_ROWS_IN_CACHE = 1100
+_FEW_STOPS, _MAX_ROWS_IN_CACHE = 100, 1100
 _MAX_LABELS = 6
 _STOPS_FOR_EVERY_LABEL = 12
 
@@ -193,6 +193,8 @@ def _set_search(run: np.void, agents: Array, rows: int) -> None:
     is_easy = run["simple"] or not run["limited"]
     # The spots tried for a stop, and how often the legs from and to depots are among them.
     run["breadth"], run["depot_share"] = (9, 0.15) if is_easy else (12, 0.3)
+    if run["limited"] and run["stop_count"] <= _FEW_STOPS:
+        run["breadth"], run["depot_share"] = 16, 1.0
     run["legs_mended"], run["sweeps"] = 1 if is_easy else 3, rows > _MAX_ROWS_IN_CACHE
     run["swap_share"] = (
         _SWAP_SHARE if run["limited"] and len(agents) * agents[0]["end_trip"] > 1 else 0

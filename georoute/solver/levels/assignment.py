@@ -47,10 +47,11 @@ class Assignment:
         for own in by_label(order, part_of[host[order]], part_of.max() + 1):
             label[waiting[own[:most]]] = host[own[:most]]
 
-    def assign_agents(self, label: Rows, part_of: Rows) -> None:
+    def assign_agents(self, label: Rows, part_of: Rows, fill: Array) -> None:
         """Put each segment with no stops in a part near its depot, by choice one with work over.
 
         One that has the skills which a waiting stop's segment lacks goes to that stop's part.
+        Next come the parts that are overloaded as a whole, by the `fill` of their segments.
         """
         stops, count = np.flatnonzero(label >= 0), part_of.max() + 1
         parts = part_of[label[stops]]
@@ -61,9 +62,15 @@ class Assignment:
         waiting = np.intersect1d(stops, self._routes.unserved)
         wanted = zip(self._routes.needs.skills[waiting].tolist(), label[waiting], strict=True)
         lacking = {own: part_of[host] for own, host in wanted if own & ~self._agents[host].skills}
-        for number in np.flatnonzero(part_of < 0).tolist():
+        is_busy = part_of >= 0
+        excess = np.bincount(part_of[is_busy], fill[is_busy], count)
+        for number in np.flatnonzero(~is_busy).tolist():
             if met := [own for own in lacking if not own & ~self._agents[number].skills]:
                 part_of[number] = lacking.pop(met[0])
+                continue
+            if excess.max() > 0:
+                part_of[number] = excess.argmax()
+                excess[part_of[number]] -= len(stops) / is_busy.sum()
                 continue
             apart = np.hypot(*(middles - self._points[self._agents[number].depot]).T)
             odds = (over / (apart + (apart.mean() or 1) / 4)).cumsum()

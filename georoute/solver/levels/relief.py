@@ -11,7 +11,6 @@ from georoute.costs import Rows
 from georoute.solver.engine.state import Array
 from georoute.solver.levels.routes import TimedRoutes
 
-_MAX_STOPS = 3000
 # Loads seldom fit the room exactly.
 _ROOM_TO_SPARE = 2.0
 
@@ -41,19 +40,22 @@ def fills(routes: TimedRoutes) -> Array:
     return found
 
 
-def relief_part(touching: csr_array, fill: Array, sizes: Array) -> Rows:
-    """Return the routes to search together. The worst overloads come first."""
+def relief_part(touching: csr_array, fill: Array, sizes: Array, most: int) -> Rows:
+    """Return routes of about `most` stops at most, to search together.
+
+    The worst overloads come first.
+    """
     # Loads pass easily across a long border.
     borders = touching.astype(np.float64)
     borders.data = 1 + 10 / borders.data
-    is_taken, room = np.zeros(len(fill), np.bool_), np.clip(-fill, 0, _MAX_STOPS)
+    is_taken, room = np.zeros(len(fill), np.bool_), np.clip(-fill, 0, most)
     for source in np.argsort(-fill, kind="stable")[: (fill > 0).sum()]:
-        if sizes[is_taken].sum() >= _MAX_STOPS:
+        if sizes[is_taken].sum() >= most:
             break
         apart, before = dijkstra(borders, indices=source, return_predecessors=True)
         wanted, is_taken[source] = _ROOM_TO_SPARE * fill[source], True
         for goal in np.argsort(apart, kind="stable")[: np.isfinite(apart).sum()]:
-            if wanted <= 0 or sizes[is_taken].sum() >= _MAX_STOPS:
+            if wanted <= 0 or sizes[is_taken].sum() >= most:
                 break
             if given := min(room[goal], wanted):
                 room[goal], wanted, at = room[goal] - given, wanted - given, goal

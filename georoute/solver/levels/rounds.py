@@ -40,8 +40,10 @@ class Grain(NamedTuple):
     piece: int
     foresight: float = 0.0
     """How much the routes further away count in evening them out."""
+    may_overload: bool = False
+    """Whether routes may be overloaded. They must then all be whole."""
     relieves: bool = False
-    """Whether the overloaded routes get a part of their own. All routes must then be whole."""
+    """Whether the overloaded routes get a part of their own."""
 
 
 class Newcomers(NamedTuple):
@@ -68,6 +70,7 @@ class Round:
         self._routes, self._random, problem = routes, random, routes.problem
         assert problem.coordinates is not None
         self._points, self._size, self._relieves = problem.coordinates, grain.part, grain.relieves
+        self._fills = fills(routes) if grain.may_overload else np.zeros(len(problem.agents))
         guests, hosts = self._invite(newcomers)
         weights = (1 + np.bincount(hosts, minlength=len(near)))[routes.needs.stop_at]
         segments = cut(routes, weights, grain.whole, grain.piece, random)
@@ -78,7 +81,7 @@ class Round:
         label = np.where(label >= 0, renumbered[label], -1)
         assignment = Assignment(routes, self._segments, self._points, random)
         assignment.assign_stops(label, self._part_of, grain.part // 2)
-        assignment.assign_agents(label, self._part_of)
+        assignment.assign_agents(label, self._part_of, self._fills_of(self._segments))
         waiting = routes.unserved[label[routes.unserved] >= 0]
         self._guests = by_label(waiting, label[waiting], len(self._segments))
         intakes = self._intakes(guests, label, newcomers)
@@ -88,6 +91,9 @@ class Round:
             self._agents = [agent for own in self._by_route() for agent in self._own(own, intakes)]
         self.members = by_label(np.arange(len(self._part_of)), self._part_of, parts.max() + 1)
         """The segments of each part."""
+
+    def _fills_of(self, segments: Sequence[RouteSegment]) -> Array:
+        return self._fills[[segment.agent for segment in segments]]
 
     def _invite(self, newcomers: Newcomers | None) -> tuple[Rows, Rows]:
         """Return the stops whose parents are served, and those parents."""
@@ -121,7 +127,8 @@ class Round:
         wanted = min(math.ceil(wanted / workers) * workers, math.ceil(2 * len(stops) / self._size))
         given = np.full(len(busy), -1)
         if self._relieves:
-            given[relief_part(touching, fills(self._routes)[busy], sizes[busy])] = 0
+            fill = self._fills_of(segments)[busy]
+            given[relief_part(touching, fill, sizes[busy], 2 * self._size)] = 0
         parts[busy] = group(touching, middles, sizes[busy], kinds, wanted, given, self._random)
         # What is left of a route that has stops elsewhere goes with the segment before it.
         for number, segment in enumerate(segments):

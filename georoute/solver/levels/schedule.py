@@ -14,7 +14,7 @@ from georoute.solver.levels.routes import TimedRoutes
 # Small parts of many routes even them out quickly. Whole routes can also swap their ends.
 FINE, BROAD = Grain(1200, 300, 150), Grain(2400, 1200, 300)
 # Only a whole route can stay across a limit from one round to the next.
-UNCUT = Grain(1600, sys.maxsize, 300)
+UNCUT = Grain(1600, sys.maxsize, 300, may_overload=True)
 HEAT, _LENIENT_HEAT = 0.8, 2.0
 _FEW_STEPS, _STEPS_PER_ROUND, _MAX_STEPS_PER_ROUND = 22, 45, 600
 _SEVERAL_ROUNDS, _LENIENT_ROUNDS, _ENOUGH_ROUNDS = 6, 16, 50
