@@ -128,7 +128,7 @@ class Round:
         given = np.full(len(busy), -1)
         if self._relieves:
             fill = self._fills_of(segments)[busy]
-            given[relief_part(touching, fill, sizes[busy], 2 * self._size)] = 0
+            given[relief_part(touching, fill, sizes[busy], 3 * self._size)] = 0
         parts[busy] = group(touching, middles, sizes[busy], kinds, wanted, given, self._random)
         # What is left of a route that has stops elsewhere goes with the segment before it.
         for number, segment in enumerate(segments):
