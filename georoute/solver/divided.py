@@ -17,9 +17,9 @@ from georoute.solver.engine.worker import NO_CROSSING, Member, Worker
 _LEAST_ROUTES_IN_A_PART, _LEAST_STOPS_IN_A_PART = 4, 75
 # Under a time limit, a thread that is ahead takes more of the pieces of a slice.
 _PIECES = 8
-_SWITCHES = ["walls", "cost_weight", "toll_stiffness", "load_price", "time_price"]
+_SWITCHES = ["walls", "cost_weight", "rent_stiffness", "load_price", "time_price"]
 _AGENT_PRICES = ["weight", "load_price", "time_price", "load_boost", "time_boost"]
-_TRIP_PRICES = ["toll_rate", "margin"]
+_TRIP_PRICES = ["rent_rate", "margin"]
 
 
 def most_parts(model: Model, example: Member) -> int:
@@ -116,7 +116,7 @@ class DividedWorker(Worker):
             is_taken[trip == len(trips)] = of_stop[order[trip == len(trips)] >> 1] == number
             codes.append(order[is_taken])
             keys.append(trip[is_taken])
-        for name in ("toll_stiffness", "load_price", "time_price"):
+        for name in ("rent_stiffness", "load_price", "time_price"):
             self.run[name] = np.prod([p.run[name] ** (1 / len(orders)) for p in self._parts])
         self.load(np.concatenate(codes)[np.argsort(np.concatenate(keys), kind="stable")])
 

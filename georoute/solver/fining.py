@@ -19,12 +19,12 @@ from georoute.solver.engine.worker import Worker
 # The routes that may be late are at first a share of them all. Over part of the cooling they taper
 # to so few that the whole solution is often lawful.
 _SHARE_LATE, _AT_LAST, _TAPER = 0.15, 0.5, (0.2, 0.75)
-# Tolls keep loads near their limits, so the fine for load steps in only above this share.
+# Rents keep loads near their limits, so the fine for load steps in only above this share.
 _SHARE_OVERLOADED, _OVERLOAD_TAPER = 0.6, 0.3
 _LEAST_LOAD_PRICE, _PRESSING_LOAD_PRICE = 0.02, 0.5
-# How often in a cooling a fine could be multiplied by e, and a toll could follow its trip's fill.
-_HASTE, _TOLL_HASTE = 50, 150
-# A toll that moves faster than stops can follow it would swing. This is for a step at each stop.
+# How often in a cooling a fine could be multiplied by e, and a rent could follow its trip's fill.
+_HASTE, _RENT_HASTE = 50, 150
+# A rent that moves faster than stops can follow it would swing. This is for a step at each stop.
 _MAX_LEARNING = 0.8
 # At first, a whole trip's load too much costs about 1 / (2 * this) trips. Any cheaper, and trips
 # would be given up. At last, a stop too many costs about 1 / (2 * this) legs.
@@ -88,7 +88,7 @@ class Fines:
         at_first = max(_SHARE_LATE * used, _AT_LAST)
         late = at_first * (_AT_LAST / at_first) ** np.interp(progress, _TAPER, (0, 1))
         share = np.interp(progress / pressed, (_OVERLOAD_TAPER, 1), (_SHARE_OVERLOADED, 0))
-        learning = min(_TOLL_HASTE * run["period"] / self._steps, learning)
+        learning = min(_RENT_HASTE * run["period"] / self._steps, learning)
         return Tolerance(max(share * used, _AT_LAST), late, haste, give, learning)
 
     def _give(self, warmth: float, leg: float) -> float:

@@ -112,6 +112,16 @@ def test_legs_that_are_not_listed(neighbours, monkeypatch):
     assert 0.85 < max(shares) <= 1
 
 
+def test_far_loads_count_on_a_matrix_too_large_for_a_table(monkeypatch):
+    without_table(monkeypatch)
+    spots = np.array([100, 101, 102, 103, 0])
+    costs = np.abs(spots[:, None] - spots)
+    costs[4, 3] = 500  # The way through another stop is shorter.
+    agents, needs = [Agent(4, capacity=2)] * 2, dict.fromkeys(range(4), Need(1))
+    problem = Problem(costs, range(4), agents, "total", needs=needs)
+    assert bounds(problem)[0] == best_value(problem)[1] == 408
+
+
 def test_any_of_several_depots():
     for seed in seeds(6):
         costs = random_costs(np.random.default_rng(seed), 7)

@@ -16,7 +16,7 @@ from georoute.solver.bounds.round_trip import (
     way_home,
 )
 from georoute.solver.bounds.table import Table
-from georoute.solver.bounds.ways import Ways, direct_ways
+from georoute.solver.bounds.ways import Ways, direct_ways, shortest_ways
 from georoute.solver.budget import Budget
 
 TABLE_PLACES = 2000, 5000
@@ -59,12 +59,17 @@ def _with_table(relaxed: Relaxation, direct: Ways, budget: Budget) -> Iterator[f
 
 
 def _without_table(relaxed: Relaxation, direct: Ways, budget: Budget) -> Iterator[float]:
-    shortcut, best = math.inf, 0.0
+    shortcut, best, places, steps = math.inf, 0.0, relaxed.places, budget.steps_in(1)
     if relaxed.on_demand and relaxed.on_demand[0].shortcut < math.inf:
         shortcut = relaxed.on_demand[0].shortcut * relaxed.on_demand[1]
     trips = round_trips(relaxed, direct)
     if shortcut < math.inf:
         yield (best := _by_distance(relaxed, direct, saved=shortcut * relaxed.count))
+    elif (charge := 2 * _READ_CELL_STEPS * direct.outward.size * len(places)) <= steps / 2:
+        budget.steps += charge
+        yield (
+            best := _by_distance(relaxed, shortest_ways(relaxed, direct, budget.cancelled.is_set))
+        )
     if search := _affordable_search(relaxed, budget):
         short = neighbours.short_legs(relaxed, search, lambda: budget.is_spent)
         for value in ascent.on_short_legs(relaxed, short, direct.least(), budget):
@@ -87,8 +92,8 @@ def _by_distance(relaxed: Relaxation, ways: Ways, saved: float = 0.0) -> float:
 
 
 def _affordable_search(relaxed: Relaxation, budget: Budget) -> neighbours.NearestSearch | None:
-    """Return a search for as many neighbours as two thirds of the budget buy, and charge for it."""
-    places, steps = len(relaxed.places), budget.steps_in(1) * 2 / 3
+    """Return a search for as many neighbours as two thirds of what is left buy, and charge for it."""
+    places, steps = len(relaxed.places), budget.steps_in(1) * (1 - budget.progress) * 2 / 3
     most = int(np.clip(_MAX_NEIGHBOURS_IN_ALL / places, _NEIGHBOURS[0], _NEIGHBOURS[-1]))
     search: neighbours.NearestSearch = neighbours.by_own_search
     if search(relaxed, 1, backwards=False) is None:

@@ -36,6 +36,19 @@ def direct_ways(relaxed: Relaxation) -> Ways:
     return ways
 
 
+def shortest_ways(relaxed: Relaxation, direct: Ways, is_stopped: Callable[[], bool]) -> Ways:
+    """Return the shortest ways with no table, by reading every leg in each direction."""
+    places, weights = relaxed.places, relaxed.weights
+
+    def may_go_on() -> bool:
+        return not is_stopped()
+
+    return Ways(
+        shortened(direct.outward, lambda rows: weights(places[rows, None], places), may_go_on),
+        shortened(direct.homeward, lambda rows: weights(places, places[rows, None]), may_go_on),
+    )
+
+
 def shortened(
     direct: Floats, legs: Callable[[Rows], Floats], may_go_on: Callable[[], bool] = lambda: True
 ) -> Floats:

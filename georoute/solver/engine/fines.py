@@ -4,7 +4,7 @@ Routes that may be a little too full or too late for a while pass between soluti
 step joins. One *fine* for load and one for time follow the share of routes that cross them. A route
 or a pool that stays across is charged more and more on top of that.
 
-Each trip also pays a *toll* as it fills, at a rate that rises while it is over its limit and falls
+Each trip also pays a *rent* as it fills, at a rate that rises while it is over its limit and falls
 while it has room: the method of multipliers. The rates become what room is worth in each place, so
 stops drift across the whole map, from full trips towards the few that have room.
 """
@@ -13,7 +13,7 @@ import math
 from typing import NamedTuple
 
 from georoute.compiled import inlined
-from georoute.solver.engine.links import settle, toll
+from georoute.solver.engine.links import rent, settle
 from georoute.solver.engine.state import Scratch, State, for_limits
 
 _LEAST, _MOST = 1e-3, 1e5
@@ -27,7 +27,7 @@ class Tolerance(NamedTuple):
     """How many routes may be so."""
     haste: float = 0.0
     give: float = 0.0
-    """The fill that raises the price of more by 1. With none there are no tolls."""
+    """The fill that raises the price of more by 1. With none there are no rents."""
     learning: float = 0.0
 
 
@@ -41,7 +41,7 @@ def reprice(state: State, scratch: Scratch, allowed: Tolerance) -> None:
         late += int(state.agents[number].overtime > 0)
     run.load_price = _moved(run.load_price, overloaded, allowed.overloaded, haste)
     run.time_price = _moved(run.time_price, late, allowed.late, haste)
-    run.toll_stiffness = 0.5 / allowed.give if allowed.give else 0.0
+    run.rent_stiffness = 0.5 / allowed.give if allowed.give else 0.0
     for number in range(len(state.agents)):
         agent = state.agents[number]
         is_stuck = agent.overload > 0 and allowed.overloaded < 1
@@ -49,14 +49,14 @@ def reprice(state: State, scratch: Scratch, allowed: Tolerance) -> None:
         agent.time_boost = _boosted(agent.time_boost, agent.overtime > 0, haste)
         agent.load_price = run.load_price * agent.load_boost
         agent.time_price = run.time_price * agent.time_boost
-        agent.tolls = 0.0
+        agent.rents = 0.0
         for index in range(agent.first_trip, agent.end_trip):
             trip = state.trips[index]
             if allowed.give:
-                trip.toll_rate += allowed.learning * max(trip.fill / allowed.give, -trip.toll_rate)
-            trip.margin = trip.toll_rate * allowed.give
-            trip.toll = toll(run, trip, trip.fill) if trip.size > trip.begun else 0.0
-            agent.tolls += trip.toll
+                trip.rent_rate += allowed.learning * max(trip.fill / allowed.give, -trip.rent_rate)
+            trip.margin = trip.rent_rate * allowed.give
+            trip.rent = rent(run, trip, trip.fill) if trip.size > trip.begun else 0.0
+            agent.rents += trip.rent
             if not allowed.overloaded and trip.size > trip.begun and agent.overload > 0:
                 scratch.across[run.across] = index
                 run.across += 1

@@ -9,7 +9,7 @@ from typing import Any
 
 from georoute.compiled import inlined, kernel
 from georoute.solver.engine.layout import Layout, lay_out
-from georoute.solver.engine.links import clear_trip, fill_trip, penalty_at, toll
+from georoute.solver.engine.links import clear_trip, fill_trip, penalty_at, rent
 from georoute.solver.engine.review import is_allowed, review, trip_fill
 from georoute.solver.engine.spans import extended, know, read
 from georoute.solver.engine.state import HEAD, State, for_limits, start_of
@@ -110,7 +110,7 @@ def make_if_better(state: State, layout: Layout, tolerance: float) -> bool:
             fill = _fill_of(run, layout, path, agent)
             if run.walls and fill > trip.overload:
                 return False
-            change += toll(run, trip, fill) - toll(run, trip, _own_fill(run, trip, agent))
+            change += rent(run, trip, fill) - rent(run, trip, _own_fill(run, trip, agent))
             change += agent.load_price * (max(fill, 0.0) - trip.overload)
         cost = _orient(state, layout, path)
         if run.timed and cost * agent.pace > agent.max_duration and cost > trip.cost:

@@ -32,9 +32,9 @@ def fine(run: Any, price: float, excess: float) -> float:
 
 
 @inlined
-def toll(run: Any, trip: Any, fill: float) -> float:
+def rent(run: Any, trip: Any, fill: float) -> float:
     excess = max(fill + trip.margin, 0.0)
-    amount: float = run.toll_stiffness * excess * excess
+    amount: float = run.rent_stiffness * excess * excess
     return amount
 
 
@@ -51,7 +51,7 @@ def settle(run: Any, agent: Any) -> None:
     if agent.work > 0:
         penalty = penalty_at(run, agent, finish)
         if run.limited:
-            sunk = agent.charges + agent.tolls + fine(run, agent.load_price, agent.overload)
+            sunk = agent.charges + agent.rents + fine(run, agent.load_price, agent.overload)
             sunk += fine(run, agent.time_price, agent.overtime)
             penalty += sunk
             agent.sunk = 0.0 if agent.gaps else sunk

@@ -5,7 +5,7 @@ from typing import Any
 
 from georoute.compiled import inlined, kernel
 from georoute.solver.engine import review
-from georoute.solver.engine.links import fine, leg_totals, penalty_at, pool_fine, toll
+from georoute.solver.engine.links import fine, leg_totals, penalty_at, pool_fine, rent
 from georoute.solver.engine.spans import (
     Span,
     cargo_fill,
@@ -103,7 +103,7 @@ def cheapest_spot(
 def _least_for_load(run: Any, agent: Any, trip: Any, demand: int) -> float:
     fill = review.trip_fill(run, agent, trip.load + demand, trip.size - trip.begun + 1)
     more: float = max(fill - trip.overload, 0.0) * (_WALL if run.strict else agent.load_price)
-    return more + max(toll(run, trip, fill) - trip.toll, 0.0)
+    return more + max(rent(run, trip, fill) - trip.rent, 0.0)
 
 
 @inlined
@@ -308,8 +308,8 @@ def _price(
         return math.inf
     finish = route[2] + route[0] if run.clocked and run.timed else agent.release + agent.cost + cost
     finish = max(finish, agent.clock) if run.walks and run.timed else finish
-    tolls = agent.tolls + toll(run, trip, fill) - trip.toll
-    price: float = run.cost_weight * agent.rate * cost + agent.lateness + tolls - agent.penalty
+    rents = agent.rents + rent(run, trip, fill) - trip.rent
+    price: float = run.cost_weight * agent.rate * cost + agent.lateness + rents - agent.penalty
     price += penalty_at(run, agent, finish + agent.beyond + need.beyond)
     price += fine(run, agent.load_price, overload) + fine(run, agent.time_price, overtime)
     if run.paid:

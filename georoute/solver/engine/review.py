@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 from georoute.compiled import inlined
-from georoute.solver.engine.links import settle, toll
+from georoute.solver.engine.links import rent, settle
 from georoute.solver.engine.order import is_in_order
 from georoute.solver.engine.spans import (
     Span,
@@ -117,9 +117,9 @@ def _measure_trip(state: State, number: int) -> None:
             own = cargo_fill(state, number, unit, hauled(head_haul(cargo), tail_haul(cargo)))
             fill, overload = max(fill, own), overload + max(own, 0.0)
     overtime = trip_overtime(run, agent, time, trip.gaps) if run.clocked else 0.0
-    charged = toll(run, trip, fill) if trip.size > trip.begun else 0.0
-    agent.tolls += charged - trip.toll
-    trip.fill, trip.toll = fill, charged
+    charged = rent(run, trip, fill) if trip.size > trip.begun else 0.0
+    agent.rents += charged - trip.rent
+    trip.fill, trip.rent = fill, charged
     if trip.size == trip.begun and (
         not trip.size or (agent.under_way and number == agent.first_trip)
     ):

@@ -76,7 +76,7 @@ def ruin(state: State, scratch: Scratch, seed: int) -> None:
             if depot_legs:
                 _add_trip(state, scratch, trip)
             # Only an agent with no stop left saves its fixed cost, or the way to a far prize.
-            # Under tolls alone, its neighbours would take its load too readily.
+            # Under rents alone, its neighbours would take its load too readily.
             may_close = run.limited and (run.walls or not run.simple)
             if may_close and rank < 0 and uniform(run) < _WHOLE_TRIP_SHARE:
                 is_short = state.trips[trip].size <= _MAX_IN_STRINGS // 2

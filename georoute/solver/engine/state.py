@@ -54,10 +54,10 @@ CARGO = record(
 LABEL = record(f8="clock arrives busy due trip_busy trip_due excess lateness", i8="taken")
 # `begun` is 1 for a trip that is made even with no stops; `size` includes it. `gaps` counts legs
 # with no path. Heads are known up to `last_head`, and tails from `first_tail`. `fill` is the
-# overload of its fullest limit, and below 0 if there is room. It pays a `toll` for that, from a
-# `margin` below the limit on. `toll_rate` is the toll for a little more, when it is just full.
+# overload of its fullest limit, and below 0 if there is room. It pays a `rent` for that, from a
+# `margin` below the limit on. `rent_rate` is the rent for a little more, when it is just full.
 TRIP = record(
-    f8="service overload overtime fill margin toll toll_rate",
+    f8="service overload overtime fill margin rent rent_rate",
     i8="cost travel load",
     u4="agent",
     i4="size begun gaps last_head first_tail next_stale is_stale",
@@ -72,7 +72,7 @@ AGENT = record(
     "shift_start shift_end max_duration max_route_duration max_travel max_length "
     "fixed per_length per_travel per_service per_time charges lateness walk_excess "
     "trip_overload trip_overtime overload overtime load_price time_price load_boost time_boost "
-    "tolls",
+    "rents",
     i8="cost travel length capacity max_stops max_route_stops",
     i4="first_trip end_trip used work kind mark under_way has_begun first_row first_need gaps "
     "first_break end_break first_pool end_pool broken_trips is_stale is_foreign",
@@ -86,7 +86,7 @@ POOL = record(f8="price", i8="load capacity")
 # `divided` says that other threads have some of the stops and agents, which are *foreign* here.
 RUN = record(
     f8="energy shortfall forgone cost_weight stiffness idle_cost move_cost turnaround "
-    "leg load_weight time_weight length_weight load_price time_price swap_share toll_stiffness "
+    "leg load_weight time_weight length_weight load_price time_price swap_share rent_stiffness "
     "depot_share legs_mended",
     u8="random",
     i8="stop_count strays idle least_idle broken faults gaps stale stamp listings removed anchors "

@@ -46,7 +46,7 @@ def swap_tails(state: State, scratch: Scratch, seed: int, tolerance: float) -> b
         return False
     cut = nodes[beside].prev if is_near and not is_whole else start_of(state, two)
     most = tolerance + run.leg * (_LEGS_MENDED_WHOLE if is_whole else run.legs_mended)
-    if is_near and not is_whole and agent.rate * _added_cost(state, agent, seed, cut) > most:
+    if is_near and not is_whole and agent.rate * _cost_of_swap(state, agent, seed, cut) > most:
         return False
     size, head = _spell(state, one, start_of(state, one) if is_whole else seed, codes, _FIRST)
     other_size, other_head = _spell(state, two, cut, codes, _FIRST + size)
@@ -81,7 +81,7 @@ def swap_tails(state: State, scratch: Scratch, seed: int, tolerance: float) -> b
 
 
 @inlined
-def _added_cost(state: State, agent: Any, one: int, two: int) -> int:
+def _cost_of_swap(state: State, agent: Any, one: int, two: int) -> int:
     """Return what the two new legs cost more than the old, if tails are swapped after two nodes."""
     nodes, row = state.nodes, agent.first_row
     first = state.costs[row + nodes[one].place, nodes[nodes[two].next].place]

@@ -29,7 +29,7 @@ class Member(NamedTuple):
 
     routes: Routes
     weights: Array
-    toll_rates: Array
+    rent_rates: Array
 
     def rank(self) -> tuple[float, ...]:
         return tuple(self.routes.score.tolist())
@@ -67,7 +67,7 @@ class Worker:
         self.state.agents["weight"] = 1.0 if member is None else member.weights
         self.state.agents["base"] = 0.0
         self.run["seeds"] = self.model.stop_count
-        self.state.trips["toll_rate"] = 0.0 if member is None else member.toll_rates
+        self.state.trips["rent_rate"] = 0.0 if member is None else member.rent_rates
         self.raise_walls()
         self.run["load_price"] = self.run["time_price"] = self.state.pools["price"] = _FIRST_PRICE
         for name in ("load", "time"):
@@ -82,8 +82,8 @@ class Worker:
 
     def raise_walls(self) -> None:
         """Let no step cross a limit from now on. The routes must be loaded again."""
-        self.run["walls"], self.run["toll_stiffness"] = True, 0.0
-        self.state.agents["tolls"] = self.state.trips["toll"] = self.state.trips["margin"] = 0.0
+        self.run["walls"], self.run["rent_stiffness"] = True, 0.0
+        self.state.agents["rents"] = self.state.trips["rent"] = self.state.trips["margin"] = 0.0
 
     def confine(self, stops: Array, agents: Array) -> None:
         """Leave all but these stops and agents to other threads. The rest must not be at work."""
@@ -124,7 +124,7 @@ class Worker:
         self.anneal(0, 0.0, 0.0)
         routes = Routes(self._best.order.copy(), self._best.score.copy())
         return Member(
-            routes, self.state.agents["weight"].copy(), self.state.trips["toll_rate"].copy()
+            routes, self.state.agents["weight"].copy(), self.state.trips["rent_rate"].copy()
         )
 
     def current(self) -> Member:

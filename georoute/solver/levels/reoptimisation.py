@@ -12,9 +12,9 @@ from georoute.solver.engine.state import Array, record
 from georoute.solver.engine.worker import Worker
 from georoute.solver.levels.subproblem import Subproblem, Tables
 
-# What a round hands on to the next for each agent: the price of its time, its toll in the
+# What a round hands on to the next for each agent: the price of its time, its rent in the
 # problem's own units of cost and load, and the fine for lateness, which is 0 until it is known.
-_PRICES = record(f8="weight toll_rate time_price")
+_PRICES = record(f8="weight rent_rate time_price")
 _LEAST_SEARCH_SHARE = 0.3
 
 
@@ -72,18 +72,18 @@ def reoptimise(tables: Tables, part: Part) -> Reoptimised:
 def _set_prices(worker: Worker, prices: Array) -> None:
     state, weights, fines = worker.state, prices["weight"], prices["time_price"]
     state.agents["weight"] = weights / (weights.mean() or 1)
-    state.trips["toll_rate"] = (prices["toll_rate"] * _toll_unit(worker)).repeat(worker.model.slots)
+    state.trips["rent_rate"] = (prices["rent_rate"] * _rent_unit(worker)).repeat(worker.model.slots)
     if fines.any():
         worker.run["time_price"] = np.median(fines[fines > 0])
 
 
 def _prices_of(worker: Worker) -> Array:
-    agents, rates = worker.state.agents, worker.state.trips["toll_rate"]
+    agents, rates = worker.state.agents, worker.state.trips["rent_rate"]
     prices = first_prices(len(agents))
     prices["weight"], prices["time_price"] = agents["weight"], worker.run["time_price"]
-    prices["toll_rate"] = rates.reshape(len(agents), -1).max(axis=1) / _toll_unit(worker)
+    prices["rent_rate"] = rates.reshape(len(agents), -1).max(axis=1) / _rent_unit(worker)
     return prices
 
 
-def _toll_unit(worker: Worker) -> float:
+def _rent_unit(worker: Worker) -> float:
     return float(worker.model.scale / worker.run["load_weight"])

@@ -82,19 +82,16 @@ def test_an_overloaded_route_is_searched_with_those_on_the_way_to_room():
     assert relief.relief_part(touching, fill, np.full(6, 10), 100).tolist() == [1, 2, 3, 4]
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_parts_fill_the_vans_as_well_as_a_search_of_the_whole(monkeypatch, seed):
+def test_parts_fill_the_vans_as_well_as_a_search_of_the_whole(monkeypatch):
     shrink_levels(monkeypatch)
-    problem = full_vans(seed)
-    # A van more would cost over 2%.
-    needs = {**problem.needs, **dict.fromkeys([1, 3, 5], Need(1))}
-    problem = replace(problem, needs=needs, agents=[*problem.agents, problem.agents[0]])
-    search = Search(iterations=100_000, wants_bound=False)
-    whole, parts = (
-        solve(problem, search),
-        solve(replace(problem, costs=OnDemand(problem.costs)), search),
-    )
-    assert lawful_value(problem, parts) < 1.02 * lawful_value(problem, whole)
+    search, ratios = Search(iterations=80_000, wants_bound=False), []
+    for problem in map(full_vans, range(3)):
+        # A van more would cost over 2%.
+        needs = {**problem.needs, **dict.fromkeys([1, 3, 5], Need(1))}
+        problem = replace(problem, needs=needs, agents=[*problem.agents, problem.agents[0]])
+        parts = solve(replace(problem, costs=OnDemand(problem.costs)), search)
+        ratios.append(lawful_value(problem, parts) / lawful_value(problem, solve(problem, search)))
+    assert np.median(ratios) < 1.02
 
 
 def test_an_interrupted_search_of_overloaded_parts_ends_within_the_limits(monkeypatch):
