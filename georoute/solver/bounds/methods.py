@@ -65,11 +65,10 @@ def _without_table(relaxed: Relaxation, direct: Ways, budget: Budget) -> Iterato
     trips = round_trips(relaxed, direct)
     if shortcut < math.inf:
         yield (best := _by_distance(relaxed, direct, saved=shortcut * relaxed.count))
-    elif (charge := 2 * _READ_CELL_STEPS * direct.outward.size * len(places)) <= steps / 2:
+    elif (charge := 2 * _READ_CELL_STEPS * direct.outward.size * len(places)) <= steps / 3:
         budget.steps += charge
-        yield (
-            best := _by_distance(relaxed, shortest_ways(relaxed, direct, budget.cancelled.is_set))
-        )
+        shortest = shortest_ways(relaxed, direct, budget.cancelled.is_set)
+        yield (best := _by_distance(relaxed, shortest))
     if search := _affordable_search(relaxed, budget):
         short = neighbours.short_legs(relaxed, search, lambda: budget.is_spent)
         for value in ascent.on_short_legs(relaxed, short, direct.least(), budget):
@@ -92,7 +91,7 @@ def _by_distance(relaxed: Relaxation, ways: Ways, saved: float = 0.0) -> float:
 
 
 def _affordable_search(relaxed: Relaxation, budget: Budget) -> neighbours.NearestSearch | None:
-    """Return a search for as many neighbours as two thirds of what is left buy, and charge for it."""
+    """Return a search for the neighbours that two thirds of what is left buy, and charge it."""
     places, steps = len(relaxed.places), budget.steps_in(1) * (1 - budget.progress) * 2 / 3
     most = int(np.clip(_MAX_NEIGHBOURS_IN_ALL / places, _NEIGHBOURS[0], _NEIGHBOURS[-1]))
     search: neighbours.NearestSearch = neighbours.by_own_search
