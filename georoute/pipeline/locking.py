@@ -63,7 +63,9 @@ def around_locks(
         return replace(solve(replace(ahead, stops=[]), search), lower_bound=bound)
 
     # The bound is for a plan with no locks. One that breaks a limit by hand can beat it.
-    bound = revise(problem, start.trips, bound_only).lower_bound
+    # With no search, as when a dragged stop is priced, the answer should not wait for one.
+    has_search = not locked >= set(range(len(whole.agents)))
+    bound = revise(problem, start.trips, bound_only).lower_bound if has_search else 0.0
     found = replace(found, problem=whole, solution=solution)
     return replace(found, lower_bound=bound if bound <= found.objective else 0.0)
 

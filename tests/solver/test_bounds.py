@@ -122,6 +122,15 @@ def test_far_loads_count_on_a_matrix_too_large_for_a_table(monkeypatch):
     assert bounds(problem)[0] == best_value(problem)[1] == 408
 
 
+def test_a_short_search_of_a_large_matrix_spares_the_bound_what_it_needs(monkeypatch):
+    without_table(monkeypatch, 8)
+    monkeypatch.setattr(methods, "_READ_CELL_STEPS", 0.3)
+    points = np.random.default_rng(0).random((101, 2))
+    problem = Problem(np.hypot(*(points[:, None] - points).T), range(100), [Agent(100)])
+    solution = solve(problem, Search(iterations=110_000))
+    assert 0.7 < solution.lower_bound / solution.longest <= 1
+
+
 def test_any_of_several_depots():
     for seed in seeds(6):
         costs = random_costs(np.random.default_rng(seed), 7)

@@ -6,6 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from georoute.costs import Costs
+from georoute.problem import Problem
 from georoute.solver.bounds import ascent, neighbours
 from georoute.solver.bounds.held_karp import HeldKarp
 from georoute.solver.bounds.relaxation import ROUNDING, Relaxation
@@ -37,6 +39,14 @@ def bounds(relaxed: Relaxation, budget: Budget) -> Iterator[float]:
     if places <= TABLE_PLACES[is_affordable]:
         return _with_table(relaxed, direct, budget)
     return _without_table(relaxed, direct, budget)
+
+
+def steps_to_read(problem: Problem) -> float:
+    """Return the least budget that buys a forest, if the problem's matrix is too large to copy."""
+    places = len(problem.stops) + len(problem.twins)
+    if isinstance(problem.costs, Costs) or places <= TABLE_PLACES[0]:
+        return 0.0
+    return 5 * _READ_CELL_STEPS * places**2
 
 
 def _with_table(relaxed: Relaxation, direct: Ways, budget: Budget) -> Iterator[float]:

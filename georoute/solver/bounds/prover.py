@@ -10,11 +10,11 @@ import numpy as np
 
 from georoute.cores import cores
 from georoute.problem import Problem, ProblemAgent, Search, Solution
-from georoute.solver.bounds.methods import bounds
+from georoute.solver.bounds.methods import bounds, steps_to_read
 from georoute.solver.bounds.relaxation import ROUNDING, Relaxation
 from georoute.solver.budget import Budget
 
-_SHARE, _SHARE_AFTERWARDS = 0.05, 0.02
+_SHARE, _MAX_SHARE, _SHARE_AFTERWARDS = 0.05, 0.15, 0.02
 _MIN_STEPS = 8000
 
 
@@ -53,7 +53,10 @@ class Prover:
         if not self._is_wanted:
             return
         self._is_begun = True
-        steps = _SHARE * self._whole.steps_in(min(self._threads, 2))
+        whole = self._whole.steps_in(min(self._threads, 2))
+        steps, needed = _SHARE * whole, steps_to_read(self._problem)
+        if steps < needed <= _MAX_SHARE * whole:  # With less, the bound would say next to nothing.
+            steps = needed
         job = self._problem.stops, self._allowance(steps), known, on_bound
         if self._threads == 1:
             self._prove(*job)
