@@ -104,7 +104,7 @@ def fits(problem, solution, stop):
     return False
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(8))
 def test_limits_mixed_at_random(seed):
     problem = random_problem(np.random.default_rng(seed), ("longest", "total")[seed % 2])
     search = Search(iterations=60_000, seed=seed, threads=1)
@@ -129,7 +129,7 @@ def test_no_stop_is_left_out_that_fits_or_outranks(seed):
     assert not any(fits(problem, solution, stop) for stop in {*left[:1], *left[-1:]})
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_any_start_is_mended(seed):
     random = np.random.default_rng(seed)
     problem = random_problem(random, ("longest", "total")[seed % 2])

@@ -35,7 +35,8 @@ def saved(tmp_path_factory):
     shutil.copytree(runs.HERE / "inputs", root, dirs_exist_ok=True)
     for release in RELEASES:
         with tarfile.open(release / "plans.tar.xz") as archive:
-            archive.extractall(root / release.name, filter="data")
+            archive.extraction_filter = getattr(tarfile, "data_filter", None)  # From Python 3.11.4.
+            archive.extractall(root / release.name)
         for folder in (root / release.name).iterdir():
             folders[folder.name].append(folder)
     assert folders.keys() == runs.RUNS.keys()

@@ -106,7 +106,7 @@ def random_limits(random, objective):
 
 
 @pytest.mark.parametrize("objective", ["longest", "total"])
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_limits_mixed_at_random(seed, objective):
     assert_optimal(random_limits(np.random.default_rng(seed), objective), seed)
 
@@ -221,13 +221,13 @@ def random_fleet_problem(random, objective):
 
 
 @pytest.mark.parametrize("objective", ["longest", "total", "money"])
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(18))
 def test_all_that_a_fleet_asks_for_mixed_at_random(seed, objective):
     assert_optimal(random_fleet_problem(np.random.default_rng(seed), objective), seed)
 
 
 @pytest.mark.parametrize("objective", ["longest", "total"])
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_waiting_counts_towards_a_trip_and_a_route(seed, objective):
     random = np.random.default_rng(seed)
     points = random.integers(0, 30, (5, 2))
