@@ -11,8 +11,7 @@ from georoute.solver.bounds.neighbours import least_in_rows
 from georoute.solver.bounds.regions import Regions
 from georoute.solver.bounds.relaxation import Floats, Relaxation, is_over
 from georoute.solver.bounds.ways import Ways, chunks, shortened
-
-_STRIP = 64
+from georoute.solver.engine.matrices import transposed
 
 
 class Table:
@@ -81,10 +80,7 @@ class Table:
         return Regions(self._relaxed.stop_of[taken], np.maximum(-tree.weights / 2, 0))
 
     def _transpose(self) -> None:
-        """In strips, which is several times as fast as in one go."""
         self.towards = self.away  # This frees an earlier one first.
-        towards = np.empty_like(self.away)
-        for first in range(0, len(towards), _STRIP):
-            towards[:, first : first + _STRIP] = self.away[first : first + _STRIP].T
+        towards = transposed(self.away)
         if not np.array_equal(towards, self.away):
             self.towards = towards
